@@ -1,0 +1,69 @@
+package api
+
+// Order is a job as it was submitted.
+type Order struct {
+	Name     string   `json:"name"`
+	File     string   `json:"file"` // the cell's own name for its copy
+	SHA256   string   `json:"sha256"`
+	Plate    int      `json:"plate,omitzero"`
+	Seconds  float64  `json:"seconds,omitzero"`
+	Commands int      `json:"commands"`
+	Needs    []Need   `json:"needs"`
+	Warnings []string `json:"warnings,omitzero"`
+}
+
+// Need is the filament for one of a file's tools. Empty and zero mean unknown.
+type Need struct {
+	Tool       int     `json:"tool"`
+	MM         float64 `json:"mm"`
+	VolumeMM3  float64 `json:"volume_mm3,omitzero"` // if set, it stands in for MM
+	Material   string  `json:"material,omitzero"`
+	Colour     string  `json:"colour,omitzero"`
+	DiameterMM float64 `json:"diameter_mm,omitzero"`
+}
+
+// JobState is where a job stands.
+type JobState string
+
+// The states of a job. The last three are final.
+const (
+	Held      JobState = "held"
+	Waiting   JobState = "waiting"
+	Assigned  JobState = "assigned"
+	Printing  JobState = "printing"
+	Finished  JobState = "finished"
+	Failed    JobState = "failed"
+	Cancelled JobState = "cancelled"
+)
+
+// Job is an order and what has become of it.
+type Job struct {
+	ID int `json:"id"`
+	Order
+	State     JobState `json:"state"`
+	Reason    string   `json:"reason,omitzero"`
+	Printer   string   `json:"printer,omitzero"`
+	Picks     []Pick   `json:"picks,omitzero"` // one for each need, in order
+	Pinned    bool     `json:"pinned,omitzero"`
+	Rechecked bool     `json:"rechecked,omitzero"`
+}
+
+// Pick is the slot chosen for one tool.
+type Pick struct {
+	Tool       int         `json:"tool"`
+	Slot       string      `json:"slot"`
+	Pool       string      `json:"pool"`
+	Grams      float64     `json:"grams"`
+	Swap       bool        `json:"swap"` // the slot needs a new reel first
+	Policy     string      `json:"policy"`
+	Candidates []Candidate `json:"candidates"`
+}
+
+// Candidate is one slot as the policy saw it. The lowest score wins.
+type Candidate struct {
+	Slot     string  `json:"slot"`
+	PlannedG float64 `json:"planned_g"` // low estimate, less the jobs ahead
+	Fits     bool    `json:"fits"`
+	Score    float64 `json:"score"`
+	LeftOut  string  `json:"left_out,omitzero"` // why it had no score
+}

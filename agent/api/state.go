@@ -1,0 +1,121 @@
+package api
+
+// State is a cell at one moment: the reply of GET /api/v1/state.
+type State struct {
+	Cell     string    `json:"cell"`
+	Ledger   string    `json:"ledger"`
+	Seq      uint64    `json:"seq"`
+	Prompts  []Prompt  `json:"prompts"` // what a person should do, most pressing first
+	Alarms   []Alarm   `json:"alarms"`
+	Pools    []Pool    `json:"pools"`
+	Slots    []Slot    `json:"slots"`
+	Printers []Printer `json:"printers"`
+	Shelf    []Reel    `json:"shelf"`
+	Jobs     []Job     `json:"jobs"`   // the queue, in order
+	Recent   []Job     `json:"recent"` // ended jobs, newest first
+	Totals   Totals    `json:"totals"`
+	Broker   *Broker   `json:"broker,omitzero"`
+}
+
+// Totals are the books: loaded = used + failed + waste + remaining + corrections.
+type Totals struct {
+	Jobs         int     `json:"jobs"`
+	FailedJobs   int     `json:"failed_jobs"`
+	Swaps        int     `json:"swaps"`
+	LoadedG      float64 `json:"loaded_g"`
+	UsedG        float64 `json:"used_g"`
+	FailedG      float64 `json:"failed_g"`
+	WasteG       float64 `json:"waste_g"`
+	RemainingG   float64 `json:"remaining_g"`
+	CorrectionsG float64 `json:"corrections_g"`
+}
+
+// Pool is the slots of one filament.
+type Pool struct {
+	Name     string `json:"name"`
+	Filament string `json:"filament"` // in words, such as "white PC"
+	PoolSetup
+	Policy string  `json:"policy"`
+	WasteG float64 `json:"waste_g"`
+}
+
+// ScaleState is what a slot's scale is doing.
+type ScaleState string
+
+// The states of a scale.
+const (
+	ScaleNone     ScaleState = "none" // the slot has no scale
+	ScaleStarting ScaleState = "starting"
+	ScaleSettling ScaleState = "settling"
+	ScaleSettled  ScaleState = "settled"
+	ScalePrinting ScaleState = "printing"
+	ScaleFault    ScaleState = "fault"
+)
+
+// Reading is a scale's latest word. While printing, ErrorG includes the drag.
+type Reading struct {
+	State  ScaleState `json:"state"`
+	GrossG float64    `json:"gross_g"`
+	ErrorG float64    `json:"error_g"`
+	Fault  string     `json:"fault,omitzero"`
+}
+
+// Slot is a place for one reel.
+type Slot struct {
+	Name       string   `json:"name"`
+	Pool       string   `json:"pool"`
+	Printers   []string `json:"printers"`
+	Scale      Reading  `json:"scale"`
+	Reel       *Reel    `json:"reel,omitzero"`
+	Grams      float64  `json:"grams"`   // best estimate, during a print too
+	ErrorG     float64  `json:"error_g"` // with the doubt about the spool
+	PlannedG   float64  `json:"planned_g"`
+	Promised   []int    `json:"promised"` // jobs
+	SwapNeeded bool     `json:"swap_needed"`
+	LeftOut    string   `json:"left_out,omitzero"` // why it takes no jobs
+}
+
+// Printer is one printer and its job.
+type Printer struct {
+	Name string `json:"name"`
+	PrinterStatus
+	BedClear bool    `json:"bed_clear"`
+	Job      int     `json:"job,omitzero"`
+	Progress float64 `json:"progress"` // 0 to 1
+}
+
+// PrinterStatus is what the serial host knows.
+type PrinterStatus struct {
+	Online     bool     `json:"online"`
+	Fault      string   `json:"fault,omitzero"`
+	Firmware   string   `json:"firmware,omitzero"`
+	Paused     bool     `json:"paused,omitzero"`
+	Question   string   `json:"question,omitzero"` // it waits for a person
+	Answers    []string `json:"answers,omitzero"`
+	Heaters    []Heater `json:"heaters,omitzero"`
+	ResendRate float64  `json:"resend_rate,omitzero"` // share of lines sent again
+}
+
+// Heater is a temperature in °C.
+type Heater struct {
+	Name    string  `json:"name"`
+	ActualC float64 `json:"actual_c"`
+	TargetC float64 `json:"target_c"`
+}
+
+// Alarm is something wrong that a person should know.
+type Alarm struct {
+	Key  string `json:"key"`
+	Text string `json:"text"`
+	// Sticky alarms stay until dismissed; the others end with their cause.
+	Sticky bool `json:"sticky,omitzero"`
+	// Blocks names a printer that starts no job while the alarm stands.
+	Blocks string `json:"blocks,omitzero"`
+}
+
+// Broker is the state of reporting over MQTT.
+type Broker struct {
+	Connected bool   `json:"connected"`
+	Delivered uint64 `json:"delivered"` // last sequence number that the broker took
+	Fault     string `json:"fault,omitzero"`
+}
