@@ -4,6 +4,8 @@
 // Assignment". Each family of policies has a package below this one.
 package policy
 
+import "time"
+
 // Policy ranks the reels of one pool for a job. A Policy may keep scratch
 // space, so one goroutine uses it at a time.
 type Policy interface {
@@ -27,4 +29,17 @@ func Choose(p Policy, jobG float64, reelsG, scores []float64) int {
 		}
 	}
 	return best
+}
+
+// Training says how to make a policy. Zero values choose the policy's defaults.
+type Training struct {
+	// Budget is the most wall time to take. Training may finish sooner.
+	Budget time.Duration
+	Seed   uint64
+	// Preset names a set of sizes, such as "paper".
+	Preset string
+	// Workers is the number of cores to use.
+	Workers int
+	// Progress, if set, is told the share done, from 0 to 1, by one goroutine at a time.
+	Progress func(done float64)
 }

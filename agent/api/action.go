@@ -26,6 +26,7 @@ const (
 	DoKeep     Verb = "keep"     // Reel
 	DoDiscard  Verb = "discard"  // Reel (on the shelf)
 	DoName     Verb = "name"     // Reel or Slot, Label (empty fields stay as they are)
+	DoSpoolman Verb = "spoolman" // Slot, Spool (a Spoolman id, or the text of its label)
 
 	DoDismiss Verb = "dismiss" // Alarm
 )
@@ -53,6 +54,7 @@ type Action struct {
 	As      Identity `json:"as,omitzero"`
 	Grams   *float64 `json:"grams,omitzero"`
 	Label   Label    `json:"label,omitzero"`
+	Spool   string   `json:"spool,omitzero"`
 	Answer  string   `json:"answer,omitzero"`
 	Alarm   string   `json:"alarm,omitzero"`
 }

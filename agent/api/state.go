@@ -1,5 +1,7 @@
 package api
 
+import "slices"
+
 // State is a cell at one moment: the reply of GET /api/v1/state.
 type State struct {
 	Cell     string    `json:"cell"`
@@ -15,6 +17,8 @@ type State struct {
 	Recent   []Job     `json:"recent"` // ended jobs, newest first
 	Totals   Totals    `json:"totals"`
 	Broker   *Broker   `json:"broker,omitzero"`
+	// Spoolman is set if the cell takes the action DoSpoolman.
+	Spoolman bool `json:"spoolman,omitzero"`
 }
 
 // Totals are the books: loaded = used + failed + waste + remaining + corrections.
@@ -35,8 +39,10 @@ type Pool struct {
 	Name     string `json:"name"`
 	Filament string `json:"filament"` // in words, such as "white PC"
 	PoolSetup
-	Policy string  `json:"policy"`
-	WasteG float64 `json:"waste_g"`
+	Policy string `json:"policy"`
+	// UsableG is the low estimate of a new reel: ReelG less the doubts and the tail.
+	UsableG float64 `json:"usable_g"`
+	WasteG  float64 `json:"waste_g"`
 }
 
 // ScaleState is what a slot's scale is doing.
@@ -118,4 +124,14 @@ type Broker struct {
 	Connected bool   `json:"connected"`
 	Delivered uint64 `json:"delivered"` // last sequence number that the broker took
 	Fault     string `json:"fault,omitzero"`
+}
+
+// Job returns a queued or recent job. Of any other it knows only the number.
+func (s *State) Job(id int) Job {
+	for _, job := range slices.Concat(s.Jobs, s.Recent) {
+		if job.ID == id {
+			return job
+		}
+	}
+	return Job{ID: id}
 }

@@ -15,10 +15,6 @@ type placement struct {
 }
 
 func (c *Cell) assignJobs() {
-	// Until every device has been heard from, the first one up would get all the work.
-	if c.starting() {
-		return
-	}
 	for _, job := range c.books.Jobs {
 		switch {
 		case job.State == api.Waiting:

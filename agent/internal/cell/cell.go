@@ -25,6 +25,7 @@ type Cell struct {
 	printers   map[string]*livePrinter
 	policies   map[string]PolicyReport
 	conditions map[string]string
+	closing    bool
 
 	now time.Time
 	out Outcome
@@ -84,7 +85,14 @@ func New(layout Layout, ledger string, books *Books) *Cell {
 }
 
 // Undo goes back to earlier books, which the cell now owns.
-func (c *Cell) Undo(books *Books) { c.books = books }
+func (c *Cell) Undo(books *Books) {
+	c.books = books
+	for name, printer := range c.printers {
+		if books.printingOn(name) == nil {
+			printer.started = 0
+		}
+	}
+}
 
 // Handle takes inputs and makes every decision that is due. An error is an
 // api.RefusalError for the last input; the outcome stands all the same.
@@ -100,8 +108,11 @@ func (c *Cell) Handle(now time.Time, inputs ...Input) (Outcome, error) {
 	c.trackReels()
 	c.watchPrints()
 	c.reviewAlarms()
-	c.assignJobs()
-	c.startJobs()
+	// Until every device has been heard from, the first one up would get all the work.
+	if !c.starting() && !c.closing {
+		c.assignJobs()
+		c.startJobs()
+	}
 	return c.out, err
 }
 

@@ -16,6 +16,14 @@ type Tick struct{}
 
 func (Tick) enter(*Cell) error { return nil }
 
+// Closing says that the agent is about to stop, so that nothing more is started.
+type Closing struct{}
+
+func (Closing) enter(c *Cell) error {
+	c.closing = true
+	return nil
+}
+
 // ScaleReport is a scale's latest reading.
 type ScaleReport struct {
 	Slot string

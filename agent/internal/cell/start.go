@@ -25,9 +25,6 @@ func (c *Cell) due() []*api.Job {
 }
 
 func (c *Cell) startJobs() {
-	if c.starting() {
-		return
-	}
 	// A job that moves may become due elsewhere, and uncover the one behind it.
 	// Each job is moved once at most, so this ends.
 	due := c.due()
@@ -57,7 +54,8 @@ func (c *Cell) recheck(job *api.Job) bool {
 		need := job.Needs[slices.IndexFunc(job.Picks, func(p api.Pick) bool { return p.Slot == slot.Name })]
 		return c.stockNow(slot).unused || !c.fits(need, slot, c.newStock(slot))
 	})
-	if len(short) == 0 || !hopeless && (job.Pinned || job.Rechecked) {
+	asked := !slices.ContainsFunc(short, func(slot *Slot) bool { return c.books.Slots[slot.Name].SwapFor != job.ID })
+	if len(short) == 0 || !hopeless && (job.Pinned || job.Rechecked || asked) {
 		return false
 	}
 	if job.Pinned {
@@ -66,10 +64,16 @@ func (c *Cell) recheck(job *api.Job) bool {
 			Key: "short:" + short[0].Name, Sticky: true,
 			Text: "The reel in slot " + short[0].Name + " is too short for " + job.Name + ", which is now held: choose another slot.",
 		})
-	} else if p, whyNot := c.place(job, nil); whyNot == "" {
-		c.assign(job, p, api.Event{Rechecked: true})
-	} else {
+		return true
+	}
+	p, whyNot := c.place(job, nil)
+	switch {
+	case whyNot != "":
 		c.emit(api.Event{Type: api.JobWaiting, Job: job.ID, Reason: whyNot})
+	case p.printer == job.Printer && slices.EqualFunc(p.picks, job.Picks, func(a, b api.Pick) bool { return a.Slot == b.Slot && a.Swap == b.Swap }):
+		return false
+	default:
+		c.assign(job, p, api.Event{Rechecked: true})
 	}
 	return true
 }

@@ -33,6 +33,7 @@ func (c *Cell) View() api.State {
 		s.Pools = append(s.Pools, api.Pool{
 			Name: pool.Name, Filament: pool.filament(), PoolSetup: c.setup(pool),
 			Policy: c.policyOf(pool).Name(), WasteG: b.Pools[pool.Name].WasteG,
+			UsableG: round(c.newStock(c.slotsOf(pool)[0]).lowG),
 		})
 	}
 	planned := c.planBefore(nil)

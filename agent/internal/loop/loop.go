@@ -1,0 +1,148 @@
+// Package loop is the one goroutine that runs a cell's rules. It feeds them
+// inputs, stores their events, and only then lets anything follow.
+package loop
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/lastgram/lastgram/agent/api"
+	"github.com/lastgram/lastgram/agent/internal/cell"
+)
+
+// retryEvery paces attempts on a disk that refuses writes.
+const retryEvery = 2 * time.Second
+
+// ErrStopped is the answer to a request that arrives after the loop has ended.
+var ErrStopped = errors.New("the agent is stopping: try again once it is back")
+
+// Printers carry out decisions. Neither method may block.
+type Printers interface {
+	Start(cell.Start)
+	Order(api.Action)
+}
+
+// View is the cell after one step. Nobody may change it.
+type View struct {
+	api.State
+	Wishes map[string]cell.ScaleWish // by slot
+	Files  map[string]bool           // job files that are still needed
+	// Stale is closed when there is a newer view.
+	Stale <-chan struct{}
+}
+
+// Loop runs a cell. Its methods are safe for concurrent use.
+type Loop struct {
+	layout cell.Layout
+	cell   *cell.Cell
+	keeper *keeper
+	now    func() time.Time
+	log    *slog.Logger
+
+	view  atomic.Pointer[View]
+	stale chan struct{}
+
+	requests   chan request
+	wake, done chan struct{}
+
+	mu   sync.Mutex
+	news []news
+}
+
+type news struct {
+	key   string
+	input cell.Input
+}
+
+type request struct {
+	input cell.Input
+	reply chan<- reply
+}
+
+type reply struct {
+	job int
+	err error
+}
+
+// New rebuilds the books from the store and takes the first step.
+func New(layout cell.Layout, store Store, now func() time.Time, log *slog.Logger) (*Loop, error) {
+	k, err := openBooks(store)
+	if err != nil {
+		return nil, err
+	}
+	l := &Loop{
+		layout: layout, cell: cell.New(layout, store.ID(), k.books.Clone()), keeper: k, now: now, log: log,
+		stale: make(chan struct{}), requests: make(chan request), wake: make(chan struct{}, 1), done: make(chan struct{}),
+	}
+	// No printer has been heard from, so this step starts nothing.
+	l.step(nil, nil)
+	return l, nil
+}
+
+// View returns the latest view without waiting.
+func (l *Loop) View() *View { return l.view.Load() }
+
+// Post leaves news for the cell and never blocks, so a slow disk cannot stall a
+// print. It replaces any news with the same key that the cell has not yet seen.
+func (l *Loop) Post(key string, input cell.Input) {
+	l.mu.Lock()
+	l.news = append(slices.DeleteFunc(l.news, func(n news) bool { return n.key == key }), news{key, input})
+	l.mu.Unlock()
+	select {
+	case l.wake <- struct{}{}:
+	default:
+	}
+}
+
+// Do returns once a request's events are on disk and in the view. For a
+// submission it returns the job's number.
+func (l *Loop) Do(ctx context.Context, input cell.Input) (job int, err error) {
+	replies := make(chan reply, 1)
+	select {
+	case l.requests <- request{input, replies}:
+		r := <-replies
+		return r.job, r.err
+	case <-l.done:
+		return 0, ErrStopped
+	case <-ctx.Done():
+		return 0, ctx.Err()
+	}
+}
+
+// Run steps the cell until the context ends, and then books the last news.
+func (l *Loop) Run(ctx context.Context, printers Printers) {
+	defer close(l.done)
+	for {
+		var retry <-chan time.Time
+		if l.keeper.fault != nil {
+			retry = time.After(retryEvery)
+		}
+		select {
+		case r := <-l.requests:
+			r.reply <- l.step(printers, r.input)
+		case <-l.wake:
+			l.step(printers, nil)
+		case <-retry:
+			l.step(printers, nil)
+		case <-ctx.Done():
+			l.step(printers, cell.Closing{})
+			return
+		}
+	}
+}
+
+func (l *Loop) takeNews() []cell.Input {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	inputs := make([]cell.Input, len(l.news), len(l.news)+1)
+	for i, n := range l.news {
+		inputs[i] = n.input
+	}
+	l.news = l.news[:0]
+	return inputs
+}

@@ -1,0 +1,87 @@
+package loop
+
+import (
+	"fmt"
+
+	"github.com/lastgram/lastgram/agent/api"
+	"github.com/lastgram/lastgram/agent/internal/cell"
+)
+
+// step handles the waiting news and then the request, which may be nil.
+func (l *Loop) step(printers Printers, request cell.Input) reply {
+	inputs := l.takeNews()
+	if request != nil {
+		inputs = append(inputs, request)
+	}
+	faulty := l.keeper.fault != nil
+	if faulty && l.keeper.catchUp() == nil {
+		// A write that reported failure may have reached the disk all the same.
+		l.cell.Undo(l.keeper.books.Clone())
+	}
+	out, refusal := l.cell.Handle(l.now(), inputs...)
+	for _, order := range out.Orders {
+		printers.Order(order)
+	}
+	if err := l.keeper.record(out.Events); err != nil {
+		if !faulty {
+			l.log.Error("the ledger takes no writes", "error", err)
+		}
+		l.cell.Undo(l.keeper.books.Clone())
+		l.publish()
+		if refusal != nil || len(out.Orders) > 0 {
+			return reply{err: refusal}
+		}
+		return reply{err: fmt.Errorf("nothing was changed, because the ledger takes no writes (%w): free some space or check the disk", err)}
+	}
+	for i := range out.Events {
+		l.logEvent(&out.Events[i])
+	}
+	// The view goes first, so that scales know of a print before it moves.
+	l.publish()
+	for _, start := range out.Starts {
+		printers.Start(start)
+	}
+	return reply{job: out.Job, err: refusal}
+}
+
+func (l *Loop) publish() {
+	older := l.stale
+	l.stale = make(chan struct{})
+	v := &View{Wishes: map[string]cell.ScaleWish{}, Files: l.keeper.books.Files(), Stale: l.stale}
+	if l.keeper.adopted {
+		v.State = l.cell.View()
+		for _, slot := range l.layout.Slots {
+			v.Wishes[slot.Name] = l.cell.Wish(slot.Name)
+		}
+	} else {
+		// The stored books may name equipment that this config lacks.
+		v.State = cell.New(l.layout, l.keeper.store.ID(), cell.NewBooks()).View()
+		v.Seq, v.Totals = l.keeper.books.Seq, l.keeper.books.Totals
+	}
+	if fault := l.keeper.fault; fault != nil {
+		v.Prompts = []api.Prompt{} // no answer could be recorded
+		v.Alarms = append(v.Alarms, api.Alarm{
+			Key:  "disk",
+			Text: fmt.Sprintf("The ledger takes no writes (%v). Running prints will finish and no new one starts: free some space or check the disk.", fault),
+		})
+	}
+	l.view.Store(v)
+	close(older)
+}
+
+func (l *Loop) logEvent(e *api.Event) {
+	switch e.Type {
+	case api.AlarmRaised:
+		l.log.Warn(e.Alarm.Text, "alarm", e.Alarm.Key)
+	case api.AlarmCleared:
+		l.log.Info("alarm over", "alarm", e.Alarm.Key)
+	case api.JobStarted, api.JobFinished:
+		l.log.Info(string(e.Type), "job", e.Job, "printer", e.Printer)
+	case api.JobAssigned, api.JobWaiting, api.JobRefused, api.JobFailed:
+		l.log.Info(string(e.Type), "job", e.Job, "reason", e.Reason)
+	case api.ReelDiscarded:
+		l.log.Info(string(e.Type), "slot", e.Slot, "waste_g", *e.WasteG)
+	case api.PolicyChanged:
+		l.log.Info(string(e.Type), "pool", e.Pool, "policy", e.Policy, "reason", e.Reason)
+	}
+}
