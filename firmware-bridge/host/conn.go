@@ -56,7 +56,7 @@ func Connect(ctx context.Context, opts Options) (*Conn, error) {
 // Close releases the port.
 func (c *Conn) Close() error {
 	err := c.port.Close()
-	for range c.replies { //nolint:revive // draining lets the reader end
+	for range c.replies { // draining lets the reader end
 	}
 	return err
 }

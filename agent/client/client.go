@@ -1,0 +1,86 @@
+// Package client talks to a running agent over its HTTP API.
+package client
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"encoding/json"
+	"fmt"
+	"io"
+	"net/http"
+	"net/url"
+	"strconv"
+	"strings"
+
+	"github.com/lastgram/lastgram/agent/api"
+	"github.com/lastgram/lastgram/agent/internal/config"
+)
+
+// DefaultURL is an agent on this machine.
+const DefaultURL = "http://" + config.DefaultListen
+
+// Client is the address of one agent. The zero value reaches DefaultURL.
+type Client struct {
+	URL, APIKey string
+}
+
+// FromConfig reaches the agent that runs a config file.
+func FromConfig(path string) (Client, error) {
+	cfg, err := config.Load(path)
+	if err != nil {
+		return Client{}, err
+	}
+	return Client{URL: "http://" + cfg.HTTP.Listen}, nil
+}
+
+// State is the cell now.
+func (c Client) State(ctx context.Context) (api.State, error) {
+	return call[api.State](ctx, c, http.MethodGet, "/api/v1/state", nil)
+}
+
+// Submit sends a sliced file. The job is on the agent's disk when it returns.
+func (c Client) Submit(ctx context.Context, file io.Reader, sub api.Submission) (api.Job, error) {
+	query := url.Values{
+		"name": {sub.Name}, "material": {sub.Material}, "colour": {sub.Colour},
+		"plate": {strconv.Itoa(sub.Plate)}, "hold": {strconv.FormatBool(sub.Hold)},
+	}
+	return call[api.Job](ctx, c, http.MethodPost, "/api/v1/jobs?"+query.Encode(), file)
+}
+
+// Act carries out an operator's action. A refusal is an api.RefusalError.
+func (c Client) Act(ctx context.Context, action api.Action) error {
+	body, err := json.Marshal(action)
+	if err == nil {
+		_, err = call[struct{}](ctx, c, http.MethodPost, "/api/v1/actions", bytes.NewReader(body))
+	}
+	return err
+}
+
+func call[Reply any](ctx context.Context, c Client, method, route string, body io.Reader) (reply Reply, err error) {
+	base := strings.TrimSuffix(cmp.Or(c.URL, DefaultURL), "/")
+	if !strings.Contains(base, "://") {
+		base = "http://" + base
+	}
+	request, err := http.NewRequestWithContext(ctx, method, base+route, body)
+	if err != nil {
+		return reply, fmt.Errorf("%q is not an agent's address: write it as %s", c.URL, DefaultURL)
+	}
+	request.Header.Set("X-Api-Key", c.APIKey)
+	response, err := http.DefaultClient.Do(request)
+	if err != nil {
+		return reply, fmt.Errorf("no agent answers at %s: start it, or give its address with --url", base)
+	}
+	defer response.Body.Close()
+	switch {
+	case response.StatusCode >= http.StatusBadRequest:
+		text, _ := io.ReadAll(io.LimitReader(response.Body, 4096))
+		if response.StatusCode == http.StatusUnprocessableEntity {
+			return reply, api.RefusalError(bytes.TrimSpace(text))
+		}
+		return reply, fmt.Errorf("%s", bytes.TrimSpace(text))
+	case response.StatusCode != http.StatusNoContent && json.NewDecoder(response.Body).Decode(&reply) != nil:
+		return reply, fmt.Errorf("what answers at %s is not a Lastgram agent: check the address", base)
+	}
+	return reply, nil
+}

@@ -1,0 +1,37 @@
+package scales
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"github.com/lastgram/lastgram/agent/internal/durable"
+	"github.com/lastgram/lastgram/drivers/scale"
+)
+
+func calibrationPath(dir, slot string) string { return filepath.Join(dir, "calibration", slot+".json") }
+
+// SaveCalibration stores a slot's calibration in a cell's folder.
+func SaveCalibration(dir, slot string, c scale.Calibration) error {
+	data, err := c.Encode()
+	if err != nil {
+		return err
+	}
+	path := calibrationPath(dir, slot)
+	if err := os.MkdirAll(filepath.Dir(path), 0o750); err != nil {
+		return err
+	}
+	return durable.WriteFile(path, data)
+}
+
+func loadCalibration(dir, slot string) (scale.Calibration, error) {
+	data, err := os.ReadFile(calibrationPath(dir, slot))
+	if errors.Is(err, fs.ErrNotExist) {
+		return scale.Calibration{}, fmt.Errorf("it is not calibrated: run lastgram scale calibrate %s", slot)
+	} else if err != nil {
+		return scale.Calibration{}, err
+	}
+	return scale.DecodeCalibration(data)
+}

@@ -1,0 +1,108 @@
+// Package service wires a cell's parts together and orders their start and stop.
+package service
+
+import (
+	"context"
+	"errors"
+	"io"
+	"log/slog"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/lastgram/lastgram/agent/api"
+	"github.com/lastgram/lastgram/agent/internal/cell"
+	"github.com/lastgram/lastgram/agent/internal/config"
+	"github.com/lastgram/lastgram/agent/internal/jobs"
+	"github.com/lastgram/lastgram/agent/internal/ledger"
+	"github.com/lastgram/lastgram/agent/internal/loop"
+	"github.com/lastgram/lastgram/agent/internal/printers"
+	"github.com/lastgram/lastgram/agent/internal/report"
+	"github.com/lastgram/lastgram/agent/internal/scales"
+	"github.com/lastgram/lastgram/agent/internal/tuner"
+)
+
+// Agent is a running cell.
+type Agent struct {
+	Config   *config.Config
+	Ledger   *ledger.Ledger
+	Loop     *loop.Loop
+	Jobs     *jobs.Store
+	Scales   *scales.Scales
+	Printers *printers.Printers
+	Reporter *report.Reporter
+
+	stages []func() // each stops some parts and waits for them
+}
+
+// Start opens the ledger and starts every part. A missing scale, printer or
+// broker is no error: it becomes an alarm, and is tried again.
+func Start(cfg *config.Config, hw scales.Hardware, log *slog.Logger) (*Agent, error) {
+	events, err := ledger.Open(cfg.Dir)
+	if err != nil {
+		return nil, err
+	}
+	a := &Agent{Config: cfg, Ledger: events}
+	if a.Loop, err = loop.New(cfg.Layout(), events, time.Now, log); err == nil {
+		a.Reporter, err = report.New(cfg, events, a.Loop)
+	}
+	if err != nil {
+		return nil, errors.Join(err, events.Close())
+	}
+	a.Jobs = jobs.New(cfg, a.Loop)
+	a.Scales = scales.New(cfg, hw, a.Loop)
+	a.Printers = printers.New(cfg, a.Jobs, a.Loop)
+
+	// Stages stop in reverse: heaters go off, that is booked, and then it is reported.
+	a.stage(a.Reporter.Run)
+	a.stage(func(ctx context.Context) { a.Loop.Run(ctx, a.Printers) })
+	a.stage(a.Printers.Run, a.Scales.Run, func(ctx context.Context) { tuner.Run(ctx, cfg, events, a.Loop) })
+	return a, nil
+}
+
+func (a *Agent) stage(parts ...func(context.Context)) {
+	ctx, cancel := context.WithCancel(context.Background())
+	var wg sync.WaitGroup
+	for _, run := range parts {
+		wg.Go(func() { run(ctx) })
+	}
+	a.stages = append(a.stages, func() {
+		cancel()
+		wg.Wait()
+	})
+}
+
+// Stop ends any print with its heaters off, books it, and closes the ledger.
+func (a *Agent) Stop() error {
+	a.Loop.Post("closing", cell.Closing{})
+	for _, stop := range slices.Backward(a.stages) {
+		stop()
+	}
+	return a.Ledger.Close()
+}
+
+// State also returns a channel that is closed when there is a newer one.
+func (a *Agent) State() (api.State, <-chan struct{}) {
+	view := a.Loop.View()
+	state := view.State
+	state.Broker = a.Reporter.Status()
+	return state, view.Stale
+}
+
+// Act carries out an operator's action.
+func (a *Agent) Act(ctx context.Context, action api.Action) error {
+	known := a.Loop.View().Printers
+	if action.Do == api.DoStop && action.Printer == "" && len(known) == 1 {
+		action.Printer = known[0].Name
+	}
+	// An emergency stop goes round the loop, which may be waiting for the disk.
+	if action.Do == api.DoStop && slices.ContainsFunc(known, func(p api.Printer) bool { return p.Name == action.Printer && p.Online }) {
+		a.Printers.Order(action)
+		return nil
+	}
+	_, err := a.Loop.Do(ctx, cell.Act(action))
+	return err
+}
+
+// Receive saves a job file, ready to be submitted.
+func (a *Agent) Receive(file io.Reader) (*jobs.Upload, error) { return a.Jobs.Receive(file) }
