@@ -1,0 +1,131 @@
+package demo
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/lastgram/lastgram/firmware-bridge/gcode"
+	"github.com/lastgram/lastgram/firmware-bridge/jobfile"
+)
+
+// industrial is the filament of the generated jobs.
+func industrial() filament {
+	return filament{Pool: "white-pc", Material: "PC", Colour: "white", DiameterMM: 1.75, Density: 1.2}
+}
+
+// slicedFile is a user's file, with a filament for each of its tools.
+type slicedFile struct {
+	path      string
+	filaments []filament
+}
+
+func scanFiles(paths []string) ([]slicedFile, error) {
+	var files []slicedFile
+	for _, path := range paths {
+		info, err := jobfile.Scan(path, jobfile.Options{})
+		if err != nil {
+			return nil, fmt.Errorf("%s cannot be printed: %w", path, err)
+		}
+		file := slicedFile{path: path}
+		for _, t := range info.Tools {
+			f := filament{Material: word(t.Material, "PLA"), Colour: word(t.Colour, "natural"), DiameterMM: 1.75, Density: 1.24}
+			if t.DiameterMM > 2.3 {
+				f.DiameterMM = 2.85
+			}
+			if t.Density >= 0.3 && t.Density <= 10 {
+				f.Density = t.Density
+			}
+			file.filaments = append(file.filaments, f)
+		}
+		files = append(files, file)
+	}
+	return files, nil
+}
+
+// word reduces what a file calls its filament to something that a list can carry.
+func word(text, fallback string) string {
+	text = strings.Map(func(r rune) rune {
+		if r <= ' ' || r > '~' || strings.ContainsRune(`,*"\`, r) {
+			return -1
+		}
+		return r
+	}, text)
+	if strings.HasPrefix(text, "#") {
+		text = text[:min(len(text), len("#RRGGBB"))]
+	}
+	return cmp.Or(text[:min(len(text), 40)], fallback)
+}
+
+// furnishIndustrial adds the paper's pool: two reels as tools of one printer,
+// and a third that feeds its own.
+func (w *world) furnishIndustrial() error {
+	pool := w.poolFor(industrial())
+	for _, printer := range []string{"p1", "p1", "p2"}[min(w.slotsIn(pool, ""), 3):] {
+		if err := w.addSlot(pool, printer); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// furnishFor gives one printer a reel for each tool of a file.
+func (w *world) furnishFor(file slicedFile) error {
+	wanted := map[string]int{}
+	for _, f := range file.filaments {
+		pool := w.poolFor(f)
+		if wanted[pool]++; w.slotsIn(pool, "p1") < wanted[pool] {
+			if err := w.addSlot(pool, "p1"); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (w *world) poolFor(f filament) string {
+	for _, p := range w.Pools {
+		if strings.EqualFold(p.Material, f.Material) && strings.EqualFold(strings.TrimPrefix(p.Colour, "#"), strings.TrimPrefix(f.Colour, "#")) &&
+			p.DiameterMM == f.DiameterMM {
+			return p.Pool
+		}
+	}
+	f.Pool = cmp.Or(f.Pool, "pool-"+strconv.Itoa(len(w.Pools)+1))
+	w.Pools = append(w.Pools, f)
+	return f.Pool
+}
+
+// slotsIn counts slots. An empty pool or printer stands for any.
+func (w *world) slotsIn(pool, printer string) (n int) {
+	for _, s := range w.Slots {
+		if cmp.Or(pool, s.Pool) == s.Pool && cmp.Or(printer, s.Printer) == s.Printer {
+			n++
+		}
+	}
+	return n
+}
+
+func (w *world) addSlot(pool, printer string) error {
+	tool := w.slotsIn("", printer)
+	if tool == gcode.MaxTools {
+		return fmt.Errorf("the files need more than the %d reels that the demo's printer holds: give fewer files, in a new folder", gcode.MaxTools)
+	}
+	w.Slots = append(w.Slots, &worldSlot{Name: strconv.Itoa(len(w.Slots) + 1), Pool: pool, Printer: printer, Tool: tool})
+	return nil
+}
+
+func (w *world) printers() []string {
+	var names []string
+	for _, s := range w.Slots {
+		if !slices.Contains(names, s.Printer) {
+			names = append(names, s.Printer)
+		}
+	}
+	return names
+}
+
+func (w *world) filamentOf(s *worldSlot) filament {
+	return w.Pools[slices.IndexFunc(w.Pools, func(f filament) bool { return f.Pool == s.Pool })]
+}
