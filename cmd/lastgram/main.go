@@ -1,0 +1,54 @@
+// Lastgram weighs the reels beside 3D printers, gives each job to the reel that
+// will waste least, prints it, and reports every discarded gram.
+package main
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+)
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	err := rootCommand().ExecuteContext(ctx)
+	stop()
+	if err != nil {
+		fmt.Fprintln(os.Stderr, "lastgram:", err)
+		os.Exit(1)
+	}
+}
+
+func rootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:           "lastgram",
+		Short:         "Reel management for 3D print shops",
+		Example:       "  lastgram demo",
+		SilenceUsage:  true,
+		SilenceErrors: true,
+	}
+	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
+		return fmt.Errorf("%w: see %s --help", err, cmd.CommandPath())
+	})
+	for _, group := range []struct {
+		title    string
+		commands []*cobra.Command
+	}{
+		{"Run a cell:", []*cobra.Command{demoCommand(), runCommand()}},
+		{"Work at a cell:", append([]*cobra.Command{statusCommand(), submitCommand()}, actionCommands()...)},
+		{"Set up scales:", scaleCommands()},
+		{"Files and printers:", append(jobCommands(), printCommands()...)},
+		{"Plan and train:", policyCommands()},
+		{"Watch many cells:", monitorCommands()},
+	} {
+		root.AddGroup(&cobra.Group{ID: group.title, Title: group.title})
+		for _, cmd := range group.commands {
+			cmd.GroupID = group.title
+			root.AddCommand(cmd)
+		}
+	}
+	return root
+}
