@@ -2,6 +2,15 @@ package policy
 
 import "math/rand/v2"
 
+const (
+	jobStream = iota + 1
+	fillStream
+	errorStream
+	countedJobStream
+)
+
+func stream(seed, id uint64) *rand.Rand { return rand.New(rand.NewPCG(seed, id)) }
+
 // Tally is what a simulation has seen.
 type Tally struct {
 	Jobs    int
@@ -31,7 +40,7 @@ func NewSimulation(problem Problem, p Policy, seed uint64) *Simulation {
 	s := &Simulation{
 		problem: problem, policy: p,
 		trueG: make([]float64, n), readG: make([]float64, n), scores: make([]float64, n),
-		jobs: rand.New(rand.NewPCG(seed, 1)), fills: rand.New(rand.NewPCG(seed, 2)), errors: rand.New(rand.NewPCG(seed, 3)),
+		jobs: stream(seed, jobStream), fills: stream(seed, fillStream), errors: stream(seed, errorStream),
 	}
 	for i := range n {
 		s.load(i)

@@ -1,0 +1,3 @@
+package catalog
+
+func dclFamilies() []Family { return nil }

@@ -1,0 +1,3 @@
+package catalog
+
+func valueFamilies() []Family { return nil }
