@@ -1,44 +1,128 @@
 package gcode
 
-import "math"
+import (
+	"math"
+	"strconv"
+)
 
 // MaxTools bounds tool numbers. Higher ones, such as T255, are not tools.
 const MaxTools = 16
 
-// Meter follows a stream of commands and counts each tool's filament.
+const mmPerInch = 25.4
+
+// Meter follows a stream of commands and counts each tool's filament. The zero
+// value is a Marlin printer just switched on. A copy is a full snapshot.
 type Meter struct {
+	// Firmware is set before the first command.
+	Firmware Firmware
 	// NetMM is the filament fed less the filament retracted; PeakMM is its
 	// highest value, which is what has to be on the reel.
 	NetMM, PeakMM [MaxTools]float64
-	Tool          int
+	// Tool is the selected tool.
+	Tool int
 
-	relative bool
-	position float64
+	modes
+	saved      modes // by Klipper's SAVE_GCODE_STATE
+	inches     bool
+	volumetric bool
+	extruders  [MaxTools]extruder
+
+	retractMM, recoverExtraMM float64
 }
 
-// Run counts one command.
-func (m *Meter) Run(command []byte) {
+type modes struct {
+	relativeAxes, relativeE bool
+	position                float64
+}
+
+type extruder struct {
+	extraFlow   float64 // -0.05 after M221 S95
+	areaMM2     float64 // from M200; 0 if it was never given
+	retracted   bool
+	retractedMM float64
+}
+
+// Run counts one command, given without comment, line number or checksum. It
+// returns the filament fed to the selected tool, negative for a retraction.
+func (m *Meter) Run(command []byte) (fedMM float64) {
 	letter, number, args := Code(command)
+	if len(args) > 0 && args[0] == '.' {
+		return 0 // G92.1 and the like are other commands
+	}
+	switch letter {
+	case 'G':
+		return m.runG(number, args)
+	case 'M':
+		m.runM(number, args)
+	case 'T':
+		m.selectTool(number)
+	case 0:
+		if m.Firmware == Klipper {
+			m.runExtended(command)
+		}
+	}
+	return 0
+}
+
+// Move is Run for a move whose E word has been read already.
+func (m *Meter) Move(e float64) (fedMM float64) {
+	e = m.inMM(e)
+	if m.relativeE || m.relativeAxes && m.Firmware == Klipper {
+		m.position += e
+	} else {
+		e, m.position = e-m.position, e
+	}
+	x := &m.extruders[m.Tool]
+	if m.volumetric && x.areaMM2 > 0 {
+		e /= x.areaMM2
+	}
+	return m.feed(e + e*x.extraFlow)
+}
+
+// Restore returns the commands that put the E position and the G90/G91 and
+// M82/M83 modes back as they are now, for use after a pause has changed them.
+func (m *Meter) Restore() []string {
+	commands := []string{"G92 E" + strconv.FormatFloat(m.position/m.inMM(1), 'f', 5, 64), "G90", "M82"}
+	if m.relativeAxes {
+		commands[1] = "G91"
+	}
+	if m.relativeE {
+		commands[2] = "M83"
+	}
+	return commands
+}
+
+// RelativeAxes reports whether G91 holds for X, Y and Z.
+func (m *Meter) RelativeAxes() bool { return m.relativeAxes }
+
+func (m *Meter) feed(mm float64) float64 {
+	net := m.NetMM[m.Tool] + mm
+	m.NetMM[m.Tool] = net
+	if net > m.PeakMM[m.Tool] {
+		m.PeakMM[m.Tool] = net
+	}
+	return mm
+}
+
+func (m *Meter) inMM(e float64) float64 {
 	switch {
-	case letter == 'T' && number < MaxTools:
-		m.Tool = number
-	case letter == 'G' && number <= 3:
-		if e, ok := Word(args, 'E'); ok {
-			if !m.relative {
-				e -= m.position
-			}
-			m.position += e
-			m.NetMM[m.Tool] += e
-			m.PeakMM[m.Tool] = max(m.PeakMM[m.Tool], m.NetMM[m.Tool])
-		}
-	case letter == 'G' && number == 92:
-		if e, ok := Word(args, 'E'); ok {
-			m.position = e
-		}
-	case letter == 'G' && (number == 90 || number == 91):
-		m.relative = number == 91
-	case letter == 'M' && (number == 82 || number == 83):
-		m.relative = number == 83
+	case !m.inches:
+		return e
+	case m.volumetric:
+		return e * mmPerInch * mmPerInch * mmPerInch
+	}
+	return e * mmPerInch
+}
+
+func (m *Meter) selectTool(tool int) {
+	if tool >= MaxTools || tool == m.Tool {
+		return
+	}
+	m.Tool = tool
+	if m.Firmware == Klipper {
+		// Activating an extruder resets the flow and the E position.
+		m.position = 0
+		m.setFlow(100)
 	}
 }
 
