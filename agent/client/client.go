@@ -14,6 +14,7 @@ import (
 	"strings"
 
 	"github.com/lastgram/lastgram/agent/api"
+	"github.com/lastgram/lastgram/agent/internal/access"
 	"github.com/lastgram/lastgram/agent/internal/config"
 )
 
@@ -31,7 +32,7 @@ func FromConfig(path string) (Client, error) {
 	if err != nil {
 		return Client{}, err
 	}
-	return Client{URL: "http://" + cfg.HTTP.Listen}, nil
+	return Client{URL: access.URL(cfg.HTTP.Listen), APIKey: cfg.HTTP.APIKey}, nil
 }
 
 // State is the cell now.
