@@ -43,3 +43,33 @@ func (f Floor) NeedG(jobG float64) float64 {
 
 // Fits reports whether a reel that reads reelG can take the job.
 func (f Floor) Fits(reelG, jobG float64) bool { return reelG >= f.NeedG(jobG) }
+
+// CheckJob refuses a job that a new reel of reelG could not take.
+func (f Floor) CheckJob(reelG, jobG float64) error {
+	switch {
+	case f.Fits(reelG, jobG):
+		return nil
+	case jobG > reelG:
+		return fmt.Errorf("a job of %.10g g is too heavy for a %.10g g reel: use a larger reel, or leave the job out", jobG, reelG)
+	}
+	return fmt.Errorf("a job of %.10g g needs %.10g g with margin and reserve, too heavy for a %.10g g reel: use a larger reel, or leave the job out",
+		jobG, f.NeedG(jobG), reelG)
+}
+
+// Ideal reports whether every gram is known and usable, whatever the floor's name.
+func (f Floor) Ideal() bool { return f == Floor{Name: f.Name} }
+
+func (f Floor) validate() error {
+	for _, v := range []struct {
+		name        string
+		value, most float64
+	}{
+		{"fill error", f.FillSDG, MaxReelG}, {"use error", f.UseSD, 1}, {"reading error", f.ReadSDG, MaxReelG},
+		{"margin", f.Margin, 10}, {"reserve", f.ReserveG, MaxReelG},
+	} {
+		if !(v.value >= 0 && v.value <= v.most) {
+			return fmt.Errorf("the floor's %s of %v is out of range: use 0 to %v", v.name, v.value, v.most)
+		}
+	}
+	return nil
+}

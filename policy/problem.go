@@ -30,9 +30,8 @@ func (p Problem) Validate() error {
 	case p.Reels < 1 || p.Reels > MaxReels:
 		return fmt.Errorf("%d reels is out of range: use 1 to %d", p.Reels, MaxReels)
 	}
-	if heaviest := sizes[len(sizes)-1].Grams; !p.Floor.Fits(p.ReelG, heaviest) {
-		return fmt.Errorf("a job of %v g needs %v g, more than a new %v g reel holds: use a larger reel",
-			heaviest, p.Floor.NeedG(heaviest), p.ReelG)
+	if err := p.Floor.validate(); err != nil {
+		return err
 	}
-	return nil
+	return p.Floor.CheckJob(p.ReelG, sizes[len(sizes)-1].Grams)
 }

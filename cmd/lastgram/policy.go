@@ -1,5 +1,49 @@
 package main
 
-import "github.com/spf13/cobra"
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
 
-func policyCommands() []*cobra.Command { return nil }
+	"github.com/spf13/cobra"
+
+	"github.com/lastgram/lastgram/cmd/lastgram/internal/planning"
+	"github.com/lastgram/lastgram/policy"
+	"github.com/lastgram/lastgram/policy/catalog"
+)
+
+func policyCommands() []*cobra.Command { return []*cobra.Command{trainCommand(), decideCommand()} }
+
+func demandFlags(cmd *cobra.Command, r *planning.Request) {
+	flags := cmd.Flags()
+	flags.StringVar(&r.Source, "demand", "", "the jobs: a `CSV`, a folder of sliced files, a cell's folder, or case1 to case4")
+	flags.StringVar(&r.Pool, "pool", "", "the pool's `NAME`, where sliced files or a ledger hold several")
+	flags.StringVar(&r.Floor, "floor", "", "how far weights can be trusted, by `NAME`: ideal, good or rough\n"+
+		"(default: good; a ledger's own; ideal for case1 to case4 and for exact)")
+}
+
+func trainingFlags(cmd *cobra.Command, t *policy.Training) {
+	flags := cmd.Flags()
+	flags.DurationVar(&t.Budget, "budget", 0, "the most `TIME` to spend on a policy, such as 60s (default: the policy's own)")
+	flags.Uint64Var(&t.Seed, "seed", 1, "the seed `S` of all random numbers")
+	flags.StringVar(&t.Preset, "preset", "", "a learned policy's sizes, by `NAME`, such as paper")
+	flags.IntVar(&t.Workers, "workers", 0, "use `N` cores (default: all)")
+}
+
+func policyList() string {
+	var list strings.Builder
+	list.WriteString("Policies:")
+	for _, f := range catalog.Families() {
+		fmt.Fprintf(&list, "\n  %-10s %s", f.Name, f.Summary)
+	}
+	return list.String()
+}
+
+// stoppedEarly words an interruption for the user.
+func stoppedEarly(cmd *cobra.Command, err error) error {
+	if err != nil && errors.Is(cmd.Context().Err(), context.Canceled) {
+		return errors.New("stopped before the end, so nothing was written: run it again to get a result")
+	}
+	return err
+}

@@ -1,0 +1,72 @@
+package planning
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/lastgram/lastgram/policy"
+	"github.com/lastgram/lastgram/policy/catalog"
+)
+
+// TrainOrder is what the flags of train say.
+type TrainOrder struct {
+	Request
+	Policy, Out string
+	Reels       int
+	Training    policy.Training
+}
+
+// Trained describes a policy file that has been written.
+type Trained struct {
+	File     string  `json:"file"`
+	Bytes    int     `json:"bytes"`
+	Policy   string  `json:"policy"`
+	Demand   string  `json:"demand"`
+	Weights  int     `json:"weights"`
+	MeanJobG float64 `json:"mean_job_g"`
+	ReelG    float64 `json:"reel_g"`
+	Reels    int     `json:"reels"`
+	Floor    string  `json:"floor"`
+}
+
+// Train makes the policy and writes its file.
+func Train(ctx context.Context, o TrainOrder, progress *Progress) (Trained, error) {
+	defer progress.Clear()
+	family, err := catalog.Named(o.Policy)
+	if err != nil {
+		return Trained{}, err
+	}
+	if err := CheckWritable(o.Out); err != nil {
+		return Trained{}, err
+	}
+	o.Policies = []string{family.Name}
+	shop, err := Load(ctx, o.Request, progress)
+	if err != nil {
+		return Trained{}, err
+	}
+	problem := policy.Problem{Demand: shop.Demand, ReelG: shop.ReelsG[0], Reels: cmp.Or(o.Reels, shop.Slots), Floor: shop.Floor}
+	if problem.Reels == 0 {
+		return Trained{}, errors.New("the pool has no reels: give --reels a number from 1")
+	}
+	o.Training.Progress = func(done float64) { progress.Show("Training "+family.Name, done) }
+	file, err := catalog.Train(ctx, family.Name, problem, o.Training)
+	if err != nil {
+		return Trained{}, err
+	}
+	data, err := catalog.Encode(file)
+	if err = cmp.Or(err, ctx.Err()); err != nil {
+		return Trained{}, err
+	}
+	return Trained{
+		File: o.Out, Bytes: len(data), Policy: family.Name,
+		Demand: shop.Name, Weights: len(shop.Demand.Sizes()), MeanJobG: shop.Demand.MeanG(),
+		ReelG: problem.ReelG, Reels: problem.Reels, Floor: problem.Floor.Name,
+	}, WriteFile(o.Out, data)
+}
+
+func (t Trained) String() string {
+	return fmt.Sprintf("Wrote %s (%d bytes): %s for %d × %g g reels on the %s floor.\nDemand: %s; distinct weights %d, mean job %.1f g.\n",
+		t.File, t.Bytes, t.Policy, t.Reels, t.ReelG, t.Floor, t.Demand, t.Weights, t.MeanJobG)
+}
