@@ -45,9 +45,9 @@ func Guard(key string, next http.Handler) http.Handler {
 		header.Set("Cache-Control", "no-store")
 		switch {
 		case key == "" && !isOwnName(r.Host):
-			http.Error(w, "Without a key, Lastgram answers only as localhost or by IP address: use one of those, or set a key.", http.StatusForbidden)
+			Refuse(w, http.StatusForbidden, "Without a key, Lastgram answers only as localhost or by IP address: use one of those, or set a key.")
 		case origins.Check(r) != nil || isForeignFetch(r):
-			http.Error(w, "Another web site sent this request: use Lastgram's own page.", http.StatusForbidden)
+			Refuse(w, http.StatusForbidden, "Another web site sent this request: use Lastgram's own page.")
 		default:
 			mux.ServeHTTP(w, r)
 		}
@@ -112,8 +112,16 @@ func (g guard) refuse(w http.ResponseWriter, r *http.Request) {
 	case r.Method == http.MethodGet && strings.Contains(r.Header.Get("Accept"), "text/html"):
 		showLogin(w, r, http.StatusUnauthorized, "")
 	case givenKey(r) == "":
-		http.Error(w, "The API key is missing: give the one that Lastgram was set up with.", http.StatusUnauthorized)
+		Refuse(w, http.StatusUnauthorized, "The API key is missing: give the one that Lastgram was set up with.")
 	default:
-		http.Error(w, "The API key is wrong: give the one that Lastgram was set up with.", http.StatusUnauthorized)
+		Refuse(w, http.StatusUnauthorized, "The API key is wrong: give the one that Lastgram was set up with.")
 	}
+}
+
+// Refuse answers with one sentence, which a slicer shows to its user. Cura does
+// so only for this very content type, with no character set after it.
+func Refuse(w http.ResponseWriter, status int, sentence string) {
+	w.Header().Set("Content-Type", "text/plain")
+	w.WriteHeader(status)
+	_, _ = io.WriteString(w, sentence+"\n") // the client has gone
 }

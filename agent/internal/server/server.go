@@ -1,4 +1,5 @@
-// Package server is a cell's HTTP API.
+// Package server is a cell's HTTP routes: its own API, the part of OctoPrint's
+// that slicers use, and the operator's page. Package access guards them.
 package server
 
 import (
@@ -7,15 +8,22 @@ import (
 	"errors"
 	"io"
 	"net/http"
-	"strconv"
+	"slices"
+	"time"
 
 	"github.com/lastgram/lastgram/agent/api"
+	"github.com/lastgram/lastgram/agent/internal/access"
 	"github.com/lastgram/lastgram/agent/internal/jobs"
 	"github.com/lastgram/lastgram/agent/internal/printers"
 	"github.com/lastgram/lastgram/agent/internal/scales"
+	"github.com/lastgram/lastgram/agent/internal/web"
 )
 
-const maxActionBytes = 16 << 10
+const (
+	maxJSONBytes = 16 << 10
+	// patience is how long a client may neither send nor read before it is dropped.
+	patience = time.Minute
+)
 
 // Cell is what the routes ask of a running agent.
 type Cell interface {
@@ -31,66 +39,66 @@ type route struct {
 }
 
 // New returns the routes.
-func New(c Cell, s *scales.Scales, p *printers.Printers) http.Handler {
+func New(c Cell, s *scales.Scales, p *printers.Printers, page *web.Page) http.Handler {
 	mux := http.NewServeMux()
-	for _, r := range append(scaleRoutes(s), printerRoutes(p)...) {
+	for _, r := range routes(c, s, p, page) {
 		mux.Handle(r.pattern, r.handler)
 	}
-	mux.HandleFunc("GET /api/v1/state", func(w http.ResponseWriter, _ *http.Request) {
-		state, _ := c.State()
-		writeJSON(w, http.StatusOK, state)
-	})
-	mux.HandleFunc("POST /api/v1/jobs", func(w http.ResponseWriter, r *http.Request) { submit(c, w, r) })
-	mux.HandleFunc("POST /api/v1/actions", func(w http.ResponseWriter, r *http.Request) { act(c, w, r) })
-	return http.NewCrossOriginProtection().Handler(mux)
+	return mux
 }
 
-func submit(c Cell, w http.ResponseWriter, r *http.Request) {
-	q := r.URL.Query()
-	sub := api.Submission{Name: q.Get("name"), Material: q.Get("material"), Colour: q.Get("colour"), Hold: q.Get("hold") == "true"}
-	if q.Has("plate") {
-		var err error
-		if sub.Plate, err = strconv.Atoi(q.Get("plate")); err != nil {
-			fail(w, api.RefusalError("The plate is a number, from 1."))
-			return
-		}
-	}
-	upload, err := c.Receive(r.Body)
-	if err != nil {
-		fail(w, err)
-		return
-	}
-	defer upload.Close()
-	id, err := upload.Submit(r.Context(), sub)
-	if err != nil {
-		fail(w, err)
-		return
-	}
-	state, _ := c.State()
-	writeJSON(w, http.StatusCreated, state.Job(id))
+func routes(c Cell, s *scales.Scales, p *printers.Printers, page *web.Page) []route {
+	files := web.Files().ServeHTTP
+	return slices.Concat(
+		[]route{{"GET /{$}", files}, {"GET /page/{file}", files}, {"GET /page/live", page.Live}},
+		cellRoutes(c), scaleRoutes(s), printerRoutes(p), octoPrintRoutes(c),
+	)
 }
 
-func act(c Cell, w http.ResponseWriter, r *http.Request) {
-	var action api.Action
-	if err := json.NewDecoder(http.MaxBytesReader(w, r.Body, maxActionBytes)).Decode(&action); err != nil {
-		fail(w, api.RefusalError("The body is not an action in JSON: "+err.Error()+"."))
-	} else if err := c.Act(r.Context(), action); err != nil {
+// readJSON answers a bad body itself. Strict refuses unknown fields, where a
+// misspelt one would otherwise change what is done.
+func readJSON[T any](w http.ResponseWriter, r *http.Request, strict bool) (body T, ok bool) {
+	decoder := json.NewDecoder(http.MaxBytesReader(w, watchBody(w, r), maxJSONBytes))
+	if strict {
+		decoder.DisallowUnknownFields()
+	}
+	if err := decoder.Decode(&body); err != nil {
+		fail(w, api.RefusalError("The body is not the JSON that this route takes ("+err.Error()+"): see the API's description."))
+		return body, false
+	}
+	return body, true
+}
+
+func writeJSON[T any](w http.ResponseWriter, status int, body T) {
+	_ = http.NewResponseController(w).SetWriteDeadline(time.Now().Add(patience)) // a test's recorder has none
+	w.Header().Set("Content-Type", "application/json")
+	w.WriteHeader(status)
+	_ = json.NewEncoder(w).Encode(body) // the client has gone
+}
+
+// done ends a request that has nothing to return.
+func done(w http.ResponseWriter, err error) {
+	if err != nil {
 		fail(w, err)
 	} else {
 		w.WriteHeader(http.StatusNoContent)
 	}
 }
 
-func writeJSON[T any](w http.ResponseWriter, status int, body T) {
-	w.Header().Set("Content-Type", "application/json")
-	w.WriteHeader(status)
-	_ = json.NewEncoder(w).Encode(body) // the client has gone
+// statusError is a failure with a status of its own.
+type statusError struct {
+	status int
+	text   string
 }
+
+func (e statusError) Error() string { return e.text }
 
 func fail(w http.ResponseWriter, err error) {
 	status := http.StatusServiceUnavailable
-	if errors.As(err, new(api.RefusalError)) {
+	if own, ok := errors.AsType[statusError](err); ok {
+		status, err = own.status, own
+	} else if errors.As(err, new(api.RefusalError)) {
 		status = http.StatusUnprocessableEntity
 	}
-	http.Error(w, err.Error(), status)
+	access.Refuse(w, status, err.Error())
 }

@@ -135,7 +135,7 @@ func (p *Page) Until(script string) {
 // find is a script for the first visible, enabled match of a CSS selector that holds a text.
 func find(selector, text string) string {
 	quoted, _ := json.Marshal([]string{selector, text}) // strings always encode
-	return fmt.Sprintf(`(([s, t]) => [...document.querySelectorAll(s)].find(e => e.checkVisibility() && !e.disabled && e.innerText.includes(t)))(%s)`, quoted)
+	return fmt.Sprintf(`(([s, t]) => [...document.querySelectorAll(s)].find(e => e.checkVisibility() && !e.disabled && e.ariaDisabled !== "true" && e.innerText.includes(t)))(%s)`, quoted)
 }
 
 // See waits for an element that holds a text, which may be empty, and returns all its text.

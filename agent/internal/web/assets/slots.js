@@ -1,0 +1,48 @@
+// A card for each slot, which opens what can be done with it.
+
+import { h } from "../look/dom.js";
+import { badge, section } from "./parts.js";
+import { openSlot } from "./reel.js";
+import { poolNamed, store } from "./store.js";
+import { capital, colourOf, count, grams } from "./words.js";
+
+// A reel seen from the side: the ring's area is the filament that is left.
+export function spool(slot, pool) {
+  const [hub, rim] = [10, 28];
+  const share = Math.min(1, slot.grams / pool.reel_g);
+  const radius = Math.sqrt(hub ** 2 + share * (rim ** 2 - hub ** 2));
+  return h("svg.spool", { viewBox: "0 0 64 64", "aria-hidden": "true", class: !slot.reel && "absent" },
+    h("circle.flange", { cx: 32, cy: 32, r: 31 }),
+    slot.reel && h("circle.filament", { cx: 32, cy: 32, r: radius.toFixed(1), fill: colourOf(pool.colour) }),
+    slot.reel && h("circle.hub", { cx: 32, cy: 32, r: hub }));
+}
+
+export function slotBadge(slot) {
+  const { state } = slot.scale;
+  if (state === "fault") return badge("Scale fault", "bad");
+  if (state === "calibrating") return badge("Calibrating", "warn");
+  if (slot.swap_needed) return badge("Swap", "warn");
+  if (store.view.others.some((job) => job.state === "printing" && job.picks.some((pick) => pick.slot === slot.name))) return badge("Printing", "accent");
+  if (slot.left_out) return badge("Left out", "warn");
+  if (state === "starting" || state === "settling") return badge("Weighing");
+  return state === "none" && badge("No scale");
+}
+
+export function promises(slot) {
+  const total = store.view.promises[slot.name];
+  if (total === 0) return "No jobs promised";
+  const more = total > slot.promised.length ? ` and ${total - slot.promised.length} more` : "";
+  return `${total > 1 ? "Jobs" : "Job"} ${slot.promised.join(", ")}${more}, then ${grams(slot.planned_g)} usable`;
+}
+
+function card(slot) {
+  const pool = poolNamed(slot.pool);
+  return h("li", { key: slot.name }, h("button.slot.card", { class: slot.swap_needed && "warn", "aria-haspopup": "dialog", onclick: () => openSlot(slot.name) },
+    h("span.row.spread", h("strong", `Slot ${slot.name}`), slotBadge(slot)),
+    spool(slot, pool),
+    h("span.figure", slot.reel ? [grams(slot.grams), h("small", ` ±${Math.ceil(slot.error_g)}`)] : "Empty"),
+    h("span.filament", capital(pool.filament), slot.reel?.label?.name && h("span.muted", ` · ${slot.reel.label.name}`)),
+    h("span.promises.muted.small", slot.left_out ? capital(slot.left_out) : promises(slot))));
+}
+
+export const slots = () => section("slots", "Reels", `${count(store.view.slots.length, "slot")}: choose one for details`, h("ul.slots", store.view.slots.map(card)));

@@ -1,0 +1,100 @@
+// What the page knows, and how it stays up to date.
+
+// The agent answers within its heartbeat of 4 s, so a longer silence is a lost connection.
+const SILENCE_MS = 9000;
+const PACE_MS = 400;
+const RETRY_MS = 1500;
+// A browser has few connections to a host. A hidden tab must not sit on one that a stop could need.
+const HIDDEN_PACE_MS = 10000;
+
+export const store = {
+  view: null, // the agent's latest, or null before the first
+  heardAt: null,
+  lost: false,
+  from: 0, // place in the queue of the first job shown
+  uploads: [],
+  dialog: null,
+  fault: "", // why the last action failed
+  busy: new Set(), // keys of the buttons whose requests are under way
+  onchange() {},
+};
+
+export const changed = () => store.onchange();
+
+let cycle = new AbortController();
+
+// Asks for the view now, without waiting for the cell to change.
+export const refresh = () => cycle.abort();
+
+export async function follow() {
+  let tag = "";
+  document.addEventListener("visibilitychange", refresh);
+  for (;;) {
+    const now = cycle.signal.aborted || store.lost || document.hidden;
+    cycle = new AbortController();
+    try {
+      tag = await poll(tag, now);
+      store.heardAt = new Date();
+      store.lost = false;
+    } catch {
+      if (cycle.signal.aborted) continue;
+      store.lost = true;
+    }
+    changed();
+    await pause(document.hidden ? HIDDEN_PACE_MS : store.lost ? RETRY_MS : PACE_MS);
+  }
+}
+
+async function poll(tag, now) {
+  const query = new URLSearchParams({ after: tag, from: store.from });
+  if (now) query.set("now", "");
+  for (const id of [store.dialog?.job, ...store.uploads.map((upload) => upload.job?.id)]) {
+    if (id) query.append("job", id);
+  }
+  const request = new AbortController();
+  const timer = setTimeout(() => request.abort(), SILENCE_MS);
+  cycle.signal.addEventListener("abort", () => request.abort());
+  try {
+    const reply = await fetch(`page/live?${query}`, { signal: request.signal });
+    if (reply.status === 401) location.reload(); // which shows the login
+    if (!reply.ok) throw new Error(reply.statusText);
+    if (reply.status === 204) return tag;
+    store.view = await reply.json();
+    return reply.headers.get("Lastgram-View");
+  } finally {
+    clearTimeout(timer);
+  }
+}
+
+const pause = (ms) => new Promise((resolve) => {
+  if (cycle.signal.aborted) resolve();
+  cycle.signal.addEventListener("abort", resolve);
+  setTimeout(resolve, ms);
+});
+
+// Resolves to the reply, or to null with the reason in store.fault.
+export async function request(method, url, body) {
+  store.fault = "";
+  try {
+    const reply = await fetch(url, { method, body: body && JSON.stringify(body), headers: { "Content-Type": "application/json" } });
+    if (reply.ok) return reply.status === 204 ? {} : await reply.json();
+    store.fault = sentence(await reply.text());
+  } catch {
+    store.fault = "The cell did not answer, so this may not have been done. In an emergency, switch the printer off.";
+  } finally {
+    refresh();
+    changed();
+  }
+  return null;
+}
+
+export const act = (action) => request("POST", "api/v1/actions", action);
+
+export function sentence(text) {
+  text = text.trim();
+  return text.charAt(0).toUpperCase() + text.slice(1) + (/[.?!]$/.test(text) ? "" : ".");
+}
+
+export const jobNumbered = (id) => [...store.view.others, ...store.view.jobs, ...store.view.recent].find((job) => job.id === id);
+export const slotNamed = (name) => store.view.slots.find((slot) => slot.name === name);
+export const poolNamed = (name) => store.view.pools.find((pool) => pool.name === name);

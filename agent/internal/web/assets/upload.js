@@ -1,0 +1,112 @@
+// Sending files, and saying what became of each.
+
+import { h } from "../look/dom.js";
+import { jobButtons, stateBadge, warnings } from "./jobs.js";
+import { field } from "./parts.js";
+import { changed, jobNumbered, refresh, sentence, store } from "./store.js";
+import { percent } from "./words.js";
+
+// Of the files that were taken, only the last few keep their receipts.
+const RECEIPTS = 3;
+let turn = Promise.resolve();
+let sent = 0;
+let dragging = false;
+
+function send(files) {
+  const options = new FormData(document.getElementById("send"));
+  for (const file of files) {
+    const query = new URLSearchParams([...options].filter(([, value]) => value));
+    query.set("name", file.name);
+    const upload = { key: ++sent, name: file.name, share: 0 };
+    store.uploads.unshift(upload);
+    // One at a time keeps their order, and leaves connections for everything else.
+    turn = turn.then(() => post(upload, file, query)).then(() => {
+      const old = store.uploads.filter((u) => u.job).slice(RECEIPTS);
+      store.uploads = store.uploads.filter((u) => !old.includes(u));
+      refresh();
+      changed();
+    });
+  }
+  changed();
+  document.getElementById("receipts")?.scrollIntoView({ block: "nearest" });
+}
+
+function post(upload, file, query) {
+  return new Promise((resolve) => {
+    const limit = store.view.max_file_bytes;
+    if (file.size > limit) upload.fault = `The file is over the limit of ${limit / 2 ** 20} MB: split the job.`;
+    if (upload.fault || !store.uploads.includes(upload)) return resolve();
+    // Unlike fetch, this tells how far an upload has got.
+    const request = upload.request = new XMLHttpRequest();
+    request.upload.onprogress = (event) => {
+      upload.share = event.total ? event.loaded / event.total : 1;
+      changed();
+    };
+    request.onloadend = () => {
+      if (request.status === 201) upload.job = JSON.parse(request.responseText);
+      else upload.fault = sentence(request.responseText || "The file did not get through: check the queue, and send it again if it is not there");
+      resolve();
+    };
+    request.open("POST", `api/v1/jobs?${query}`);
+    request.setRequestHeader("Content-Type", "application/octet-stream");
+    request.send(file);
+  });
+}
+
+function dismiss(upload) {
+  upload.request?.abort();
+  store.uploads = store.uploads.filter((u) => u !== upload);
+  changed();
+}
+
+function receipt(upload) {
+  // A job that has left the view ended some time ago.
+  const job = upload.job && jobNumbered(upload.job.id);
+  const sending = !upload.job && !upload.fault;
+  return h("li.receipt.card.stack", { key: upload.key },
+    h(".row", h("h3.name", job?.name ?? upload.name), job && stateBadge(job)),
+    upload.fault && h("p.notice.bad", { role: "alert" }, h("strong", "Not queued. "), upload.fault),
+    sending && [h(".bar", { style: { "--share": upload.share } }), h("p.muted", upload.share < 1 ? `Sending: ${percent(upload.share)}` : "Checking the file…")],
+    upload.job && h("p.reason", { role: "status" }, `Job ${upload.job.id}. `, job?.reason),
+    job && warnings(job),
+    h(".row", job && jobButtons(job),
+      // Once it is all sent, the cell may queue it whatever the browser does.
+      !(sending && upload.share === 1) && h("button.quiet", { onclick: () => dismiss(upload) }, sending ? "Stop sending" : "Hide")));
+}
+
+export const receipts = () => store.uploads.length > 0 && h("ul.stack", { key: "receipts", id: "receipts", "aria-label": "Files sent" }, store.uploads.map(receipt));
+
+export function sendCard() {
+  const picked = ({ target }) => {
+    send([...target.files]);
+    target.value = "";
+  };
+  const options = document.getElementById("send");
+  const inForce = options ? [...new FormData(options).values()].filter(Boolean).length : 0;
+  return h("form.send.card", { id: "send", class: dragging && "dragging", "aria-label": "Send a file", onsubmit: (event) => event.preventDefault(), onchange: changed },
+    h("label.drop",
+      h("input.unseen", { type: "file", multiple: true, onchange: picked }),
+      h("span.button.primary", dragging ? "Drop it anywhere" : "Send a file"),
+      h("span.muted.small", "G-code, binary G-code, 3MF or UFP. You can also drop it on this page.")),
+    h("details",
+      h("summary", inForce > 0 ? `Options (${inForce} set)` : "Options"),
+      h(".stack",
+        h(".pair", field("Material", "material", { placeholder: "As the file" }), field("Colour", "colour", { placeholder: "As the file" })),
+        field("Plate, if a 3MF has several", "plate", { inputmode: "numeric" }),
+        h("label.choice", h("input", { type: "checkbox", name: "hold", value: "true" }), "Hold the job until it is released"))));
+}
+
+export function acceptDrops() {
+  const mark = (on) => (event) => {
+    if (!event.dataTransfer.types.includes("Files")) return;
+    event.preventDefault(); // or the browser would leave the page to show the file
+    if (event.type === "drop" && store.view) send([...event.dataTransfer.files]);
+    if (dragging !== on && !(event.type === "dragleave" && event.relatedTarget)) {
+      dragging = on;
+      changed();
+    }
+  };
+  addEventListener("dragover", mark(true));
+  addEventListener("dragleave", mark(false));
+  addEventListener("drop", mark(false));
+}
