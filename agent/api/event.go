@@ -41,6 +41,9 @@ const (
 	ReelDiscarded EventType = "reel_discarded" // Slot, Pool, Reel, Label, WasteG, CorrectionG
 	SpoolLearned  EventType = "spool_learned"  // Spool
 
+	// LedgerRestored follows the events of a backup. It holds every queued job and unconfirms every bed.
+	LedgerRestored EventType = "ledger_restored"
+
 	AlarmRaised  EventType = "alarm_raised"  // Alarm
 	AlarmCleared EventType = "alarm_cleared" // Alarm
 )
@@ -53,6 +56,9 @@ type Event struct {
 	Seq    uint64    `json:"seq"`
 	Time   time.Time `json:"time"` // the board's clock, which may be wrong: order by Seq
 	Type   EventType `json:"type"`
+	// Origin marks a copy, made by a restore, of the event with this Seq in that
+	// ledger. Count the two as one.
+	Origin string `json:"origin,omitzero"`
 
 	Job     int    `json:"job,omitzero"`
 	Printer string `json:"printer,omitzero"`

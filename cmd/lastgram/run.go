@@ -1,7 +1,11 @@
 package main
 
 import (
+	"errors"
 	"log/slog"
+	"os"
+	"os/signal"
+	"syscall"
 
 	"github.com/spf13/cobra"
 
@@ -10,14 +14,30 @@ import (
 
 func runCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:     "run",
-		Short:   "Run the agent on this board's scales and printers",
+		Use:   "run",
+		Short: "Run the agent on this board's scales and printers",
+		Long: "Runs the agent. SIGTERM or Ctrl-C ends any print and turns its heaters off.\n" +
+			"SIGUSR1 lets the prints finish, and then starts again with the program and config now on disk.",
 		Example: "  lastgram run --config cell.toml",
 		Args:    takes(0, 0),
 	}
-	path := cmd.Flags().String("config", agent.DefaultConfig, "the cell's config `file`")
+	path := configFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		return agent.Run(cmd.Context(), *path, slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), nil)))
+		program, err := os.Executable() // now, before an upgrade can replace it
+		if err != nil {
+			return err
+		}
+		reload := make(chan os.Signal, 1)
+		signal.Notify(reload, syscall.SIGUSR1)
+		err = agent.Run(cmd.Context(), agent.Options{Config: *path, Log: slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), nil)), Reload: reload})
+		if errors.Is(err, agent.ErrReload) {
+			return syscall.Exec(program, os.Args, os.Environ())
+		}
+		return err
 	}
 	return cmd
+}
+
+func configFlag(cmd *cobra.Command) *string {
+	return cmd.Flags().String("config", agent.DefaultConfig, "the cell's config `file`")
 }

@@ -18,6 +18,8 @@ func (b *Books) Apply(e *api.Event) {
 	switch e.Type {
 	case api.BedCleared:
 		b.Beds[e.Printer] = bedClear
+	case api.LedgerRestored:
+		b.distrust()
 	case api.SpoolLearned:
 		b.Spools[e.Spool.Name] = *e.Spool
 	case api.AlarmRaised, api.AlarmCleared:
@@ -25,6 +27,23 @@ func (b *Books) Apply(e *api.Event) {
 		if e.Type == api.AlarmRaised {
 			b.Alarms = append(b.Alarms, *e.Alarm)
 		}
+	}
+}
+
+// distrust forgets what people had confirmed: the cell has worked on since its
+// backup was made, and may have printed these jobs already.
+func (b *Books) distrust() {
+	for _, job := range b.Jobs {
+		if job.State != api.Printing {
+			*job = api.Job{ID: job.ID, Order: job.Order, State: api.Held, Reason: "It was restored from a backup, and may have been printed since."}
+		}
+	}
+	for printer := range b.Beds {
+		b.Beds[printer] = bedFailed
+	}
+	for name, slot := range b.Slots {
+		slot.Threaded = ""
+		b.Slots[name] = slot
 	}
 }
 
@@ -43,7 +62,7 @@ func (b *Books) applyToJob(e *api.Event) {
 	case api.JobWaiting:
 		*job = api.Job{ID: job.ID, Order: job.Order, State: api.Waiting, Reason: e.Reason}
 	case api.JobReleased:
-		job.State = api.Waiting
+		job.State, job.Reason = api.Waiting, ""
 		b.Jobs = append(b.without(job), job)
 	case api.JobAssigned:
 		job.State, job.Printer, job.Picks, job.Reason = api.Assigned, e.Printer, e.Picks, e.Reason

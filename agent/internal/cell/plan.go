@@ -55,7 +55,9 @@ func (c *Cell) stockNow(slot *Slot) stock {
 	if r, settled := c.settled(slot); settled {
 		lowG = min(lowG, r.GrossG-r.ErrorG-reel.SpoolG-reel.SpoolErrorG)
 	}
-	return stock{lowG: lowG - c.tailG(slot, reel), reel: reel, unused: reel.New && reel.Jobs == 0}
+	// A new reel may have lost filament to a printer outside the cell.
+	full := reel.Grams > 0.9*c.layout.pool(slot.Pool).ReelG
+	return stock{lowG: lowG - c.tailG(slot, reel), reel: reel, unused: reel.New && reel.Jobs == 0 && full}
 }
 
 // doubtG bounds how much less than its booked weight a reel may hold.

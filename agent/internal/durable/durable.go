@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"syscall"
 )
 
 // WriteFile replaces a file, readable by its owner only.
@@ -20,7 +21,7 @@ func Copy(path string, from io.Reader) error {
 		return err
 	}
 	if _, err = io.Copy(file, from); err == nil {
-		err = file.Sync()
+		err = errors.Join(Inherit(file.Name()), file.Sync())
 	}
 	if err = errors.Join(err, file.Close()); err == nil {
 		err = os.Rename(file.Name(), path)
@@ -38,4 +39,36 @@ func Sync(path string) error {
 		return err
 	}
 	return errors.Join(file.Sync(), file.Close())
+}
+
+// MkdirAll makes a folder and its parents, each owned as Inherit says.
+func MkdirAll(path string) error {
+	if _, err := os.Stat(path); err == nil {
+		return nil
+	}
+	if parent := filepath.Dir(path); parent != path {
+		if err := MkdirAll(parent); err != nil {
+			return err
+		}
+	}
+	if err := os.MkdirAll(path, 0o750); err != nil {
+		return err
+	}
+	return errors.Join(Inherit(path), Sync(filepath.Dir(path)))
+}
+
+// Inherit gives what root has made to the owner of its folder, so that a command
+// run with sudo leaves nothing that the agent cannot read.
+func Inherit(path string) error {
+	if os.Geteuid() != 0 {
+		return nil
+	}
+	folder, err := os.Stat(filepath.Dir(path))
+	if err != nil {
+		return err
+	}
+	if owner, ok := folder.Sys().(*syscall.Stat_t); ok && owner.Uid != 0 {
+		return os.Lchown(path, int(owner.Uid), int(owner.Gid))
+	}
+	return nil
 }

@@ -46,7 +46,7 @@ func install(path string, build func(part string) error) error {
 	if err := build(part); err != nil {
 		return err
 	}
-	if err := durable.Sync(part); err != nil {
+	if err := errors.Join(durable.Inherit(part), durable.Sync(part)); err != nil {
 		return err
 	}
 	if err := os.Rename(part, path); err != nil {

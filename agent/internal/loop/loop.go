@@ -15,8 +15,11 @@ import (
 	"github.com/lastgram/lastgram/agent/internal/cell"
 )
 
-// retryEvery paces attempts on a disk that refuses writes.
-const retryEvery = 2 * time.Second
+const (
+	// retryEvery paces attempts on a disk that refuses writes.
+	retryEvery = 2 * time.Second
+	hungAfter  = time.Minute
+)
 
 // ErrStopped is the answer to a request that arrives after the loop has ended.
 var ErrStopped = errors.New("the agent is stopping: try again once it is back")
@@ -50,8 +53,10 @@ type Loop struct {
 	requests   chan request
 	wake, done chan struct{}
 
-	mu   sync.Mutex
-	news []news
+	mu        sync.Mutex
+	news      []news
+	busySince time.Time // zero between steps
+	prints    int       // started and not yet ended
 }
 
 type news struct {
@@ -92,11 +97,22 @@ func (l *Loop) View() *View { return l.view.Load() }
 func (l *Loop) Post(key string, input cell.Input) {
 	l.mu.Lock()
 	l.news = append(slices.DeleteFunc(l.news, func(n news) bool { return n.key == key }), news{key, input})
+	if _, ended := input.(cell.PrintEnded); ended {
+		l.prints--
+	}
 	l.mu.Unlock()
 	select {
 	case l.wake <- struct{}{}:
 	default:
 	}
+}
+
+// Alive is false when a restart is the best cure: a step has hung, and no print
+// is running that the restart would ruin.
+func (l *Loop) Alive() bool {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.prints > 0 || l.busySince.IsZero() || l.now().Sub(l.busySince) < hungAfter
 }
 
 // Do returns once a request's events are on disk and in the view. For a
@@ -136,13 +152,21 @@ func (l *Loop) Run(ctx context.Context, printers Printers) {
 	}
 }
 
-func (l *Loop) takeNews() []cell.Input {
+// begin takes the news for a step.
+func (l *Loop) begin() []cell.Input {
 	l.mu.Lock()
 	defer l.mu.Unlock()
+	l.busySince = l.now()
 	inputs := make([]cell.Input, len(l.news), len(l.news)+1)
 	for i, n := range l.news {
 		inputs[i] = n.input
 	}
 	l.news = l.news[:0]
 	return inputs
+}
+
+func (l *Loop) finish(started int) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.busySince, l.prints = time.Time{}, l.prints+started
 }

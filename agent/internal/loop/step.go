@@ -9,7 +9,7 @@ import (
 
 // step handles the waiting news and then the request, which may be nil.
 func (l *Loop) step(printers Printers, request cell.Input) reply {
-	inputs := l.takeNews()
+	inputs := l.begin()
 	if request != nil {
 		inputs = append(inputs, request)
 	}
@@ -28,6 +28,7 @@ func (l *Loop) step(printers Printers, request cell.Input) reply {
 		}
 		l.cell.Undo(l.keeper.books.Clone())
 		l.publish()
+		l.finish(0)
 		if refusal != nil || len(out.Orders) > 0 {
 			return reply{err: refusal}
 		}
@@ -38,6 +39,7 @@ func (l *Loop) step(printers Printers, request cell.Input) reply {
 	}
 	// The view goes first, so that scales know of a print before it moves.
 	l.publish()
+	l.finish(len(out.Starts))
 	for _, start := range out.Starts {
 		printers.Start(start)
 	}
