@@ -20,7 +20,7 @@ const (
 	DoAnswer Verb = "answer" // Printer, Answer (to its question)
 
 	DoIdentify Verb = "identify" // Slot, As, Reel (with AsReel)
-	DoLoad     Verb = "load"     // Slot (without a scale), and Grams or Reel unless the reel is new
+	DoLoad     Verb = "load"     // Slot (without a scale), and Grams or Reel unless the reel is new; Label
 	DoWeigh    Verb = "weigh"    // Slot (without a scale), Grams
 	DoRemove   Verb = "remove"   // Slot (without a scale)
 	DoKeep     Verb = "keep"     // Reel

@@ -12,6 +12,8 @@ type Weight struct {
 // Label is what people have said about a reel. Empty and zero mean "as its pool".
 type Label struct {
 	Name     string  `json:"name,omitzero"`
+	Material string  `json:"material,omitzero"`
+	Colour   string  `json:"colour,omitzero"`
 	Density  float64 `json:"density,omitzero"` // g/cm³
 	SpoolG   float64 `json:"spool_g,omitzero"`
 	Spoolman int     `json:"spoolman,omitzero"` // spool id

@@ -27,6 +27,7 @@ func rootCommand() *cobra.Command {
 		Use:           "lastgram",
 		Short:         "Reel management for 3D print shops",
 		Example:       "  lastgram demo",
+		Version:       programVersion(),
 		SilenceUsage:  true,
 		SilenceErrors: true,
 	}
@@ -37,7 +38,7 @@ func rootCommand() *cobra.Command {
 		title    string
 		commands []*cobra.Command
 	}{
-		{"Run a cell:", []*cobra.Command{demoCommand(), runCommand()}},
+		{"Run a cell:", []*cobra.Command{demoCommand(), runCommand(), backupCommand(), restoreCommand(), versionCommand()}},
 		{"Work at a cell:", append([]*cobra.Command{statusCommand(), submitCommand()}, actionCommands()...)},
 		{"Set up scales:", scaleCommands()},
 		{"Files and printers:", append(jobCommands(), printCommands()...)},

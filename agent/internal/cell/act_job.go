@@ -33,10 +33,11 @@ func (s Submit) enter(c *Cell) error {
 // no matching pool the job waits instead.
 func (c *Cell) checkWeight(need api.Need) error {
 	var err error
+	pools := c.poolsFor(need)
 	for i := range c.layout.Slots {
 		slot := &c.layout.Slots[i]
 		pool := c.layout.pool(slot.Pool)
-		if !pool.holds(need) {
+		if !slices.Contains(pools, pool) {
 			continue
 		}
 		if c.fits(need, slot, c.newStock(slot)) || c.fits(need, slot, c.stockNow(slot)) {

@@ -79,7 +79,12 @@ func (c *Cell) enterByHand(slot *Slot, a api.Action) error {
 	w.GrossG = round(w.Grams + w.SpoolG)
 	switch shelved := c.books.Reels[a.Reel]; {
 	case a.Do == api.DoLoad && a.Reel == 0:
-		c.load(slot, w, a.Grams == nil)
+		if err := c.checkLabel(&api.Reel{Pool: slot.Pool, Slot: slot.Name}, a.Label); err != nil {
+			return err
+		}
+		if c.load(slot, w, a.Grams == nil); a.Label != (api.Label{}) {
+			return c.name(c.books.reelIn(slot.Name), a.Label)
+		}
 	case a.Do == api.DoLoad && (shelved == nil || !shelved.Shelf || shelved.Pool != pool.Name):
 		return refuse("There is no reel %d of %s on the shelf.", a.Reel, pool.filament())
 	case a.Do == api.DoLoad:
@@ -118,20 +123,34 @@ func (c *Cell) actOnReel(a api.Action) error {
 	return nil
 }
 
-func (c *Cell) name(reel *api.Reel, l api.Label) error {
+func (c *Cell) checkLabel(reel *api.Reel, l api.Label) error {
+	pool, slot := c.layout.pool(reel.Pool), c.layout.slot(reel.Slot)
+	twin := find(c.books.sortedReels(), func(r *api.Reel) bool { return r != reel && r.Label.Spoolman == l.Spoolman })
 	switch {
-	case len(l.Name) > maxNameBytes || strings.ContainsFunc(l.Name, unicode.IsControl):
-		return refuse("A reel's name is one line of at most %d bytes.", maxNameBytes)
+	case max(len(l.Name), len(l.Material), len(l.Colour)) > maxNameBytes || strings.ContainsFunc(l.Name+l.Material+l.Colour, unicode.IsControl):
+		return refuse("A reel's name, material and colour are each one line of at most %d bytes.", maxNameBytes)
+	case pool != nil && !answersTo(l.Material, pool.Material, pool.MaterialAliases):
+		return refuse("That is %s, and slot %s is for %s: load another reel, or add an alias to the pool.", l.Material, reel.Slot, pool.filament())
+	case l.Spoolman != 0 && twin != nil:
+		return refuse("Spool %d is already %s, last in slot %s: check the label.", l.Spoolman, reelName(*twin), (*twin).Slot)
 	case l.Density != 0 && !(l.Density >= 0.3 && l.Density <= 10):
 		return refuse("A density of %v is out of range: give 0.3 to 10 g/cm³.", l.Density)
-	case !(l.SpoolG >= 0 && l.SpoolG <= policy.MaxReelG) || l.SpoolG > reel.GrossG+reel.ErrorG+slackG:
+	case !(l.SpoolG >= 0 && l.SpoolG <= policy.MaxReelG) || slot != nil && slot.HasScale && l.SpoolG > reel.GrossG+reel.ErrorG+slackG:
 		return refuse("An empty spool of %v g is not possible: the whole reel weighs %s.", l.SpoolG, grams(reel.GrossG))
 	case l.Spoolman < 0:
 		return refuse("A Spoolman id is a positive number.")
 	}
+	return nil
+}
+
+func (c *Cell) name(reel *api.Reel, l api.Label) error {
+	if err := c.checkLabel(reel, l); err != nil {
+		return err
+	}
 	e, old := reelEvent(api.ReelNamed, reel), reel.Label
 	e.Label = &api.Label{
 		Name: cmp.Or(l.Name, old.Name), Density: cmp.Or(l.Density, old.Density),
+		Material: cmp.Or(l.Material, old.Material), Colour: cmp.Or(l.Colour, old.Colour),
 		SpoolG: cmp.Or(l.SpoolG, old.SpoolG), Spoolman: cmp.Or(l.Spoolman, old.Spoolman),
 	}
 	c.emit(e)

@@ -74,8 +74,11 @@ func (c *Cell) printerDown(name string) string {
 
 // leftOut says why a slot can take no job now, if so.
 func (c *Cell) leftOut(slot *Slot) string {
-	if c.scales[slot.Name].report.State == api.ScaleFault {
+	switch c.scales[slot.Name].report.State {
+	case api.ScaleFault:
 		return "its scale is faulty"
+	case api.ScaleCalibrating:
+		return "its scale is being calibrated"
 	}
 	if c.question(slot) != nil {
 		return "it is not known what is on its scale"

@@ -34,10 +34,7 @@ type Cell struct {
 type liveScale struct {
 	report ScaleReport
 	epoch  int
-	// watched is set while the scale has had the slot's reel in sight without a break.
-	watched bool
-	// spoolSeen is set while an empty spool, already weighed, lies on the scale.
-	spoolSeen bool
+	tracking
 }
 
 type livePrinter struct {

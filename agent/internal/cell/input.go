@@ -30,6 +30,11 @@ type ScaleReport struct {
 	// Epoch is the ScaleWish.Epoch that stood before the reading's first sample.
 	Epoch int
 	api.Reading
+	// Bare means that nothing is on the scale, though it may not have settled yet.
+	Bare bool
+	// Doubtful means that what is on the scale may be a test weight, so only a
+	// person can call it a reel.
+	Doubtful bool
 }
 
 func (r ScaleReport) enter(c *Cell) error {

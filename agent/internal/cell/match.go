@@ -14,10 +14,8 @@ import (
 // is not exactly one.
 func (c *Cell) matchPool(need api.Need) (pool *Pool, whyNot string) {
 	var names []string
-	for i := range c.layout.Pools {
-		if p := &c.layout.Pools[i]; p.holds(need) {
-			pool, names = p, append(names, p.Name)
-		}
+	for _, p := range c.poolsFor(need) {
+		pool, names = p, append(names, p.Name)
 	}
 	wanted := strings.TrimSpace(need.Colour + " " + cmp.Or(need.Material, "filament"))
 	if need.DiameterMM > 0 {
@@ -32,6 +30,36 @@ func (c *Cell) matchPool(need api.Need) (pool *Pool, whyNot string) {
 	return nil, fmt.Sprintf("Pools %s could all be the %s that the file asks for: choose a slot for the job.", strings.Join(names, ", "), wanted)
 }
 
+// poolsFor lists the pools that hold a need's filament. One with the alias "*"
+// gets only what no other is named for, and what names nothing.
+func (c *Cell) poolsFor(need api.Need) []*Pool {
+	var pools []*Pool
+	best := 0
+	for i := range c.layout.Pools {
+		p := &c.layout.Pools[i]
+		rank := 2*claim(need.Material, p.Material, p.MaterialAliases) + claim(need.Colour, p.Colour, p.ColourAliases)
+		switch {
+		case !p.holds(need) || rank < best:
+		case rank > best:
+			pools, best = []*Pool{p}, rank
+		default:
+			pools = append(pools, p)
+		}
+	}
+	return pools
+}
+
+// claim is 1 if a pool is the natural home of what a file wants, and else 0.
+func claim(wanted, name string, aliases []string) int {
+	same := func(s string) bool { return sameWord(s, cmp.Or(wanted, "*")) }
+	if same(name) || slices.ContainsFunc(aliases, same) {
+		return 1
+	}
+	return 0
+}
+
+func sameWord(a, b string) bool { return strings.EqualFold(plain(a), plain(b)) }
+
 func (p *Pool) holds(need api.Need) bool {
 	return p.takesDiameter(need) &&
 		answersTo(need.Material, p.Material, p.MaterialAliases) &&
@@ -44,7 +72,7 @@ func (p *Pool) takesDiameter(need api.Need) bool {
 }
 
 func answersTo(wanted, name string, aliases []string) bool {
-	same := func(s string) bool { return s == "*" || strings.EqualFold(plain(s), plain(wanted)) }
+	same := func(s string) bool { return s == "*" || sameWord(s, wanted) }
 	return wanted == "" || name == "" || same(name) || slices.ContainsFunc(aliases, same)
 }
 

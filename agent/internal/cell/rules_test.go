@@ -241,3 +241,13 @@ func TestANewConfigShelvesWhatItNoLongerHas(t *testing.T) {
 		t.Errorf("shelf %+v, totals %+v", state.Shelf, state.Totals)
 	}
 }
+
+func TestACatchAllPoolTakesOnlyWhatNoOtherIsNamedFor(t *testing.T) {
+	layout := shopLayout()
+	layout.Pools[1].ColourAliases = []string{"*"}
+	layout.Pools[2].ColourAliases = []string{"#0000FF"}
+	s := openShop(t, layout, map[string]float64{"w1": 500, "r1": 500, "b1": 500})
+	for colour, slot := range map[string]string{"white": "w1", "green": "r1", "": "r1", "#0000ffFF": "b1"} {
+		wantSlot(t, s.queue(colour, 10), slot)
+	}
+}

@@ -17,6 +17,14 @@ const (
 	leanG = 300
 )
 
+// tracking is what the cell remembers of a scale between readings.
+type tracking struct {
+	// watched is set while the scale has had the slot's reel in sight without a break.
+	watched bool
+	// spoolSeen is set while an empty spool, already weighed, lies on the scale.
+	spoolSeen bool
+}
+
 // settled returns a slot's reading if it is of a reel at rest, and no older than the cell wants.
 func (c *Cell) settled(slot *Slot) (api.Reading, bool) {
 	scale := c.scales[slot.Name]

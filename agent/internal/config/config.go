@@ -32,6 +32,7 @@ type Config struct {
 	Dir      string    `toml:"dir"`
 	HTTP     HTTP      `toml:"http"`
 	MQTT     MQTT      `toml:"mqtt"`
+	Spoolman Spoolman  `toml:"spoolman"`
 	Pools    []Pool    `toml:"pool"`
 	Printers []Printer `toml:"printer"`
 	Slots    []Slot    `toml:"slot"`
@@ -74,6 +75,7 @@ func (c *Config) check(at place) {
 	c.Dir = at.key("dir").file(cmp.Or(c.Dir, DefaultDir))
 	c.HTTP.check(at.key("http"))
 	c.MQTT.check(at.key("mqtt"))
+	c.Spoolman.check(at.key("spoolman"))
 	checkPools(at.key("pool"), c.Pools)
 	checkPrinters(at.key("printer"), c.Printers)
 	c.checkSlots(at.key("slot"))

@@ -107,6 +107,13 @@ func (l *Loop) Post(key string, input cell.Input) {
 	}
 }
 
+// Printing reports whether any print is running, whatever the disk has let the books know.
+func (l *Loop) Printing() bool {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.prints > 0
+}
+
 // Alive is false when a restart is the best cure: a step has hung, and no print
 // is running that the restart would ruin.
 func (l *Loop) Alive() bool {

@@ -19,6 +19,7 @@ import (
 	"github.com/lastgram/lastgram/agent/internal/printers"
 	"github.com/lastgram/lastgram/agent/internal/report"
 	"github.com/lastgram/lastgram/agent/internal/scales"
+	"github.com/lastgram/lastgram/agent/internal/spoolman"
 	"github.com/lastgram/lastgram/agent/internal/tuner"
 )
 
@@ -31,6 +32,8 @@ type Agent struct {
 	Scales   *scales.Scales
 	Printers *printers.Printers
 	Reporter *report.Reporter
+
+	spoolman *spoolman.Link
 
 	stages []func() // each stops some parts and waits for them
 }
@@ -52,9 +55,10 @@ func Start(cfg *config.Config, hw scales.Hardware, log *slog.Logger) (*Agent, er
 	a.Jobs = jobs.New(cfg, a.Loop)
 	a.Scales = scales.New(cfg, hw, a.Loop)
 	a.Printers = printers.New(cfg, a.Jobs, a.Loop)
+	a.spoolman = spoolman.New(cfg, events, a.Loop)
 
 	// Stages stop in reverse: heaters go off, that is booked, and then it is reported.
-	a.stage(a.Reporter.Run)
+	a.stage(a.Reporter.Run, a.spoolman.Run)
 	a.stage(func(ctx context.Context) { a.Loop.Run(ctx, a.Printers) })
 	a.stage(a.Printers.Run, a.Scales.Run, func(ctx context.Context) { tuner.Run(ctx, cfg, events, a.Loop) })
 	return a, nil
@@ -85,12 +89,15 @@ func (a *Agent) Stop() error {
 func (a *Agent) State() (api.State, <-chan struct{}) {
 	view := a.Loop.View()
 	state := view.State
-	state.Broker = a.Reporter.Status()
+	state.Broker, state.Spoolman = a.Reporter.Status(), a.Config.Spoolman.URL != ""
 	return state, view.Stale
 }
 
 // Act carries out an operator's action.
 func (a *Agent) Act(ctx context.Context, action api.Action) error {
+	if action.Do == api.DoSpoolman {
+		return a.spoolman.Pick(ctx, action.Slot, action.Spool)
+	}
 	known := a.Loop.View().Printers
 	if action.Do == api.DoStop && action.Printer == "" && len(known) == 1 {
 		action.Printer = known[0].Name

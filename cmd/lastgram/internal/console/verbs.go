@@ -39,6 +39,7 @@ func Verbs() []Verb {
 		{api.DoKeep, "REEL", "7", "Say that a reel goes on the shelf, and is not waste", true},
 		{api.DoDiscard, "REEL", "7", "Say that a reel from the shelf was thrown away", true},
 		{api.DoName, "REEL [NAME]", `7 "Lot 2291" --density 1.21`, "Give a reel its name, density or spool weight", true},
+		{api.DoSpoolman, "SLOT SPOOL", "2 WEB+SPOOLMAN:S-41", "Say which Spoolman spool is in a slot: its id, label text or lot number", true},
 		{api.DoLoad, "SLOT [GRAMS]", "4 620", "Load a slot that has no scale; without grams, the reel is new", true},
 		{api.DoWeigh, "SLOT GRAMS", "4 410", "Correct the filament in a slot that has no scale", true},
 		{api.DoRemove, "SLOT", "4", "Take the reel out of a slot that has no scale", true},
@@ -102,7 +103,7 @@ func (v Verb) Parse(a api.Action, args []string) (_ api.Action, err error) {
 }
 
 func textField(a *api.Action, word string) *string {
-	return map[string]*string{"PRINTER": &a.Printer, "SLOT": &a.Slot, "ANSWER": &a.Answer, "ALARM": &a.Alarm, "NAME": &a.Label.Name}[word]
+	return map[string]*string{"PRINTER": &a.Printer, "SLOT": &a.Slot, "ANSWER": &a.Answer, "ALARM": &a.Alarm, "NAME": &a.Label.Name, "SPOOL": &a.Spool}[word]
 }
 
 // CommandFor is the command line that carries out a prompt's choice.

@@ -1,0 +1,119 @@
+package spoolman
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"fmt"
+	"io"
+	"net/http"
+	"net/url"
+	"strconv"
+	"time"
+)
+
+const (
+	requestLimit  = 10 * time.Second
+	maxReplyBytes = 4 << 20
+	pageSpools    = 50
+	maxPages      = 200
+)
+
+// spool is Spoolman's record. It leaves out what it does not know.
+type spool struct {
+	ID         int      `json:"id"`
+	InitialG   float64  `json:"initial_weight"`
+	RemainingG *float64 `json:"remaining_weight"`
+	SpoolG     float64  `json:"spool_weight"`
+	Lot        string   `json:"lot_nr"`
+	Archived   bool     `json:"archived"`
+	Filament   struct {
+		Name       string  `json:"name"`
+		Material   string  `json:"material"`
+		Colour     string  `json:"color_hex"`
+		Density    float64 `json:"density"`
+		DiameterMM float64 `json:"diameter"`
+		FullG      float64 `json:"weight"`
+		SpoolG     float64 `json:"spool_weight"`
+		Vendor     struct {
+			Name   string  `json:"name"`
+			SpoolG float64 `json:"empty_spool_weight"`
+		} `json:"vendor"`
+	} `json:"filament"`
+}
+
+// patch sets values and never adds to them, so it is safe to send twice.
+type patch struct {
+	InitialG   float64  `json:"initial_weight,omitzero"`
+	RemainingG *float64 `json:"remaining_weight,omitzero"`
+	Location   string   `json:"location,omitzero"`
+	Archived   bool     `json:"archived,omitzero"`
+}
+
+// statusError is a reply other than 200.
+type statusError int
+
+func (e statusError) Error() string {
+	return fmt.Sprintf("it answers %d %s", int(e), http.StatusText(int(e)))
+}
+
+type client struct{ base string }
+
+func (c client) get(ctx context.Context, id int) (spool, error) {
+	return call[spool](ctx, c, http.MethodGet, "/spool/"+strconv.Itoa(id), nil)
+}
+
+func (c client) patch(ctx context.Context, id int, p patch) error {
+	body, err := json.Marshal(p)
+	if err == nil {
+		_, err = call[spool](ctx, c, http.MethodPatch, "/spool/"+strconv.Itoa(id), body)
+	}
+	return err
+}
+
+// withLot reads pages until one is empty, since a server may shorten them.
+func (c client) withLot(ctx context.Context, lot string) ([]spool, error) {
+	var found []spool
+	for pages, offset := 0, 0; pages < maxPages; pages++ {
+		query := url.Values{"lot_nr": {lot}, "sort": {"id:asc"}, "limit": {strconv.Itoa(pageSpools)}, "offset": {strconv.Itoa(offset)}}
+		page, err := call[[]spool](ctx, c, http.MethodGet, "/spool?"+query.Encode(), nil)
+		if err != nil || len(page) == 0 {
+			return found, err
+		}
+		offset += len(page)
+		for _, s := range page {
+			if s.Lot == lot { // the filter matches parts of lots too
+				found = append(found, s)
+			}
+		}
+	}
+	return nil, fmt.Errorf("it lists over %d spools with such a lot", maxPages*pageSpools)
+}
+
+func call[Reply any](ctx context.Context, c client, method, route string, body []byte) (reply Reply, err error) {
+	ctx, cancel := context.WithTimeout(ctx, requestLimit)
+	defer cancel()
+	request, err := http.NewRequestWithContext(ctx, method, c.base+"/api/v1"+route, bytes.NewReader(body))
+	if err != nil {
+		return reply, err
+	}
+	request.Header.Set("Content-Type", "application/json")
+	response, err := http.DefaultClient.Do(request)
+	if err != nil {
+		return reply, err
+	}
+	defer response.Body.Close()
+	if response.StatusCode != http.StatusOK {
+		return reply, statusError(response.StatusCode)
+	}
+	if err := json.NewDecoder(io.LimitReader(response.Body, maxReplyBytes)).Decode(&reply); err != nil {
+		return reply, fmt.Errorf("its reply cannot be read: %w", err)
+	}
+	return reply, nil
+}
+
+// Probe reports whether Spoolman answers at an address.
+func Probe(ctx context.Context, address string) error {
+	_, err := call[[]spool](ctx, client{address}, http.MethodGet, "/spool?limit=1", nil)
+	return err
+}
