@@ -1,14 +1,32 @@
 package config
 
-import "net/url"
+import (
+	"cmp"
+
+	"github.com/lastgram/lastgram/agent/internal/link"
+)
 
 // MQTT is the [mqtt] table. With no broker, the cell reports to nobody.
 type MQTT struct {
-	Broker string `toml:"broker"`
+	link.Settings
+	HomeAssistant       bool   `toml:"home_assistant"`
+	HomeAssistantPrefix string `toml:"home_assistant_prefix"`
 }
 
 func (m *MQTT) check(at place) {
-	if u, err := url.Parse(m.Broker); m.Broker != "" && (err != nil || u.Port() == "") {
-		at.key("broker").failf("%q is not a broker's address: write it as \"tcp://HOST:1883\"", m.Broker)
+	if m.Broker == "" {
+		return
+	}
+	m.PasswordFile = at.key("password_file").file(m.PasswordFile)
+	m.CAFile = at.key("ca_file").file(m.CAFile)
+	m.CertFile = at.key("cert_file").file(m.CertFile)
+	m.KeyFile = at.key("key_file").file(m.KeyFile)
+	if key, err := m.Check(); err != nil {
+		at.key(key).failf("%v", err)
+	}
+	m.HomeAssistant = m.HomeAssistant || !at.key("home_assistant").given()
+	m.HomeAssistantPrefix = cmp.Or(m.HomeAssistantPrefix, "homeassistant")
+	if err := link.CheckPrefix(m.HomeAssistantPrefix); err != nil {
+		at.key("home_assistant_prefix").failf("%v", err)
 	}
 }

@@ -1,53 +1,73 @@
 // Package report publishes a cell's status, state and events over MQTT. Events
 // are read from the ledger, so the broker may be away for any length of time.
+// The only request that it takes is to send events again.
 package report
 
 import (
 	"context"
-	"encoding/json"
-	"errors"
+	"crypto/rand"
+	"crypto/sha256"
 	"fmt"
 	"sync"
 	"time"
-
-	mqtt "github.com/eclipse/paho.mqtt.golang"
 
 	"github.com/lastgram/lastgram/agent/api"
 	"github.com/lastgram/lastgram/agent/internal/cell"
 	"github.com/lastgram/lastgram/agent/internal/config"
 	"github.com/lastgram/lastgram/agent/internal/ledger"
+	"github.com/lastgram/lastgram/agent/internal/link"
 	"github.com/lastgram/lastgram/agent/internal/loop"
 )
 
 const (
-	waitLimit    = 10 * time.Second
-	retryEvery   = 2 * time.Second
-	stateEvery   = time.Second
-	windowEvents = 16
-	cursorName   = "mqtt"
+	cursorName = "mqtt"
+	// An old cursor only repeats events, so the card is spared until this many would be.
+	cursorEvents = 1000
+	cursorEvery  = 10 * time.Second
+	// alarmAfter keeps a broker's restart out of the ledger.
+	alarmAfter = 5 * time.Second
+	maxPayload = 64 << 10
 )
+
+// Events is the part of the ledger that a reporter uses.
+type Events interface {
+	ID() string
+	Read(from uint64, limit int) ([]ledger.Record, error)
+	Cursor(name string) (uint64, error)
+	SetCursor(name string, seq uint64) error
+}
+
+// Cell is the part of the loop that a reporter uses. Neither method blocks.
+type Cell interface {
+	View() *loop.View
+	Post(key string, input cell.Input)
+}
 
 // Reporter is a cell's link to its broker.
 type Reporter struct {
-	broker, topic string
-	ledger        *ledger.Ledger
-	loop          *loop.Loop
+	name   string
+	mqtt   config.MQTT
+	events Events
+	cell   Cell
+
+	// Only Run uses these.
+	saved     uint64
+	savedAt   time.Time
+	downSince time.Time
 
 	mu     sync.Mutex
 	status api.Broker
 }
 
 // New does not connect.
-func New(cfg *config.Config, events *ledger.Ledger, l *loop.Loop) (*Reporter, error) {
+func New(cfg *config.Config, events Events, c Cell) (*Reporter, error) {
 	delivered, err := events.Cursor(cursorName)
-	return &Reporter{
-		broker: cfg.MQTT.Broker, topic: "lastgram/" + cfg.Name + "/", ledger: events, loop: l, status: api.Broker{Delivered: delivered},
-	}, err
+	return &Reporter{name: cfg.Name, mqtt: cfg.MQTT, events: events, cell: c, saved: delivered, status: api.Broker{Delivered: delivered}}, err
 }
 
 // Status is nil if the cell has no broker.
 func (r *Reporter) Status() *api.Broker {
-	if r.broker == "" {
+	if r.mqtt.Broker == "" {
 		return nil
 	}
 	r.mu.Lock()
@@ -61,88 +81,66 @@ func (r *Reporter) update(change func(*api.Broker)) {
 	change(&r.status)
 }
 
-// Run keeps connecting until the context ends, and then sends what it still can.
+// Run keeps connecting until the context ends, and then sends what it can in a few seconds.
 func (r *Reporter) Run(ctx context.Context) {
-	for r.broker != "" {
-		err := r.session(ctx)
-		_ = r.ledger.SetCursor(cursorName, r.Status().Delivered) // an old cursor only repeats events
-		if ctx.Err() != nil {
-			return
-		}
-		r.update(func(b *api.Broker) { b.Connected, b.Fault = false, err.Error() })
-		r.loop.Post("broker", cell.Condition{Key: "broker", Text: fmt.Sprintf("The broker cannot be reached (%v). Events wait in the ledger.", err)})
-		select {
-		case <-ctx.Done():
-			return
-		case <-time.After(retryEvery):
-		}
+	if r.mqtt.Broker == "" {
+		return
 	}
+	// Neither a twin of this cell nor a copy of its card under another name may evict it.
+	id := fmt.Sprintf("lg%.10x", sha256.Sum256([]byte(r.topic(link.EventTopic)+r.events.ID())))
+	var s *session
+	link.Keep(ctx, func() (*link.Conn, error) {
+		s = newSession(r)
+		return link.Dial(ctx, r.mqtt.Settings, link.Client{ID: id, WillTopic: r.topic(link.StatusTopic), MaxPayload: maxPayload, Receive: s.receive})
+	}, func(conn *link.Conn) error { return s.run(ctx, conn) }, r.failed)
+	r.update(func(b *api.Broker) { b.Connected = false })
+	r.saveCursor()
 }
 
-// session uses a new client with paho's own retries off: with them on, it
-// reports success for messages that the broker never took.
-func (r *Reporter) session(ctx context.Context) error {
-	client := mqtt.NewClient(mqtt.NewClientOptions().AddBroker(r.broker).SetClientID("lg-"+r.ledger.ID()).
-		SetAutoReconnect(false).SetConnectTimeout(waitLimit).SetWriteTimeout(waitLimit).SetWill(r.topic+"status", "offline", 1, true))
-	defer client.Disconnect(250)
-	if err := await(client.Connect()); err != nil {
-		return err
-	}
-	if err := await(client.Publish(r.topic+"status", 1, true, "online")); err != nil {
-		return err
-	}
+func (r *Reporter) topic(kind link.Kind) string { return r.mqtt.Topic(r.name, kind) }
+
+func (r *Reporter) alarm(key, text string) { r.cell.Post(key, cell.Condition{Key: key, Text: text}) }
+
+func (r *Reporter) connected() {
+	r.downSince = time.Time{}
 	r.update(func(b *api.Broker) { b.Connected, b.Fault = true, "" })
-	r.loop.Post("broker", cell.Condition{Key: "broker"})
-	tick := time.NewTicker(stateEvery)
-	defer tick.Stop()
-	var stated *loop.View
-	for err := error(nil); ; {
-		view := r.loop.View()
-		if err = errors.Join(err, r.sendEvents(client)); err != nil {
-			return err
-		}
-		select {
-		case <-ctx.Done():
-			return errors.Join(r.sendEvents(client), r.sendState(client, r.loop.View()), await(client.Publish(r.topic+"status", 1, true, "offline")))
-		case <-view.Stale:
-		case <-tick.C:
-			if view != stated || !client.IsConnectionOpen() {
-				stated, err = view, r.sendState(client, view)
-			}
-		}
+	r.alarm("broker", "")
+}
+
+func (r *Reporter) failed(err error) {
+	r.update(func(b *api.Broker) { b.Connected, b.Fault = false, err.Error() })
+	if r.downSince.IsZero() {
+		r.downSince = time.Now()
+	} else if time.Since(r.downSince) > alarmAfter {
+		r.alarm("broker", fmt.Sprintf("Events wait in the ledger, because %v.", err))
 	}
 }
 
-func (r *Reporter) sendState(client mqtt.Client, view *loop.View) error {
-	payload, err := json.Marshal(view.State)
+func (r *Reporter) delivered(seq uint64) {
+	r.update(func(b *api.Broker) { b.Delivered = seq })
+	if seq >= r.saved+cursorEvents && time.Since(r.savedAt) > cursorEvery {
+		r.saveCursor()
+	}
+}
+
+func (r *Reporter) saveCursor() {
+	if seq := r.Status().Delivered; seq != r.saved {
+		r.saved, r.savedAt = seq, time.Now()
+		_ = r.events.SetCursor(cursorName, seq) // an old cursor only repeats events
+	}
+}
+
+// Check tries one connection. It has its own id, leaves no will and publishes
+// nothing, so a running agent is not disturbed. With no broker it does nothing.
+func Check(ctx context.Context, cfg *config.Config) error {
+	if cfg.MQTT.Broker == "" {
+		return nil
+	}
+	conn, err := link.Dial(ctx, cfg.MQTT.Settings, link.Client{ID: "lgcheck" + rand.Text()[:12], MaxPayload: maxPayload, Receive: func(link.Message) {}})
 	if err != nil {
 		return err
 	}
-	return await(client.Publish(r.topic+"state", 1, true, payload))
-}
-
-func (r *Reporter) sendEvents(client mqtt.Client) error {
-	for {
-		records, err := r.ledger.Read(r.Status().Delivered+1, windowEvents)
-		if err != nil || len(records) == 0 {
-			return err
-		}
-		tokens := make([]mqtt.Token, len(records))
-		for i, record := range records {
-			tokens[i] = client.Publish(r.topic+"event", 1, false, record.JSON)
-		}
-		for i, token := range tokens {
-			if err := await(token); err != nil {
-				return err
-			}
-			r.update(func(b *api.Broker) { b.Delivered = records[i].Seq })
-		}
-	}
-}
-
-func await(token mqtt.Token) error {
-	if !token.WaitTimeout(waitLimit) {
-		return errors.New("the broker does not answer")
-	}
-	return token.Error()
+	defer conn.Close()
+	defer context.AfterFunc(ctx, conn.Drop)()
+	return conn.Subscribe(cfg.MQTT.Topic(cfg.Name, link.ReplayTopic), 1)
 }

@@ -1,0 +1,96 @@
+package report
+
+import (
+	"encoding/json"
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/lastgram/lastgram/agent/api"
+	"github.com/lastgram/lastgram/agent/internal/link"
+	"github.com/lastgram/lastgram/agent/internal/loop"
+)
+
+const (
+	maxNotes     = 10
+	maxNoteBytes = 300
+)
+
+func (s *session) sendState(view *loop.View, now time.Time) error {
+	if s.state.tooSoon(now) {
+		return nil
+	}
+	state := stateOf(&view.State)
+	send, repeat := s.state.decide(state, now)
+	if repeat && !s.state.statusHeard {
+		if err := s.sendStatus(link.Online); err != nil {
+			return err
+		}
+	}
+	if !send {
+		return nil
+	}
+	return s.publishState(state, now)
+}
+
+func (s *session) publishState(state link.State, now time.Time) error {
+	stamped := state
+	stamped.Time = now.UTC().Truncate(time.Second)
+	payload, err := json.Marshal(stamped)
+	if err != nil {
+		return err
+	}
+	s.state.sent(state, payload, now)
+	return s.conn.Publish(s.topic(link.StateTopic), true, payload)
+}
+
+// stateOf rounds weights and progress, so that a scale's noise is no news.
+func stateOf(full *api.State) link.State {
+	state := link.State{
+		V: link.StateVersion, Cell: full.Cell, Ledger: full.Ledger, Seq: full.Seq, Totals: full.Totals, Queued: len(full.Jobs),
+		Slots: []link.Slot{}, Printers: []link.Printer{},
+		Prompts: notes(full.Prompts, func(p api.Prompt) string { return p.Text }),
+		Alarms:  notes(full.Alarms, func(a api.Alarm) string { return a.Text }),
+	}
+	for _, slot := range full.Slots {
+		brief := link.Slot{Name: slot.Name, Pool: slot.Pool, Grams: math.Round(slot.Grams), SwapNeeded: slot.SwapNeeded}
+		if i := slices.IndexFunc(full.Pools, func(p api.Pool) bool { return p.Name == slot.Pool }); i >= 0 {
+			brief.Filament, brief.ReelG = full.Pools[i].Filament, full.Pools[i].ReelG
+		}
+		if slot.Reel != nil {
+			brief.Reel, brief.ReelName = slot.Reel.ID, slot.Reel.Label.Name
+		}
+		state.Slots = append(state.Slots, brief)
+	}
+	for _, p := range full.Printers {
+		state.Printers = append(state.Printers, link.Printer{Name: p.Name, State: printerState(p, full.Prompts), Job: p.Job, Progress: math.Round(100*p.Progress) / 100})
+	}
+	return state
+}
+
+func printerState(p api.Printer, prompts []api.Prompt) link.PrinterState {
+	switch {
+	case !p.Online:
+		return link.PrinterOffline
+	case slices.ContainsFunc(prompts, func(prompt api.Prompt) bool { return prompt.Printer == p.Name }):
+		return link.PrinterWaiting
+	case p.Paused:
+		return link.PrinterPaused
+	case p.Job != 0:
+		return link.PrinterPrinting
+	}
+	return link.PrinterIdle
+}
+
+func notes[T any](items []T, textOf func(T) string) []string {
+	texts := []string{}
+	for _, item := range items[:min(len(items), maxNotes)] {
+		text := textOf(item)
+		if len(text) > maxNoteBytes {
+			text = strings.ToValidUTF8(text[:maxNoteBytes], "") + "…"
+		}
+		texts = append(texts, text)
+	}
+	return texts
+}
