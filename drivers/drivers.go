@@ -12,7 +12,8 @@ import (
 // ADC is one load cell's converter.
 type ADC interface {
 	// Read waits for the next conversion and returns its signed 24-bit count.
-	// After an error the next Read starts the chip again if it has to.
+	// It sleeps while it waits, and gives up after a few seconds. After an
+	// error the next Read starts the chip again if it has to.
 	Read(ctx context.Context) (int32, error)
 }
 
@@ -23,16 +24,10 @@ var (
 	// ErrDropped means that one conversion could not be trusted. Read again.
 	ErrDropped = errors.New("a reading was dropped")
 	// ErrRail means that the count is at the end of the chip's range.
-	ErrRail = errors.New("the reading is at the end of the range: check the load cell's wires")
+	ErrRail = errors.New("the reading is at the end of the chip's range: check the load cell's four wires")
+	// ErrStuck means that the count has lost the noise that every live one has.
+	ErrStuck = errors.New("the reading is stuck at one value: check the load cell's wires and the chip's supply")
 )
-
-// CheckRails refuses the two counts at which a 24-bit converter clamps.
-func CheckRails(count int32) (int32, error) {
-	if count >= 1<<23-1 || count <= -1<<23 {
-		return 0, ErrRail
-	}
-	return count, nil
-}
 
 // Clock is the time that a driver lives by.
 type Clock interface {

@@ -1,80 +1,196 @@
-// Package hx711 reads an HX711 load-cell converter over two GPIO pins, on
-// channel A at gain 128.
+// Package hx711 reads HX711 load-cell converters on channel A at gain 128:
+// over GPIO pins, over an SPI port, or through the kernel's IIO driver.
+//
+// The chip has no checksum, and it resets if its clock wire stays high for
+// 60 µs. The rest of that frame then reads as ones, which looks like a real
+// weight. So every frame is judged by its timing, never by its value.
 package hx711
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"time"
 
-	"periph.io/x/conn/v3/gpio"
-
 	"github.com/lastgram/lastgram/drivers"
+	"github.com/lastgram/lastgram/drivers/internal/guard"
 )
 
 const (
-	maxPulse     = 50 * time.Microsecond // a longer one may reset the chip
-	settling     = 400 * time.Millisecond
-	pollInterval = 10 * time.Millisecond
-	readyTimeout = time.Second
+	framePulses = 25 // 24 bits, and one that selects channel A at gain 128
+	maxFrame    = 5 * time.Millisecond
+	// A chip takes four conversions to settle: these are the least and the most that is at 10 a second.
+	shortSettling, longSettling = 340 * time.Millisecond, 460 * time.Millisecond
+	// maxFailures frames in a row without the closing high level mean that no chip is there.
+	maxFailures = 3
+	// maxFrames bounds one Read. It outlasts longSettling at 80 samples a second.
+	maxFrames = 64
+	// keepFor is how long a count that another chip's Read clocked out stays good.
+	keepFor = 150 * time.Millisecond
 )
 
-// Dev is one chip. One goroutine uses it at a time.
-type Dev struct {
-	sck   gpio.PinOut
-	dout  gpio.PinIn
-	clock drivers.Clock
+var (
+	errStretched = fmt.Errorf("%w: the board was too slow for the HX711's clock, which spi or iio would cure", drivers.ErrDropped)
+	errOutOfStep = fmt.Errorf("%w: the HX711 missed a clock pulse", drivers.ErrDropped)
+	errSilent    = fmt.Errorf("%w (its data wire stays high)", drivers.ErrAbsent)
+	errHeldLow   = fmt.Errorf("%w (its data wire stays low, or its clock wire is off)", drivers.ErrAbsent)
+)
+
+// wires are one clock wire, and a data wire for each chip on it.
+type wires interface {
+	// ready has a bit for each chip whose data wire is low.
+	ready() (uint32, error)
+	// frame shifts each chip's bits in. It stops, with errStretched, at a pulse that took too long.
+	frame(bits []uint32) error
+	// powerCycle holds the clock high until every chip has reset.
+	powerCycle(context.Context) error
 }
 
-// New takes over the two pins.
-func New(sck gpio.PinOut, dout gpio.PinIn, clock drivers.Clock) (*Dev, error) {
-	// With a pull-up an absent chip is never ready, instead of always reading 0.
-	if err := dout.In(gpio.PullUp, gpio.NoEdge); err != nil {
-		return nil, fmt.Errorf("hx711: data pin: %w", err)
+// Dev is one chip. One goroutine uses it at a time, but chips on one clock may each have their own.
+type Dev struct {
+	bus *bus
+
+	// The rest belongs to whoever has the bus's turn.
+	missing   bool
+	failures  int
+	trustFrom time.Time // zero until a whole frame has set its gain
+	guard     guard.Guard
+	unread    *result
+}
+
+type result struct {
+	count int32
+	err   error
+	at    time.Time
+}
+
+// bus is the chips on one clock wire. Each frame reads them all.
+type bus struct {
+	wires wires
+	clock drivers.Clock
+	turn  chan struct{}
+
+	devs    []*Dev
+	bits    []uint32
+	started bool
+	pace    pace
+}
+
+func newBus(w wires, chips int, clock drivers.Clock) []*Dev {
+	b := &bus{wires: w, clock: clock, turn: make(chan struct{}, 1), bits: make([]uint32, chips)}
+	for range chips {
+		b.devs = append(b.devs, &Dev{bus: b})
 	}
-	if err := sck.Out(gpio.Low); err != nil {
-		return nil, fmt.Errorf("hx711: clock pin: %w", err)
-	}
-	return &Dev{sck: sck, dout: dout, clock: clock}, nil
+	return b.devs
 }
 
 // Read implements drivers.ADC.
 func (d *Dev) Read(ctx context.Context) (int32, error) {
-	for start := d.clock.Now(); d.dout.Read() == gpio.High; {
-		if d.clock.Now().Sub(start) > readyTimeout {
-			return 0, drivers.ErrAbsent
+	b := d.bus
+	select {
+	case b.turn <- struct{}{}:
+		defer func() { <-b.turn }()
+	case <-ctx.Done():
+		return 0, ctx.Err()
+	}
+	if d.unread != nil && b.clock.Now().Sub(d.unread.at) > keepFor {
+		d.unread = nil
+	}
+	for frames := 0; d.unread == nil; frames++ {
+		if frames == maxFrames {
+			return 0, errStretched
 		}
-		if err := d.clock.Sleep(ctx, pollInterval); err != nil {
+		if err := b.convert(ctx); err != nil {
 			return 0, err
 		}
 	}
-	var bits uint32
-	for range 25 {
-		rose := d.clock.Now()
-		if err := d.pulse(); err != nil {
-			return 0, fmt.Errorf("hx711: clock pin: %w", err)
-		}
-		if d.clock.Now().Sub(rose) > maxPulse {
-			// The rest would read as ones, which looks like a real weight.
-			if err := d.clock.Sleep(ctx, settling); err != nil {
-				return 0, err
-			}
-			return 0, fmt.Errorf("%w: a clock pulse was stretched", drivers.ErrDropped)
-		}
-		bits <<= 1
-		if d.dout.Read() == gpio.High {
-			bits |= 1
-		}
-	}
-	if bits&1 == 0 { // a chip raises the line on pulse 25
-		return 0, drivers.ErrAbsent
-	}
-	return drivers.CheckRails(int32(bits<<7) >> 8)
+	r := d.unread
+	d.unread = nil
+	return r.count, r.err
 }
 
-func (d *Dev) pulse() error {
-	if err := d.sck.Out(gpio.High); err != nil {
+// convert clocks one frame, and leaves a result with each chip that has one.
+func (b *bus) convert(ctx context.Context) error {
+	if !b.started {
+		if err := b.restart(ctx); err != nil {
+			return err
+		}
+	}
+	ready, err := b.await(ctx)
+	if err != nil {
 		return err
 	}
-	return d.sck.Out(gpio.Low)
+	clear(b.bits)
+	start := b.clock.Now()
+	err = b.wires.frame(b.bits)
+	end := b.clock.Now()
+	fresh := b.pace.clocked(start, end)
+	if err == nil && !fresh && end.Sub(start) > maxFrame {
+		err = errStretched
+	}
+	if err != nil {
+		// The chips are somewhere inside a frame, and only a reset says where.
+		return cmp.Or(b.restart(ctx), err)
+	}
+	// Chips on one clock are never ready at one moment, so a short frame has to do for them.
+	fresh = fresh || len(b.devs) > 1
+	b.started = false
+	for i, d := range b.devs {
+		if d.take(ready>>i&1 == 1, b.bits[i], fresh, end) {
+			b.started = true
+		}
+	}
+	return nil
+}
+
+func (b *bus) restart(ctx context.Context) error {
+	err := b.wires.powerCycle(ctx)
+	b.started = err == nil
+	b.pace.restarted(b.clock.Now())
+	return err
+}
+
+// take judges a chip's bits, and reports whether it answered.
+func (d *Dev) take(wasReady bool, bits uint32, fresh bool, now time.Time) bool {
+	if !wasReady || bits&1 == 0 { // a chip raises its wire on the last pulse
+		d.failures = min(d.failures+1, maxFailures)
+		d.missing, d.trustFrom, d.unread = !wasReady, time.Time{}, &result{err: errOutOfStep, at: now}
+		if !wasReady {
+			d.unread.err = errSilent
+		} else if d.failures == maxFailures {
+			d.unread.err = errHeldLow
+		}
+		return false
+	}
+	d.missing, d.failures = false, 0
+	if d.trustFrom.IsZero() {
+		d.trustFrom = now.Add(longSettling)
+	}
+	if fresh && now.After(d.trustFrom) {
+		count, err := d.guard.Check(int32(bits<<7) >> 8)
+		d.unread = &result{count, err, now}
+	}
+	return true
+}
+
+// await sleeps until every chip that is not missing is ready, or has had its time.
+func (b *bus) await(ctx context.Context) (ready uint32, err error) {
+	var wanted uint32
+	for i, d := range b.devs {
+		if !d.missing {
+			wanted |= 1 << i
+		}
+	}
+	start := b.clock.Now()
+	for now := start; ; {
+		// A chip that is this late is probably not there, so the polls thin out.
+		if err := b.clock.Sleep(ctx, max(b.pace.untilPoll(now), (now.Sub(start)-longSettling)/2)); err != nil {
+			return 0, err
+		}
+		now = b.clock.Now()
+		if ready, err = b.wires.ready(); err != nil || ready != 0 && ready&wanted == wanted || now.Sub(start) > readyTimeout {
+			return ready, err
+		}
+		b.pace.sawBusy(now)
+	}
 }

@@ -20,10 +20,13 @@ func SaveCalibration(dir, slot string, c scale.Calibration) error {
 		return err
 	}
 	path := calibrationPath(dir, slot)
-	if err := os.MkdirAll(filepath.Dir(path), 0o750); err != nil {
-		return err
+	if err = durable.MkdirAll(filepath.Dir(path)); err == nil {
+		err = durable.WriteFile(path, data)
 	}
-	return durable.WriteFile(path, data)
+	if err != nil {
+		return fmt.Errorf("cannot store the calibration (%w): free some space, or check who owns the folder", err)
+	}
+	return nil
 }
 
 func loadCalibration(dir, slot string) (scale.Calibration, error) {
@@ -31,7 +34,7 @@ func loadCalibration(dir, slot string) (scale.Calibration, error) {
 	if errors.Is(err, fs.ErrNotExist) {
 		return scale.Calibration{}, fmt.Errorf("it is not calibrated: run lastgram scale calibrate %s", slot)
 	} else if err != nil {
-		return scale.Calibration{}, err
+		return scale.Calibration{}, fmt.Errorf("cannot read its calibration (%w): check who owns the file", err)
 	}
 	return scale.DecodeCalibration(data)
 }

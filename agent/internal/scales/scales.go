@@ -3,39 +3,56 @@ package scales
 
 import (
 	"context"
-	"errors"
-	"math"
+	"fmt"
+	"slices"
+	"strings"
 	"sync"
-	"time"
 
 	"github.com/lastgram/lastgram/agent/api"
 	"github.com/lastgram/lastgram/agent/internal/cell"
 	"github.com/lastgram/lastgram/agent/internal/config"
 	"github.com/lastgram/lastgram/agent/internal/loop"
-	"github.com/lastgram/lastgram/drivers"
-	"github.com/lastgram/lastgram/drivers/scale"
 )
 
-const (
-	retryEvery = 5 * time.Second
-	// patience is how long a scale may give nothing useful before the cell is told.
-	patience = 5 * time.Second
-	// dragG bounds what a printer's pull on the filament adds to a reading.
-	dragG = 150
-)
+// Scales are a cell's scales. Its methods are safe for concurrent use.
+type Scales struct {
+	rack    *rack
+	runners []*runner
+}
 
-// Scales are a cell's scales.
-type Scales struct{ runners []*runner }
+// link is what a scale needs of the cell.
+type link interface {
+	wish(slot string) cell.ScaleWish
+	Post(key string, input cell.Input)
+}
+
+type loopLink struct{ *loop.Loop }
+
+func (l loopLink) wish(slot string) cell.ScaleWish { return l.View().Wishes[slot] }
+
+type noCell struct{}
+
+func (noCell) wish(string) cell.ScaleWish { return cell.ScaleWish{} }
+func (noCell) Post(string, cell.Input)    {}
 
 // New touches no hardware.
 func New(cfg *config.Config, hw Hardware, l *loop.Loop) *Scales {
-	s := &Scales{}
+	return newScales(cfg, hw, loopLink{l})
+}
+
+// Alone is one slot's scale with no cell behind it. The caller must hold the lock on the cell's folder.
+func Alone(cfg *config.Config, hw Hardware, slot string) (*Scales, error) {
+	s := newScales(cfg, hw, noCell{})
+	r, err := s.runner(slot)
+	s.runners = []*runner{r}
+	return s, err
+}
+
+func newScales(cfg *config.Config, hw Hardware, to link) *Scales {
+	s := &Scales{rack: newRack(cfg, hw)}
 	for i := range cfg.Slots {
 		if slot := &cfg.Slots[i]; slot.Scale != nil {
-			s.runners = append(s.runners, &runner{
-				slot: slot, dir: cfg.Dir, hw: hw, clock: hw.Clock(slot.Name), loop: l,
-				weigher: scale.Weigher{ReadSDG: cfg.Pool(slot.Pool).Floor.ReadSDG},
-			})
+			s.runners = append(s.runners, newRunner(cfg, slot, s.rack, to))
 		}
 	}
 	return s
@@ -43,6 +60,7 @@ func New(cfg *config.Config, hw Hardware, l *loop.Loop) *Scales {
 
 // Run reads them until the context ends. A faulty one is reported and tried again.
 func (s *Scales) Run(ctx context.Context) {
+	defer s.rack.close()
 	var wg sync.WaitGroup
 	for _, r := range s.runners {
 		wg.Go(func() { r.run(ctx) })
@@ -50,74 +68,18 @@ func (s *Scales) Run(ctx context.Context) {
 	wg.Wait()
 }
 
-type runner struct {
-	slot    *config.Slot
-	dir     string
-	hw      Hardware
-	clock   drivers.Clock
-	loop    *loop.Loop
-	adc     drivers.ADC
-	weigher scale.Weigher
-	told    cell.ScaleReport
+func (s *Scales) runner(slot string) (*runner, error) {
+	if i := slices.IndexFunc(s.runners, func(r *runner) bool { return r.slot.Name == slot }); i >= 0 {
+		return s.runners[i], nil
+	}
+	var names []string
+	for _, r := range s.runners {
+		names = append(names, r.slot.Name)
+	}
+	if names == nil {
+		return nil, refuse("No slot has a scale: add a [slot.scale] table to the config.")
+	}
+	return nil, refuse("There is no scale in a slot %q: name one of %s.", slot, strings.Join(names, ", "))
 }
 
-func (r *runner) run(ctx context.Context) {
-	for {
-		err := r.weigh(ctx)
-		if ctx.Err() != nil {
-			return
-		}
-		r.tell(r.told.Epoch, api.Reading{State: api.ScaleFault, Fault: err.Error()})
-		if r.clock.Sleep(ctx, retryEvery) != nil {
-			return
-		}
-	}
-}
-
-func (r *runner) weigh(ctx context.Context) (err error) {
-	if r.adc == nil {
-		if r.adc, err = open(r.hw, r.slot); err != nil {
-			return err
-		}
-	}
-	calibration, err := loadCalibration(r.dir, r.slot.Name)
-	if err != nil {
-		return err
-	}
-	start, wish := r.clock.Now(), cell.ScaleWish{Epoch: -1}
-	for good := start; ctx.Err() == nil; {
-		if latest := r.loop.View().Wishes[r.slot.Name]; latest.Epoch != wish.Epoch || latest.Printing != wish.Printing {
-			wish = latest
-			r.weigher.Restart()
-		}
-		count, err := r.adc.Read(ctx)
-		now := r.clock.Now()
-		if (errors.Is(err, drivers.ErrDropped) || errors.Is(err, drivers.ErrRail)) && now.Sub(good) < patience {
-			continue
-		} else if err != nil {
-			return err
-		}
-		good = now
-		sample := scale.Sample{At: now.Sub(start), Grams: calibration.Grams(count)}
-		switch weight, settled := r.weigher.Add(sample); {
-		case wish.Printing:
-			r.tell(wish.Epoch, api.Reading{State: api.ScalePrinting, GrossG: sample.Grams, ErrorG: dragG})
-		case settled:
-			r.tell(wish.Epoch, api.Reading{State: api.ScaleSettled, GrossG: weight.Grams, ErrorG: weight.ErrorG})
-		case sample.At > patience: // "settling" would end the cell's wait for a first weight
-			r.tell(wish.Epoch, api.Reading{State: api.ScaleSettling})
-		}
-	}
-	return ctx.Err()
-}
-
-// tell passes on what has changed by more than noise, so that an idle cell stays idle.
-func (r *runner) tell(epoch int, reading api.Reading) {
-	reading.GrossG, reading.ErrorG = math.Round(2*reading.GrossG)/2, math.Ceil(reading.ErrorG)
-	if r.told.Epoch == epoch && r.told.State == reading.State && r.told.Fault == reading.Fault &&
-		math.Abs(r.told.GrossG-reading.GrossG) < max(1, reading.ErrorG/8) {
-		return
-	}
-	r.told = cell.ScaleReport{Slot: r.slot.Name, Epoch: epoch, Reading: reading}
-	r.loop.Post("scale:"+r.slot.Name, r.told)
-}
+func refuse(format string, args ...any) error { return api.RefusalError(fmt.Sprintf(format, args...)) }

@@ -1,8 +1,10 @@
-// Package nau7802sim simulates a NAU7802 at its registers.
+// Package nau7802sim simulates a NAU7802 at its registers. It reads true only
+// after the whole start-up: each step left out costs what it would on a chip.
 package nau7802sim
 
 import (
 	"errors"
+	"math"
 	"sync"
 	"time"
 
@@ -12,10 +14,18 @@ import (
 )
 
 const (
-	period          = 100 * time.Millisecond
-	calibrationTime = 350 * time.Millisecond
-	rawOffset       = 9000 // counts that internal calibration removes
+	period, powerUpTime, calibrationTime = 100 * time.Millisecond, 200 * time.Microsecond, 350 * time.Millisecond
+	// The regulator's error starts at warmUpCounts, and falls with this time constant.
+	warmUpTime, warmUpCounts = 100 * time.Millisecond, 40_000
+	// Counts that internal calibration removes, and that a wrong regulator or chopper setting adds.
+	ownOffset, badSetting = 9000, 3000
+
+	regPower, regCtrl1, regCtrl2, regResult, regADC, regRevision = 0x00, 0x01, 0x02, 0x12, 0x15, 0x1F
+	reset, digitalOn, analogOn, powered, dataReady, internalLDO  = 0x01, 0x02, 0x04, 0x08, 0x20, 0x80
+	calibrationKind, calibrating, calibrationFailed              = 0x03, 0x04, 0x08
 )
+
+var errNoAnswer = errors.New("remote I/O error")
 
 // Chip is an I2C bus with one simulated NAU7802 on it.
 type Chip struct {
@@ -23,9 +33,16 @@ type Chip struct {
 	clock *sim.Clock
 
 	mu                    sync.Mutex
-	unplugged, calibrated bool
-	regs                  [32]byte
-	readyAt, calibratedAt time.Time
+	unplugged, weakSupply bool
+	state
+}
+
+// state is what a reset or a brown-out loses.
+type state struct {
+	regs                                    [32]byte
+	pointer                                 byte
+	offset, result                          int32
+	digitalAt, analogAt, next, calibratedAt time.Time
 }
 
 // New powers up a chip.
@@ -35,7 +52,17 @@ func New(cell *sim.LoadCell, clock *sim.Clock) *Chip { return &Chip{cell: cell, 
 func (c *Chip) SetUnplugged(unplugged bool) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	c.unplugged, c.regs, c.calibrated = unplugged, [32]byte{}, false
+	c.unplugged, c.state = unplugged, state{}
+}
+
+// BrownOut loses the registers, while the address goes on answering.
+func (c *Chip) BrownOut() { c.SetUnplugged(false) }
+
+// SetWeakSupply makes the chip's own calibration fail.
+func (c *Chip) SetWeakSupply(weak bool) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.weakSupply = weak
 }
 
 func (*Chip) String() string { return "nau7802sim" }
@@ -47,41 +74,79 @@ func (*Chip) SetSpeed(physic.Frequency) error { return nil }
 func (c *Chip) Tx(addr uint16, w, r []byte) error {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if c.unplugged || addr != 0x2A || len(w) == 0 || int(w[0])+len(r) > len(c.regs) {
-		return errors.New("remote I/O error")
+	if c.unplugged || addr != 0x2A {
+		return errNoAnswer
 	}
 	now := c.clock.Now()
+	c.catchUp(now)
+	if len(w) > 0 {
+		c.pointer = w[0] & 0x1F
+	}
 	if len(w) > 1 {
-		c.write(w[0], w[1], now)
+		c.write(c.pointer, w[1], now)
 	}
-	if c.regs[2]&0x04 != 0 && !now.Before(c.calibratedAt) {
-		c.regs[2] &^= 0x04
-		c.calibrated = true
+	// When no conversion is ready, the last result repeats.
+	if len(r) > 0 && c.pointer == regResult && c.regs[regPower]&dataReady != 0 {
+		c.regs[regResult], c.regs[regResult+1], c.regs[regResult+2] = byte(c.result>>16), byte(c.result>>8), byte(c.result)
+		c.regs[regPower] &^= dataReady
 	}
-	if running := c.regs[0]&0x06 == 0x06 && c.regs[2]&0x04 == 0; running && !now.Before(c.readyAt) {
-		c.regs[0] |= 0x20
-	}
-	if w[0] == 0x12 && c.regs[0]&0x20 != 0 { // when not ready, the last result repeats
-		count := c.cell.Counts() >> (7 - c.regs[1]&7)
-		if !c.calibrated {
-			count += rawOffset
-		}
-		c.regs[0x12], c.regs[0x13], c.regs[0x14] = byte(count>>16), byte(count>>8), byte(count)
-		c.regs[0] &^= 0x20
-		c.readyAt = now.Truncate(period).Add(period)
-	}
-	copy(r, c.regs[w[0]:])
+	c.regs[regRevision] = 0x0F
+	copy(r, c.regs[c.pointer:])
 	return nil
 }
 
+func (c *Chip) catchUp(now time.Time) {
+	power := &c.regs[regPower]
+	if *power&digitalOn != 0 && now.Sub(c.digitalAt) >= powerUpTime {
+		*power |= powered
+	}
+	if ctrl2 := &c.regs[regCtrl2]; *ctrl2&calibrating != 0 && !now.Before(c.calibratedAt) {
+		*ctrl2 &^= calibrating
+		if c.weakSupply {
+			*ctrl2 |= calibrationFailed
+		}
+	}
+	if *power&(powered|analogOn) != powered|analogOn || now.Before(c.next) {
+		return
+	}
+	c.next = c.next.Add((now.Sub(c.next)/period + 1) * period)
+	count := c.cell.Counts(now)
+	if count > -1<<23 && count < 1<<23-1 {
+		count = min(max(count>>(7-c.regs[regCtrl1]&7)+c.ownError(now)-c.offset, -1<<23), 1<<23-1)
+	}
+	c.result = count
+	*power |= dataReady
+}
+
+func (c *Chip) ownError(now time.Time) int32 {
+	return ownOffset + int32(warmUpCounts*math.Exp(-now.Sub(c.analogAt).Seconds()/warmUpTime.Seconds()))
+}
+
 func (c *Chip) write(reg, value byte, now time.Time) {
+	was := c.regs[regPower]
 	switch {
-	case reg == 0 && value&1 != 0:
-		c.regs, c.calibrated = [32]byte{}, false
-	case reg == 0:
-		value = value&^0x28 | value&0x02<<2
-	case reg == 2 && value&0x04 != 0:
+	case reg == regPower && value&reset != 0:
+		c.state = state{}
+	case reg == regPower:
+		if value&^was&digitalOn != 0 {
+			c.digitalAt = now
+		}
+		if value&^was&analogOn != 0 {
+			c.analogAt, c.next = now, now.Add(period)
+		}
+		value = value&^(powered|dataReady) | was&(powered|dataReady)
+	case was&powered == 0:
+		return
+	case reg == regCtrl2 && value&calibrating != 0:
 		c.calibratedAt = now.Add(calibrationTime)
+		c.next, c.offset = c.calibratedAt.Add(period), c.ownError(now)
+		if value&calibrationKind != 0 {
+			c.offset += c.cell.Counts(now)
+		}
+		// On a 3.3 V board the regulator works only at 3.0 V or less.
+		if was&internalLDO == 0 || c.regs[regCtrl1]>>3&7 < 5 || c.regs[regADC]&0x30 != 0x30 {
+			c.offset += badSetting
+		}
 	}
 	c.regs[reg] = value
 }

@@ -1,0 +1,163 @@
+package scales
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/lastgram/lastgram/agent/internal/cell"
+	"github.com/lastgram/lastgram/agent/internal/config"
+	"github.com/lastgram/lastgram/drivers"
+	"github.com/lastgram/lastgram/drivers/scale"
+)
+
+const (
+	// A scale is sampled ten times a second, or once while nothing happens.
+	busyEvery, calmEvery = 100 * time.Millisecond, time.Second
+	retryEvery           = 5 * time.Second
+	// unknownZeroAge stands in when the board's clock is behind the stored date.
+	unknownZeroAge = 12 * time.Hour
+)
+
+// runner is one scale's goroutine.
+type runner struct {
+	slot  *config.Slot
+	dir   string
+	rack  *rack
+	clock drivers.Clock
+	cell  link
+
+	steps    chan func(context.Context)
+	stopped  chan struct{}
+	watchers watchers
+
+	// The rest belongs to the goroutine.
+	start, sampled time.Time
+	gauge          *gauge
+	stored         scale.Calibration
+	zeroChecked    time.Time // if that is not stored yet
+	lingers        bool
+}
+
+func newRunner(cfg *config.Config, slot *config.Slot, rack *rack, to link) *runner {
+	return &runner{
+		slot: slot, dir: cfg.Dir, rack: rack, clock: rack.hw.Clock(slot.Name), cell: to,
+		steps: make(chan func(context.Context)), stopped: make(chan struct{}), gauge: newGauge(slot.Name, cfg.ScaleLimits(slot)),
+	}
+}
+
+func (r *runner) run(ctx context.Context) {
+	defer close(r.stopped)
+	r.start = r.clock.Now()
+	r.load()
+	for ctx.Err() == nil {
+		_, err := r.sample(ctx)
+		var rest time.Duration
+		switch g := r.gauge; {
+		case err != nil && g.reading.State == scale.Faulty && !errors.Is(err, drivers.ErrDropped):
+			rest = retryEvery
+		case r.watchers.any():
+		case g.uncalibrated != nil && err == nil:
+			rest = retryEvery
+			r.load()
+		case g.reading.Calm:
+			rest = calmEvery
+		}
+		r.rest(ctx, rest)
+	}
+}
+
+// rest sleeps, unless there is a step of a calibration to take.
+func (r *runner) rest(ctx context.Context, d time.Duration) {
+	for ; ; d -= calmEvery {
+		select {
+		case step := <-r.steps:
+			step(ctx)
+			return
+		default:
+		}
+		if d <= 0 || r.clock.Sleep(ctx, calmEvery) != nil {
+			return
+		}
+	}
+}
+
+// load never takes a zero: reels stay on their scales through a power cut.
+func (r *runner) load() {
+	c, err := loadCalibration(r.dir, r.slot.Name)
+	if err != nil {
+		r.gauge.uncalibrated = err
+		return
+	}
+	age := time.Since(c.Checked)
+	if c.Checked.IsZero() || age < 0 {
+		age = unknownZeroAge
+	}
+	r.stored = c
+	r.gauge.adopt(c, min(age, 365*24*time.Hour))
+}
+
+// sample takes one count through to the cell and to anyone watching.
+func (r *runner) sample(ctx context.Context) (count int32, err error) {
+	// A chip at 10 a second sets its own pace; a faster one is held to it.
+	if since := r.clock.Now().Sub(r.sampled); since < busyEvery/2 {
+		err = r.clock.Sleep(ctx, busyEvery*3/4-since)
+	}
+	wish := r.cell.wish(r.slot.Name)
+	if err == nil {
+		count, err = r.read(ctx)
+	}
+	if ctx.Err() != nil {
+		return 0, ctx.Err()
+	}
+	r.sampled = r.clock.Now()
+	if r.gauge.take(r.now(), wish, count, err) {
+		r.cell.Post("scale:"+r.slot.Name, r.gauge.report)
+	}
+	r.watchers.tell(r.now(), r.gauge, wish, count, err)
+	if r.gauge.weigher != nil {
+		r.keepZero()
+		r.warnOfLingering()
+	}
+	return count, err
+}
+
+func (r *runner) now() time.Duration { return r.clock.Now().Sub(r.start) }
+
+func (r *runner) read(ctx context.Context) (int32, error) {
+	adc, err := r.rack.adc(r.slot)
+	if err != nil {
+		return 0, err
+	}
+	return adc.Read(ctx)
+}
+
+// keepZero stores a followed zero when the next reel goes on, which is once a swap at most.
+func (r *runner) keepZero() {
+	followedG, age := r.gauge.weigher.Zero()
+	switch reading := r.gauge.reading; {
+	case reading.State != scale.Settled:
+	case reading.Bare && age == 0:
+		r.zeroChecked = time.Now()
+	case !reading.Bare && !r.zeroChecked.IsZero():
+		c := r.gauge.calibration
+		c.FollowedG, c.Checked, r.zeroChecked = c.FollowedG+followedG, r.zeroChecked, time.Time{}
+		// If this fails, a restart has an older zero, and a wider bound to go with it.
+		if (math.Abs(c.FollowedG-r.stored.FollowedG) >= 1 || c.Checked.Sub(r.stored.Checked).Abs() > time.Hour) && SaveCalibration(r.dir, r.slot.Name, c) == nil {
+			r.stored = c
+		}
+	}
+}
+
+func (r *runner) warnOfLingering() {
+	if r.lingers == r.gauge.weigher.Lingers() {
+		return
+	}
+	warning := cell.Condition{Key: "linger:" + r.slot.Name}
+	if r.lingers = !r.lingers; r.lingers {
+		warning.Text = fmt.Sprintf("Weight keeps lingering on the scale of slot %s after unloading: check that the load cell's screws are tight and that nothing rubs.", r.slot.Name)
+	}
+	r.cell.Post(warning.Key, warning)
+}

@@ -1,0 +1,111 @@
+package scale
+
+import (
+	"math"
+	"time"
+)
+
+const (
+	// MaxFollowG is how far the zero is followed from the calibrated one.
+	MaxFollowG = 100
+	// A change of less than wanderG between two rests, with no jolt in between, is drift.
+	wanderG, joltG = 15, 30
+	// stillG is too little to tell from noise.
+	stillG = 0.5
+	// swingMemory is how long it takes for a swing that has not come again to count half.
+	swingMemory = 7 * 24 * time.Hour
+)
+
+// zero knows how far the scale's zero may be from where it was last checked.
+//
+// A reel that nobody touches keeps its weight, so whatever its reading does is
+// drift. That only widens the bound and is never taken out, since filament
+// pulled slowly by hand would look the same.
+type zero struct {
+	offsetG float64
+	age     time.Duration
+	now     time.Duration
+	begun   bool
+
+	seenG float64 // drift in the stretches that have ended
+	// The stretch in which the load has been in sight and at rest.
+	inSight       bool
+	fromG, latest float64
+	// swingG is the most that this scale has lately drifted.
+	swingG, leastSwingG float64
+}
+
+func (z *zero) passTime(now time.Duration) {
+	if elapsed := now - z.now; z.begun && elapsed > 0 {
+		z.age += elapsed
+		z.swingG = max(z.leastSwingG, z.swingG*math.Exp2(-elapsed.Hours()/swingMemory.Hours()))
+	}
+	z.now, z.begun = now, true
+}
+
+func (z *zero) driftG() float64 {
+	if z.inSight && math.Abs(z.latest-z.fromG) > stillG {
+		return z.seenG + z.latest - z.fromG
+	}
+	return z.seenG
+}
+
+func (z *zero) seenDriftG() float64 { return min(math.Abs(z.driftG()), BareG) }
+
+// unseenDriftG rises fast at first, as a room warms within hours, and doubles after four days.
+func (z *zero) unseenDriftG() float64 { return z.swingG * min(2, math.Cbrt(z.age.Hours()/12)) }
+
+func (z *zero) loseSight() { z.seenG, z.inSight = z.driftG(), false }
+
+func (z *zero) watch(levelG float64) {
+	if z.inSight && math.Abs(levelG-z.latest) > joltG {
+		z.loseSight()
+	}
+}
+
+func (z *zero) rest(grams float64) {
+	if !z.inSight || math.Abs(grams-z.latest) > wanderG {
+		z.loseSight()
+		z.fromG, z.inSight = grams, true
+	}
+	z.latest = grams
+	z.swingG = max(z.swingG, z.seenDriftG()/2)
+}
+
+// follow takes an empty scale's reading as its zero, if drift can explain it.
+// Otherwise something small may lie there, and every bound allows for either.
+func (z *zero) follow(grams, boundG float64) {
+	offG := grams - z.offsetG
+	explained := math.Abs(offG) <= 2*max(boundG-z.seenDriftG(), 3) || math.Abs(offG-z.driftG()) <= 3 && z.age > fullRest*10
+	z.fromG, z.seenG = grams, offG
+	if (explained || offG < 0) && math.Abs(grams) <= MaxFollowG {
+		if math.Abs(offG) > stillG {
+			z.offsetG, z.swingG = grams, max(z.swingG, math.Abs(offG))
+		}
+		z.seenG = 0
+	}
+	z.age = 0
+}
+
+// linger counts the unloadings after which weight took its time to go.
+type linger struct {
+	loaded, timing bool
+	from           time.Duration
+	fromG          float64
+	inARow         int
+}
+
+func (l *linger) watch(now time.Duration, levelG float64, bare, settled bool) {
+	const lingerG = 10
+	switch {
+	case !bare:
+		l.loaded, l.timing = l.loaded || settled, false
+	case l.loaded:
+		l.loaded, l.timing, l.from, l.fromG = false, true, now, levelG
+	case !l.timing:
+	case now-l.from > longRest && l.fromG-levelG > lingerG:
+		l.timing, l.inARow = false, l.inARow+1
+	case settled:
+		l.timing, l.inARow = false, 0
+	}
+}
