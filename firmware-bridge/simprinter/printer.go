@@ -1,117 +1,171 @@
-// Package simprinter is a simulated Marlin printer on a pseudo-terminal.
+// Package simprinter is a simulated 3D printer with the serial manners of
+// Marlin, Prusa's two firmwares, RepRapFirmware or Klipper. It sits on a
+// pseudo-terminal, so a host drives it exactly as it would a real one.
 package simprinter
 
 import (
-	"bufio"
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
 	"os"
-	"strconv"
+	"sync"
+	"sync/atomic"
+	"time"
 
 	"github.com/creack/pty"
+	"golang.org/x/sys/unix"
 	"golang.org/x/term"
 
 	"github.com/lastgram/lastgram/firmware-bridge/gcode"
+	"github.com/lastgram/lastgram/firmware-bridge/internal/wire"
 )
 
-// Options are the printer's hooks. They are called from its own goroutine.
+// Options describe a printer. The zero value is a stock Marlin that does
+// everything at once. Hooks are called from the printer's own goroutine.
 type Options struct {
+	Firmware gcode.Firmware
+	// Extras builds Marlin with ADVANCED_OK, NO_TIMEOUTS, the emergency parser,
+	// host prompts and M600.
+	Extras bool
+	// Hotends is the number of nozzle heaters; 0 means 1.
+	Hotends int
+	// Speed makes moves, dwells and heating take time: 1 is as in life, and 10 is
+	// ten times as fast. At 0 they take none.
+	Speed float64
+	// GuardsExtruder refuses to extrude below 170 °C or over 200 mm at once.
+	GuardsExtruder bool
+	// Link, if set, is made a symbolic link to the port: a stable name.
+	Link string
+
+	// DamageEvery makes every n-th line arrive with a wrong checksum.
+	DamageEvery int
+	// Noise is the share of lines, each way, that are dropped or damaged. Seed picks them.
+	Noise float64
+	Seed  uint64
+
 	// OnCommand sees each command that the printer runs.
 	OnCommand func(command []byte)
 	// OnExtrude sees filament move; a retraction is negative.
 	OnExtrude func(tool int, mm float64)
-	// DamageEvery makes every n-th line arrive with a wrong checksum.
-	DamageEvery int
+
+	stuckC float64 // if set, the nozzle's sensor always reads this
 }
 
-// Printer is a running simulation.
+// Printer is a running simulation. Its methods are safe for concurrent use.
 type Printer struct {
-	opts          Options
-	master, slave *os.File
-	done          chan struct{}
+	port    string
+	lines   *wire.Reader
+	unplug  func() error
+	done    chan struct{}
+	heating atomic.Bool
 
-	meter          gcode.Meter
-	last, received int
-	nozzleC, bedC  float64
+	mu     sync.Mutex
+	events []func(*machine)
 }
 
-// Start switches a printer on.
+// Start switches a printer on, on a new pseudo-terminal.
 func Start(opts Options) (*Printer, error) {
-	master, slave, err := pty.Open()
+	master, slave, err := openTerminal()
 	if err != nil {
 		return nil, fmt.Errorf("cannot open a pseudo-terminal: %w", err)
 	}
-	if _, err := term.MakeRaw(int(slave.Fd())); err != nil {
-		return nil, errors.Join(err, master.Close(), slave.Close())
-	}
-	p := &Printer{opts: opts, master: master, slave: slave, done: make(chan struct{})}
-	go func() {
-		defer close(p.done)
-		for lines := bufio.NewScanner(master); lines.Scan(); {
-			if _, err := io.WriteString(master, p.receive(lines.Bytes())); err != nil {
-				return
-			}
+	port := slave.Name()
+	if opts.Link != "" {
+		if err := os.Symlink(port, opts.Link); err != nil {
+			return nil, errors.Join(err, master.Close(), slave.Close())
 		}
-	}()
+		port = opts.Link
+	}
+	p := Attach(master, opts)
+	p.port, p.unplug = port, sync.OnceValue(func() (err error) {
+		if opts.Link != "" {
+			err = os.Remove(opts.Link)
+		}
+		return errors.Join(err, slave.Close(), master.Close())
+	})
 	return p, nil
 }
 
+// openTerminal returns a master that takes deadlines. The slave is held open so
+// that the printer outlives its hosts.
+func openTerminal() (master, slave *os.File, err error) {
+	blocking, slave, err := pty.Open()
+	if err != nil {
+		return nil, nil, err
+	}
+	defer blocking.Close()
+	_, err = term.MakeRaw(int(slave.Fd()))
+	fd, dupErr := unix.FcntlInt(blocking.Fd(), unix.F_DUPFD_CLOEXEC, 0)
+	if dupErr != nil {
+		return nil, nil, errors.Join(dupErr, slave.Close())
+	}
+	err = errors.Join(err, unix.SetNonblock(fd, true))
+	if master = os.NewFile(uintptr(fd), blocking.Name()); err != nil {
+		return nil, nil, errors.Join(err, master.Close(), slave.Close())
+	}
+	return master, slave, nil
+}
+
+// Stream is a printer's end of a link, such as a net.Conn.
+type Stream interface {
+	io.ReadWriteCloser
+	SetReadDeadline(time.Time) error
+	SetWriteDeadline(time.Time) error
+}
+
+// Attach switches a printer on at the end of a stream. It has no Port.
+func Attach(stream Stream, opts Options) *Printer {
+	p := &Printer{lines: wire.NewReader(stream), unplug: stream.Close, done: make(chan struct{})}
+	m := &machine{opts: opts, printer: p, manner: mannerOf(opts), cable: newCable(stream, opts)}
+	go func() {
+		defer close(p.done)
+		m.run()
+	}()
+	return p
+}
+
 // Port is the device for a host to open.
-func (p *Printer) Port() string { return p.slave.Name() }
+func (p *Printer) Port() string { return p.port }
 
 // Close unplugs the printer.
 func (p *Printer) Close() error {
-	err := errors.Join(p.slave.Close(), p.master.Close())
+	err := p.unplug()
 	<-p.done
 	return err
 }
 
-func (p *Printer) receive(line []byte) string {
-	if !bytes.HasPrefix(line, []byte("N")) {
-		return p.run(line)
-	}
-	p.received++
-	body, stated, _ := bytes.Cut(line, []byte("*"))
-	head, command, _ := bytes.Cut(body, []byte(" "))
-	number, _ := strconv.Atoi(string(head[1:]))
-	var sum byte
-	for _, b := range body {
-		sum ^= b
-	}
-	switch {
-	case number != p.last+1 && !bytes.Contains(command, []byte("M110")):
-		return p.refuse("Line Number is not Last Line Number+1")
-	case string(stated) != strconv.Itoa(int(sum)), p.opts.DamageEvery > 0 && p.received%p.opts.DamageEvery == 0:
-		return p.refuse("checksum mismatch")
-	}
-	p.last = number
-	return p.run(command)
+// Heating reports whether any heater has a target.
+func (p *Printer) Heating() bool { return p.heating.Load() }
+
+// Say sends a line to the host, such as "//action:pause".
+func (p *Printer) Say(line string) { p.happen(func(m *machine) { m.say(line) }) }
+
+// Reboot is the reset button.
+func (p *Printer) Reboot() { p.happen((*machine).boot) }
+
+// Overheat makes the firmware halt with a thermal runaway.
+func (p *Printer) Overheat() {
+	p.happen(func(m *machine) { m.halt("Error:Thermal Runaway, system stopped! Heater_ID: E0") })
 }
 
-func (p *Printer) refuse(reason string) string {
-	return fmt.Sprintf("Error:%s, Last Line: %d\nResend: %d\nok\n", reason, p.last, p.last+1)
+// RunOut trips the filament sensor. An MK3, and a Marlin with Extras, then wait
+// for Press; the others notice nothing.
+func (p *Printer) RunOut() { p.happen(func(m *machine) { m.ranOut = true }) }
+
+// Press is a person confirming what the printer's panel asks.
+func (p *Printer) Press() { p.happen(func(m *machine) { m.awaitsPerson = false }) }
+
+func (p *Printer) happen(event func(*machine)) {
+	p.mu.Lock()
+	p.events = append(p.events, event)
+	p.mu.Unlock()
+	p.lines.Wake()
 }
 
-func (p *Printer) run(command []byte) string {
-	if p.opts.OnCommand != nil {
-		p.opts.OnCommand(command)
-	}
-	before := p.meter.NetMM
-	p.meter.Run(command)
-	if tool := p.meter.Tool; p.opts.OnExtrude != nil && p.meter.NetMM[tool] != before[tool] {
-		p.opts.OnExtrude(tool, p.meter.NetMM[tool]-before[tool])
-	}
-	if letter, number, args := gcode.Code(command); letter == 'M' {
-		switch number {
-		case 104, 109:
-			p.nozzleC, _ = gcode.Word(args, 'S')
-		case 140, 190:
-			p.bedC, _ = gcode.Word(args, 'S')
-		case 105:
-			return fmt.Sprintf("ok T:%.2f /%.2f B:%.2f /%.2f @:0 B@:0\n", max(p.nozzleC, 25), p.nozzleC, max(p.bedC, 25), p.bedC)
-		}
-	}
-	return "ok\n"
+func (p *Printer) takeEvents() []func(*machine) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	events := p.events
+	p.events = nil
+	return events
 }

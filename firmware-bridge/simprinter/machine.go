@@ -1,0 +1,203 @@
+package simprinter
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/lastgram/lastgram/firmware-bridge/gcode"
+)
+
+const (
+	busyEvery    = 2 * time.Second
+	waitEvery    = time.Second
+	busyWorking  = "processing"
+	busyOnPerson = "paused for user"
+)
+
+// machine is the firmware. Like the real ones it has a single thread, which
+// keeps taking input while a command blocks.
+type machine struct {
+	opts    Options
+	manner  manner
+	printer *Printer
+	cable   *cable
+
+	unplugged bool
+	life      int // changes with each boot and halt, which end the running command
+	received  int
+	state
+}
+
+// state is what a reset loses.
+type state struct {
+	unread   [][]byte
+	queue    []queued // the first one is running
+	lastLine int
+
+	halted                    bool
+	awaitsPerson, awaitsHeat  bool
+	ranOut, parked, purgeMore bool
+
+	meter    gcode.Meter
+	undoable []snapshot
+	heaters  []heater // the nozzles, then the bed
+	coldC    float64
+	motion
+
+	busy                     string
+	reportEvery, deadMan     time.Duration
+	busyAt, waitAt, reportAt time.Time
+}
+
+type queued struct {
+	command  []byte
+	number   int
+	numbered bool
+}
+
+func (m *machine) is(f gcode.Firmware) bool { return m.opts.Firmware == f }
+func (m *machine) extras() bool             { return m.opts.Extras && m.is(gcode.Marlin) }
+func (m *machine) say(text string)          { m.cable.send(text) }
+
+func (m *machine) run() {
+	for m.boot(); !m.unplugged; {
+		switch {
+		case m.ranOut:
+			m.runOut()
+		case len(m.queue) == 0:
+			m.serve(time.Now().Add(time.Hour))
+		default:
+			life, next := m.life, m.queue[0]
+			ok := m.execute(next.command)
+			if m.busy, m.waitAt = "", time.Now().Add(waitEvery); m.life == life {
+				m.acknowledge(next, ok)
+				m.queue = m.queue[1:]
+				m.admit()
+			}
+		}
+	}
+}
+
+// acknowledge sends "ok", with the command's answer if it has one.
+func (m *machine) acknowledge(q queued, answer string) {
+	planner, queue := max(0, plannerMoves-1-len(m.planned)), m.manner.queueLines-len(m.queue)
+	switch {
+	case answer != "":
+		m.say("ok " + answer)
+	case m.extras() && q.numbered:
+		m.say(fmt.Sprintf("ok N%d P%d B%d", q.number, planner, queue))
+	case m.extras():
+		m.say(fmt.Sprintf("ok P%d B%d", planner, queue))
+	default:
+		m.say("ok")
+	}
+}
+
+func (m *machine) boot() {
+	m.life++
+	m.state = state{meter: gcode.Meter{Firmware: m.opts.Firmware}, heaters: m.newHeaters(), waitAt: time.Now().Add(waitEvery)}
+	if m.opts.GuardsExtruder {
+		m.coldC = 170
+	}
+	m.printer.heating.Store(false)
+	if m.manner.banner != "" {
+		m.say(m.manner.banner)
+	}
+}
+
+func (m *machine) halt(cause string) {
+	for i := range m.heaters {
+		m.setTarget(i, 0)
+	}
+	m.life++
+	m.state = state{halted: true, heaters: m.heaters}
+	switch {
+	case m.is(gcode.Klipper):
+		m.say("// Klipper state: Shutdown\n!! " + cause)
+	case m.is(gcode.RepRapFirmware):
+		m.say("Emergency Stop! Reset the controller to continue.")
+	case m.extras():
+		m.say(cause + "\nError:Printer halted. kill() called!\n//action:poweroff")
+	default:
+		m.say(cause + "\nError:Printer halted. kill() called!")
+	}
+}
+
+// serve waits for input, an event or a timer, until the deadline at most.
+func (m *machine) serve(deadline time.Time) {
+	deadline = m.runTimers(deadline)
+	m.cable.flush()
+	line, err := m.printer.lines.Next(deadline)
+	if m.unplugged = err != nil; m.unplugged {
+		m.life++
+	}
+	for _, event := range m.printer.takeEvents() {
+		event(m)
+	}
+	for ; line != nil; line = m.printer.lines.Buffered() {
+		for _, arrived := range m.cable.receive(line) {
+			m.arrive(arrived)
+		}
+	}
+	m.admit()
+}
+
+// runTimers does what is due, and shortens a deadline to the next such time.
+func (m *machine) runTimers(deadline time.Time) time.Time {
+	now := time.Now()
+	due := func(at *time.Time, every time.Duration) bool {
+		fired := !now.Before(*at)
+		if fired {
+			*at = now.Add(every)
+		}
+		if at.Before(deadline) {
+			deadline = *at
+		}
+		return fired
+	}
+	if m.busy != "" && m.manner.keepalive && due(&m.busyAt, busyEvery) {
+		m.say("echo:busy: " + m.busy)
+	}
+	if m.extras() && !m.halted && len(m.queue) == 0 && m.busy == "" && due(&m.waitAt, waitEvery) {
+		m.say("wait")
+	}
+	if m.reportEvery > 0 && due(&m.reportAt, m.reportEvery) {
+		m.say(" " + m.temperatures())
+	}
+	if m.deadMan > 0 && due(new(m.movedAt.Add(m.deadMan)), 0) {
+		m.halt("Error:!! KILL caused by too much inactive time - current command: M105")
+	}
+	return deadline
+}
+
+// block keeps a command running while a condition holds, until a deadline at
+// most. It reports false if a halt or a reset has ended the command.
+func (m *machine) block(why string, deadline time.Time, while func() bool) bool {
+	life := m.life
+	for m.life == life && time.Now().Before(deadline) && while() {
+		if m.busy == "" {
+			m.busyAt = time.Now().Add(busyEvery)
+		}
+		m.busy = why
+		m.serve(deadline)
+	}
+	return m.life == life
+}
+
+func (m *machine) workUntil(t time.Time) bool {
+	return m.block(busyWorking, t, func() bool { return true })
+}
+
+func (m *machine) work(seconds float64) bool { return m.workUntil(time.Now().Add(m.lasting(seconds))) }
+
+// lasting is the real time that so many of the printer's seconds take.
+func (m *machine) lasting(seconds float64) time.Duration {
+	if m.opts.Speed <= 0 {
+		return 0
+	}
+	return realSeconds(seconds / m.opts.Speed)
+}
+
+func realSeconds(s float64) time.Duration {
+	return time.Duration(min(max(s, 0), 1e6) * float64(time.Second))
+}
