@@ -29,6 +29,14 @@ func (c *Cell) actOnSlot(a api.Action) error {
 		return c.thread(slot, a.Printer)
 	case a.Do == api.DoIdentify:
 		q := c.question(slot)
+		// A reel that has been printed to its end raises no question, but its spool is worth knowing.
+		if r, settled := c.settled(slot); q == nil && settled && a.As == api.AsSpool && c.stillThere(slot, r) {
+			if !c.couldBeSpool(c.layout.pool(slot.Pool), r) {
+				return refuse("Slot %s weighs %s, which is too far from its kind of spool to be an empty one.", slot.Name, grams(r.GrossG))
+			}
+			c.identify(slot, r, a)
+			return nil
+		}
 		if q == nil {
 			return refuse("There is no question about slot %s: wait until its scale has settled.", slot.Name)
 		}
@@ -88,7 +96,9 @@ func (c *Cell) enterByHand(slot *Slot, a api.Action) error {
 	case a.Do == api.DoLoad && (shelved == nil || !shelved.Shelf || shelved.Pool != pool.Name):
 		return refuse("There is no reel %d of %s on the shelf.", a.Reel, pool.filament())
 	case a.Do == api.DoLoad:
-		c.putBack(slot, shelved)
+		if c.putBack(slot, shelved); a.Grams != nil {
+			c.enterWeight(shelved, w)
+		}
 	case reel == nil:
 		return refuse("Slot %s has no reel: load one first.", slot.Name)
 	case a.Do == api.DoRemove:
@@ -96,14 +106,19 @@ func (c *Cell) enterByHand(slot *Slot, a api.Action) error {
 	case a.Grams == nil:
 		return refuse("Give the grams of filament in slot %s.", slot.Name)
 	default:
-		e := reelEvent(api.ReelWeighed, reel)
-		e.Weight, e.CorrectionG = &w, round(reel.Grams-w.Grams)
-		if reel.Unweighed != nil {
-			e.Job = reel.Unweighed.Job
-		}
-		c.emit(e)
+		c.enterWeight(reel, w)
 	}
 	return nil
+}
+
+func (c *Cell) enterWeight(reel *api.Reel, w api.Weight) {
+	e := reelEvent(api.ReelWeighed, reel)
+	e.Weight, e.CorrectionG = &w, round(reel.Grams-w.Grams)
+	if u := reel.Unweighed; u != nil {
+		e.Job = u.Job
+		bookInterrupted(&e, u)
+	}
+	c.emit(e)
 }
 
 func (c *Cell) actOnReel(a api.Action) error {

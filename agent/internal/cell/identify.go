@@ -1,8 +1,10 @@
 package cell
 
 import (
+	"cmp"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/lastgram/lastgram/agent/api"
 )
@@ -17,7 +19,7 @@ type question struct {
 
 func (c *Cell) question(slot *Slot) *question {
 	r, settled := c.settled(slot)
-	if reel := c.books.reelIn(slot.Name); !settled || r.GrossG < emptyG || reel != nil && couldBe(reel, r) {
+	if !settled || r.GrossG < emptyG || c.stillThere(slot, r) {
 		return nil
 	}
 	return c.examine(slot, r)
@@ -28,7 +30,7 @@ func (c *Cell) examine(slot *Slot, r api.Reading) *question {
 	pool, present, scale := c.layout.pool(slot.Pool), c.books.reelIn(slot.Name), c.scales[slot.Name]
 	spool := c.spoolOf(pool)
 	netG, boundG := r.GrossG-spool.Grams, r.ErrorG+spool.ErrorG+slackG
-	couldBeSpool := math.Abs(netG) <= boundG+spool.Grams/2
+	couldBeSpool := c.couldBeSpool(pool, r)
 	if scale.spoolSeen && couldBeSpool {
 		return nil
 	}
@@ -53,7 +55,8 @@ func (c *Cell) examine(slot *Slot, r api.Reading) *question {
 	switch {
 	case len(known) == 1:
 		// An unused reel and a new one are the same thing to the books.
-		q.sure = known[0].Pool == pool.Name && (!looksNew || known[0].New && known[0].Jobs == 0)
+		asFullAsNew := math.Abs(netG-pool.ReelG) <= spool.ErrorG+r.ErrorG+3*fillSDG
+		q.sure = known[0].Pool == pool.Name && (!asFullAsNew || known[0].New && known[0].Jobs == 0)
 	case len(known) == 0:
 		// The first reel in a slot is what the config says, but only a known spool tells how full it is.
 		first := !c.books.Slots[slot.Name].EverUsed && !couldBeSpool && netG < pool.ReelG
@@ -62,14 +65,36 @@ func (c *Cell) examine(slot *Slot, r api.Reading) *question {
 	if present != nil {
 		// The scale was never seen empty. A swap is only believed if it was asked
 		// for or could have gone unseen, and is too big a step for something leaning.
-		q.sure = q.sure && math.Abs(r.GrossG-present.GrossG) > leanG && (!scale.watched || c.books.Slots[slot.Name].SwapFor != 0)
+		q.sure = q.sure && math.Abs(r.GrossG-present.GrossG) > leanG && !couldHaveJammed(present, r) &&
+			(!scale.watched || c.books.Slots[slot.Name].SwapFor != 0)
 		q.text += fmt.Sprintf(" %s was expected: if something is leaning on the reel, move it.", grams(present.GrossG))
 		offer("Still "+reelName(present), api.AsSame, 0)
 	}
 	if couldBeSpool {
 		offer("An empty spool", api.AsSpool, 0)
 	}
+	for _, reel := range c.usedElsewhere(pool, r) {
+		offer(fmt.Sprintf("%s, which weighed %s", reelName(reel), grams(reel.GrossG)), api.AsReel, reel.ID)
+	}
+	q.sure = q.sure && !scale.report.Doubtful
 	return q
+}
+
+func (c *Cell) couldBeSpool(pool *Pool, r api.Reading) bool {
+	spool := c.spoolOf(pool)
+	return r.GrossG >= emptyG && math.Abs(r.GrossG-spool.Grams) <= r.ErrorG+spool.ErrorG+slackG+spool.Grams/2
+}
+
+// usedElsewhere are the few shelved reels that come nearest to a reading without
+// matching it. One may have been printed from since, or the scale calibrated anew.
+func (c *Cell) usedElsewhere(pool *Pool, r api.Reading) []*api.Reel {
+	const offered, recalibration = 3, 0.1
+	reels := slices.DeleteFunc(c.books.sortedReels(), func(reel *api.Reel) bool {
+		roomG := recalibration*reel.GrossG + c.spoolOf(pool).ErrorG
+		return !reel.Shelf || reel.Pool != pool.Name || couldBe(reel, r) || !within(reel, r, reel.GrossG, roomG) && !couldHaveJammed(reel, r)
+	})
+	slices.SortStableFunc(reels, func(a, b *api.Reel) int { return cmp.Compare(math.Abs(a.GrossG-r.GrossG), math.Abs(b.GrossG-r.GrossG)) })
+	return reels[:min(len(reels), offered)]
 }
 
 // lookalikes are the known reels that are off their slots and match a reading.
@@ -78,8 +103,9 @@ func (c *Cell) lookalikes(slot *Slot, r api.Reading) []*api.Reel {
 	for _, reel := range c.books.sortedReels() {
 		away := reel.Shelf
 		if !away && reel.Slot != slot.Name {
-			there, settled := c.settled(c.layout.slot(reel.Slot))
-			away = settled && !couldBe(reel, there)
+			own := c.layout.slot(reel.Slot)
+			there, settled := c.settled(own)
+			away = c.bare(own) || settled && !c.stillThere(own, there)
 		}
 		if away && couldBe(reel, r) {
 			reels = append(reels, reel)
@@ -99,19 +125,25 @@ func (c *Cell) identify(slot *Slot, r api.Reading, answer api.Action) {
 		c.putBack(slot, c.books.Reels[answer.Reel])
 		c.weigh(c.books.Reels[answer.Reel], r)
 	case api.AsSpool:
-		if reel := c.books.reelIn(slot.Name); reel != nil {
+		reel := c.books.reelIn(slot.Name)
+		usedUp := reel != nil && couldBe(reel, r)
+		c.learnEmptySpool(pool, r)
+		if usedUp { // it is this very reel, so what the books still had on it was spool
+			c.weigh(reel, r)
+			c.respool(reel, reel.GrossG, 0)
+		}
+		if reel != nil {
 			c.emit(reelEvent(api.ReelRemoved, reel))
 		}
-		c.learnEmptySpool(pool, r)
+		if usedUp {
+			c.discard(reel)
+		}
 	case api.AsNew, api.AsPart:
 		if answer.As == api.AsNew {
 			c.inferSpool(pool, r)
 		}
 		spool := c.spoolOf(pool)
-		c.load(slot, api.Weight{
-			Grams: round(max(0, r.GrossG-spool.Grams)), ErrorG: round(r.ErrorG), GrossG: round(r.GrossG),
-			SpoolG: spool.Grams, SpoolErrorG: spool.ErrorG,
-		}, answer.As == api.AsNew)
+		c.load(slot, netWeight(r, spool.Grams, spool.ErrorG), answer.As == api.AsNew)
 	}
 }
 

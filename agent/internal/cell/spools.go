@@ -35,6 +35,18 @@ func (c *Cell) spoolOf(pool *Pool) api.Spool {
 	return api.Spool{Name: pool.Spool.Name, Grams: 700, ErrorG: 400}
 }
 
+// spoolUnder is a reel's own spool if that was given, and else its pool's.
+func (c *Cell) spoolUnder(reel *api.Reel) (spoolG, errorG float64) {
+	switch {
+	case reel.Label.SpoolG == 0:
+		spool := c.spoolOf(c.layout.pool(reel.Pool))
+		return spool.Grams, spool.ErrorG
+	case reel.SpoolG == reel.Label.SpoolG && reel.SpoolErrorG > 0:
+		return reel.SpoolG, reel.SpoolErrorG
+	}
+	return reel.Label.SpoolG, fillSDG // given in a slot with no scale, perhaps from a catalogue
+}
+
 // inferSpool takes a new reel's label as true, and the rest as its spool.
 func (c *Cell) inferSpool(pool *Pool, r api.Reading) {
 	s := c.spoolOf(pool)
@@ -42,9 +54,13 @@ func (c *Cell) inferSpool(pool *Pool, r api.Reading) {
 		return
 	}
 	s.Samples++
-	s.Grams = round(s.Grams + (max(0, r.GrossG-pool.ReelG)-s.Grams)/float64(s.Samples))
+	restG, beforeG := max(0, r.GrossG-pool.ReelG), s.Grams
+	s.Grams = round(s.Grams + (restG-s.Grams)/float64(s.Samples))
 	// Averaging cannot show a maker who always underfills, so some doubt stays.
 	s.ErrorG = round(max(fillSDG, 3*fillSDG/math.Sqrt(float64(s.Samples))))
+	if s.Samples > 1 { // a reel that was not quite new pulls the mean down
+		s.ErrorG = round(max(s.ErrorG, beforeG-s.Grams+fillSDG))
+	}
 	c.learnSpool(s)
 }
 
@@ -72,6 +88,8 @@ func (c *Cell) learnSpool(s api.Spool) {
 func (c *Cell) respool(reel *api.Reel, spoolG, errorG float64) {
 	if slot := c.layout.slot(reel.Slot); slot == nil || !slot.HasScale {
 		return // its filament was entered, not weighed with the spool
+	} else if reel.SpoolG == spoolG && reel.SpoolErrorG == errorG {
+		return
 	}
 	w := reel.Weight
 	w.SpoolG, w.SpoolErrorG, w.Grams = spoolG, errorG, round(max(0, w.GrossG-spoolG))

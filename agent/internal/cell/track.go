@@ -1,14 +1,15 @@
 package cell
 
 import (
+	"fmt"
 	"math"
 
 	"github.com/lastgram/lastgram/agent/api"
+	"github.com/lastgram/lastgram/drivers/scale"
 )
 
 const (
-	// emptyG is under the lightest spool sold, and over what lingers after unloading.
-	emptyG = 45
+	emptyG = scale.BareG
 	// slackG is how far, beyond both error bounds, a reel may wander and still be itself.
 	slackG = 20
 	// useTolerance is how far a print's weight may be from its extrusion without an alarm.
@@ -23,27 +24,53 @@ type tracking struct {
 	watched bool
 	// spoolSeen is set while an empty spool, already weighed, lies on the scale.
 	spoolSeen bool
+	print     printWatch
 }
 
 // settled returns a slot's reading if it is of a reel at rest, and no older than the cell wants.
 func (c *Cell) settled(slot *Slot) (api.Reading, bool) {
-	scale := c.scales[slot.Name]
-	return scale.report.Reading, slot.HasScale && scale.report.State == api.ScaleSettled &&
-		scale.report.Epoch == scale.epoch && c.books.printingFrom(slot.Name) == nil
+	live := c.scales[slot.Name]
+	return live.report.Reading, slot.HasScale && live.report.State == api.ScaleSettled &&
+		live.report.Epoch == live.epoch && c.books.printingFrom(slot.Name) == nil
 }
 
-// couldBe reports whether a reading is what a reel might weigh by now.
+// bare reports whether a slot's scale has nothing on it. That shows long before
+// it has settled, so even a quick swap is seen.
+func (c *Cell) bare(slot *Slot) bool {
+	live := c.scales[slot.Name]
+	if r, settled := c.settled(slot); settled {
+		return r.GrossG < emptyG
+	}
+	return live.report.Bare && live.report.Epoch == live.epoch && c.books.printingFrom(slot.Name) == nil
+}
+
+// couldBe reports whether a reading is what a reel should weigh by now.
 func couldBe(reel *api.Reel, r api.Reading) bool {
 	below, above := 0.0, 0.0
 	if u := reel.Unweighed; u != nil {
-		// It may have jammed and lost nothing, or lost more than was extruded.
-		below, above = u.UpToG+3*useTolerance*(u.ExtrudedG+u.UpToG), u.ExtrudedG
+		below, above = u.UpToG+useTolerance*(u.ExtrudedG+u.UpToG), useTolerance*u.ExtrudedG
 	}
-	gapG, boundG := r.GrossG-reel.GrossG, r.ErrorG+reel.ErrorG+slackG
-	return r.GrossG >= emptyG && gapG >= -below-boundG && gapG <= above+boundG
+	return within(reel, r, below, above)
 }
 
-// trackReels makes the books follow the settled scales wherever there is no doubt.
+// couldHaveJammed also allows for a print that took nothing from the reel, or too much.
+func couldHaveJammed(reel *api.Reel, r api.Reading) bool {
+	u := reel.Unweighed
+	return u != nil && within(reel, r, u.UpToG+3*useTolerance*(u.ExtrudedG+u.UpToG), u.ExtrudedG)
+}
+
+func within(reel *api.Reel, r api.Reading, belowG, aboveG float64) bool {
+	gapG, boundG := r.GrossG-reel.GrossG, r.ErrorG+reel.ErrorG+slackG
+	return r.GrossG >= emptyG && gapG >= -belowG-boundG && gapG <= aboveG+boundG
+}
+
+// stillThere reports whether a reading is of the reel that the books have in a slot.
+func (c *Cell) stillThere(slot *Slot, r api.Reading) bool {
+	reel := c.books.reelIn(slot.Name)
+	return reel != nil && (couldBe(reel, r) || c.scales[slot.Name].watched && couldHaveJammed(reel, r))
+}
+
+// trackReels makes the books follow the scales wherever there is no doubt.
 func (c *Cell) trackReels() {
 	// After a power cut, a reel can only be traced once every scale has spoken.
 	if c.starting() {
@@ -51,22 +78,17 @@ func (c *Cell) trackReels() {
 	}
 	for i := range c.layout.Slots {
 		slot := &c.layout.Slots[i]
-		r, settled := c.settled(slot)
-		if !settled {
-			continue
-		}
-		scale, reel := c.scales[slot.Name], c.books.reelIn(slot.Name)
-		switch {
-		case r.GrossG < emptyG:
-			scale.watched, scale.spoolSeen = true, false
+		live, reel := c.scales[slot.Name], c.books.reelIn(slot.Name)
+		switch r, settled := c.settled(slot); {
+		case c.bare(slot):
+			live.watched, live.spoolSeen = true, false
 			if reel != nil {
 				c.emit(reelEvent(api.ReelRemoved, reel))
 			}
-		case reel != nil && couldBe(reel, r):
-			scale.watched = true
-			if reel.Unweighed != nil || math.Abs(r.GrossG-reel.GrossG) > max(r.ErrorG, 1) {
-				c.weigh(reel, r)
-			}
+		case !settled:
+		case c.stillThere(slot, r):
+			c.reweigh(reel, r, live.watched)
+			live.watched = true
 		default:
 			if q := c.examine(slot, r); q != nil && q.sure {
 				c.identify(slot, r, q.choices[0].Action)
@@ -75,19 +97,40 @@ func (c *Cell) trackReels() {
 	}
 }
 
+// reweigh books a reading of a reel that has stayed put, if it is news.
+func (c *Cell) reweigh(reel *api.Reel, r api.Reading, watched bool) {
+	gapG := r.GrossG - reel.GrossG
+	stepped := reel.Unweighed == nil && math.Abs(gapG) > r.ErrorG+reel.ErrorG+1
+	if stepped && !watched {
+		c.raise(api.Alarm{
+			Key: "step:" + reel.Slot, Sticky: true,
+			Text: fmt.Sprintf("The scale of slot %s reads %+.0f g since it was last on. If its reel is the same, take that off and zero the scale.", reel.Slot, gapG),
+		})
+	}
+	spoolG, spoolErrorG := c.spoolUnder(reel)
+	switch {
+	case reel.Unweighed != nil, gapG < -max(r.ErrorG, 1):
+		c.weigh(reel, r)
+	case stepped: // filament does not grow, so the books keep the lower weight
+	case gapG > max(r.ErrorG, 1), r.ErrorG+2 <= reel.ErrorG:
+		c.weigh(reel, r)
+	}
+	if reel.SpoolG != spoolG || reel.SpoolErrorG != spoolErrorG { // the config has changed
+		c.respool(reel, spoolG, spoolErrorG)
+	}
+}
+
 // weigh books a settled reading of a reel.
 func (c *Cell) weigh(reel *api.Reel, r api.Reading) {
-	w := reel.Weight
-	w.GrossG, w.ErrorG, w.Grams = round(r.GrossG), round(r.ErrorG), round(max(0, r.GrossG-reel.SpoolG))
+	spoolG, spoolErrorG := c.spoolUnder(reel)
+	w := netWeight(r, spoolG, spoolErrorG)
 	e := reelEvent(api.ReelWeighed, reel)
 	e.Weight, e.CorrectionG = &w, round(reel.Grams-w.Grams)
 	if u := reel.Unweighed; u != nil {
 		lostG := round(reel.GrossG + u.ExtrudedG - r.GrossG)
 		e.Job = u.Job
 		if u.UpToG > 0 {
-			failedG := min(max(e.CorrectionG, 0), u.UpToG)
-			e.Uses = []api.Use{{Slot: reel.Slot, Pool: reel.Pool, Reel: reel.ID, Grams: failedG}}
-			e.CorrectionG = round(e.CorrectionG - failedG)
+			bookInterrupted(&e, u)
 		} else {
 			e.Check = &api.Check{PredictedG: u.ExtrudedG, MeasuredG: lostG}
 			if math.Abs(lostG-u.ExtrudedG) > r.ErrorG+reel.ErrorG+slackG+useTolerance*u.ExtrudedG {
@@ -98,52 +141,17 @@ func (c *Cell) weigh(reel *api.Reel, r api.Reading) {
 	c.emit(e)
 }
 
-// takeOver books what happens to a slot's old reels when another one arrives.
-func (c *Cell) takeOver(slot *Slot, arriving *api.Reel) {
-	if old := c.books.reelIn(slot.Name); old != nil {
-		c.emit(reelEvent(api.ReelRemoved, old))
-	}
-	for _, old := range c.books.sortedReels() {
-		if old != arriving && old.Shelf && old.Slot == slot.Name && old.Fate == api.FateSwapped && !c.onAnotherScale(old, slot) {
-			c.discard(old)
-		}
+// bookInterrupted puts what a reel has lost down to a print that the agent did not see end.
+func bookInterrupted(e *api.Event, u *api.Unweighed) {
+	if u.UpToG > 0 {
+		failedG := min(max(e.CorrectionG, 0), u.UpToG)
+		e.Uses = []api.Use{{Slot: e.Slot, Pool: e.Pool, Reel: e.Reel, Grams: failedG}}
+		e.CorrectionG = round(e.CorrectionG - failedG)
 	}
 }
 
-// onAnotherScale reports whether a reel may just have been moved, which is never waste.
-func (c *Cell) onAnotherScale(reel *api.Reel, from *Slot) bool {
-	for i := range c.layout.Slots {
-		slot := &c.layout.Slots[i]
-		r, settled := c.settled(slot)
-		if there := c.books.reelIn(slot.Name); slot != from && settled && couldBe(reel, r) && (there == nil || !couldBe(there, r)) {
-			return true
-		}
+func netWeight(r api.Reading, spoolG, spoolErrorG float64) api.Weight {
+	return api.Weight{
+		Grams: round(max(0, r.GrossG-spoolG)), ErrorG: round(r.ErrorG), GrossG: round(r.GrossG), SpoolG: spoolG, SpoolErrorG: spoolErrorG,
 	}
-	return false
-}
-
-func (c *Cell) discard(reel *api.Reel) {
-	e := reelEvent(api.ReelDiscarded, reel)
-	e.WasteG, e.CorrectionG = new(max(reel.Grams, 0)), min(reel.Grams, 0)
-	if reel.Label != (api.Label{}) {
-		e.Label = new(reel.Label)
-	}
-	c.emit(e)
-}
-
-func (c *Cell) load(slot *Slot, w api.Weight, isNew bool) {
-	c.takeOver(slot, nil)
-	c.emit(api.Event{Type: api.ReelLoaded, Slot: slot.Name, Pool: slot.Pool, Reel: c.books.LastReel + 1, Weight: &w, New: isNew})
-}
-
-func (c *Cell) putBack(slot *Slot, reel *api.Reel) {
-	if !reel.Shelf {
-		c.emit(reelEvent(api.ReelRemoved, reel))
-	}
-	c.takeOver(slot, reel)
-	c.emit(api.Event{Type: api.ReelReturned, Slot: slot.Name, Pool: slot.Pool, Reel: reel.ID})
-}
-
-func reelEvent(kind api.EventType, reel *api.Reel) api.Event {
-	return api.Event{Type: kind, Slot: reel.Slot, Pool: reel.Pool, Reel: reel.ID}
 }

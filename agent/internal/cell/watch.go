@@ -1,0 +1,99 @@
+package cell
+
+import (
+	"fmt"
+
+	"github.com/lastgram/lastgram/agent/api"
+)
+
+// printWatch is what a slot's scale has shown of the running print.
+//
+// Scale and printer report at different moments, so one can be ahead of the
+// other. A gap counts only once the one that seemed behind has spoken again.
+type printWatch struct {
+	job int
+	// pullsDown is set once drag has been seen to add weight. It then hides no filament.
+	pullsDown bool
+	// jamAtG is what had been extruded when a fresh reading was asked for.
+	jamAtG float64
+	// short is set, with what had been extruded and lost, when the reel first seemed too short.
+	short                  bool
+	shortAtG, shortLostG   float64
+	jamRaised, shortRaised bool // each alarm comes once in a print, so that dismissing it lasts
+}
+
+// watchPrints sets running prints against their reels. Drag hides the true
+// weight, so only a gap wider than the reading's whole bound counts.
+func (c *Cell) watchPrints() {
+	for i := range c.layout.Slots {
+		slot := &c.layout.Slots[i]
+		job, live := c.books.printingFrom(slot.Name), c.scales[slot.Name]
+		if job == nil {
+			continue
+		}
+		w := &live.print
+		if w.job != job.ID {
+			*w = printWatch{job: job.ID}
+		}
+		reel, printedG := c.books.reelIn(slot.Name), c.printedG(slot.Name)
+		lostG := printedG // the least that the reel has lost
+		if r := live.report; r.State == api.ScalePrinting && r.Epoch == live.epoch {
+			seemsLostG, boundG := reel.GrossG-r.GrossG, r.ErrorG+reel.ErrorG+slackG
+			c.watchForJam(slot, job, printedG, seemsLostG, boundG)
+			if w.pullsDown = w.pullsDown || -seemsLostG > 2*reel.ErrorG+slackG; w.pullsDown {
+				boundG = 2*reel.ErrorG + slackG
+			}
+			lostG = max(lostG, seemsLostG-boundG)
+		}
+		c.watchForRunOut(slot, job, printedG, lostG)
+	}
+}
+
+func (c *Cell) watchForJam(slot *Slot, job *api.Job, printedG, lostG, boundG float64) {
+	live := c.scales[slot.Name]
+	w := &live.print
+	jammed := func(extrudedG float64) bool { return extrudedG > 0 && lostG+boundG < extrudedG*(1-useTolerance) }
+	switch {
+	case w.jamRaised:
+	case jammed(w.jamAtG):
+		c.raiseJam(slot.Name, job.Printer, printedG, lostG)
+		w.jamRaised = true
+	case jammed(printedG):
+		w.jamAtG = printedG
+		live.epoch++
+	default:
+		w.jamAtG = 0
+	}
+}
+
+func (c *Cell) watchForRunOut(slot *Slot, job *api.Job, printedG, lostG float64) {
+	w, reel := &c.scales[slot.Name].print, c.books.reelIn(slot.Name)
+	outlook := func(lostG float64) (leftG, restG float64) {
+		restG = max(0, pickOf(job, slot.Name).Grams-printedG)
+		// The rest goes at the planned rate, or at the faster one that the scale proves.
+		if printedG > 5*slackG {
+			restG *= max(1, lostG/printedG)
+		}
+		return reel.Grams - c.tailG(slot, reel) - lostG, restG
+	}
+	if w.short && printedG > w.shortAtG && !w.shortRaised {
+		if leftG, restG := outlook(max(printedG, w.shortLostG)); leftG < restG {
+			c.raise(api.Alarm{
+				Key: "runout:" + slot.Name, Sticky: true,
+				Text: fmt.Sprintf("Slot %s is heading for a run-out: about %s left and %s still to print. Pause and check the reel.",
+					slot.Name, grams(leftG), grams(restG)),
+			})
+			w.shortRaised = true
+		}
+	}
+	leftG, restG := outlook(lostG)
+	w.short, w.shortAtG, w.shortLostG = leftG < restG, printedG, lostG
+}
+
+func (c *Cell) raiseJam(slot, printer string, extrudedG, lostG float64) {
+	c.raise(api.Alarm{
+		Key: "jam:" + slot, Sticky: true, Blocks: printer,
+		Text: fmt.Sprintf("Printer %s extruded %s but the reel in slot %s lost %s: look for a jam, a break or the wrong reel.",
+			printer, grams(extrudedG), slot, grams(lostG)),
+	})
+}
