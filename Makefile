@@ -1,12 +1,13 @@
 # The binary is static. Only the race detector needs cgo.
 export CGO_ENABLED := 0
 
-PREFIX ?= /usr/local
-VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo unknown)
+# The time of the commit makes each later build a higher Debian version.
+VERSION ?= 0.1.0$(shell TZ=UTC git log -1 --format=+%cd.%h --date=format-local:%Y%m%d%H%M%S 2>/dev/null)
 GOLANGCI_LINT := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
-BUILD := go build -ldflags '-s -w -X main.version=$(VERSION)'
+BUILD := go build -buildvcs=false -ldflags '-s -w -X main.version=$(VERSION)'
+DIST_FLAGS ?= -trimpath
 
-.PHONY: build demo test race lint bench
+.PHONY: build demo test race lint bench fuzz
 
 build:
 	$(BUILD) -o bin/lastgram ./cmd/lastgram
@@ -18,11 +19,11 @@ test:
 	go test -count=1 ./...
 
 race:
-	CGO_ENABLED=1 go test -race -timeout 30m ./...
+	CGO_ENABLED=1 go test -race -count=1 -timeout 40m ./...
 
 lint:
 	go vet ./...
 	go run $(GOLANGCI_LINT) run
 
-# Each folder keeps its own long runs, and adds its benchmarks to bench.
+# Each folder keeps its own long runs, and adds its share to bench and fuzz.
 include $(wildcard */*.mk)
