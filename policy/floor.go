@@ -38,7 +38,8 @@ func FloorNamed(name string) (Floor, error) {
 // NeedG is the least reading at which a reel fits a job.
 func (f Floor) NeedG(jobG float64) float64 {
 	// The allowance stops 4% of 175, which is 7.000000000000001, rounding up to 8.
-	return jobG + math.Ceil(f.Margin*jobG-1e-9) + f.ReserveG
+	// The conversion forbids a fused multiply-add, which only some processors have.
+	return jobG + math.Ceil(float64(f.Margin*jobG)-1e-9) + f.ReserveG
 }
 
 // Fits reports whether a reel that reads reelG can take the job.

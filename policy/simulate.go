@@ -1,6 +1,10 @@
 package policy
 
-import "math/rand/v2"
+import (
+	"math/rand/v2"
+
+	"github.com/lastgram/lastgram/policy/internal/grain"
+)
 
 const (
 	jobStream = iota + 1
@@ -66,7 +70,12 @@ func (s *Simulation) Print(jobG float64) int {
 		s.Tally.WasteG += s.trueG[i]
 		s.load(i)
 	}
-	s.trueG[i] -= jobG * (1 + floor.UseSD*s.errors.NormFloat64())
+	if floor.UseSD == 0 {
+		// Rounding keeps 0.3 - 0.1 - 0.1 enough for a job of 0.1.
+		s.trueG[i] = grain.Grams(grain.Of(s.trueG[i] - jobG))
+	} else {
+		s.trueG[i] -= jobG * (1 + normal(s.errors, floor.UseSD))
+	}
 	if s.trueG[i] < 0 {
 		s.Tally.Runouts++
 		s.trueG[i] = 0
@@ -77,9 +86,16 @@ func (s *Simulation) Print(jobG float64) int {
 }
 
 func (s *Simulation) load(i int) {
-	s.trueG[i] = s.problem.ReelG + s.problem.Floor.FillSDG*s.fills.NormFloat64()
+	s.trueG[i] = s.problem.ReelG + normal(s.fills, s.problem.Floor.FillSDG)
 }
 
 func (s *Simulation) read(i int) {
-	s.readG[i] = max(0, s.trueG[i]+s.problem.Floor.ReadSDG*s.errors.NormFloat64())
+	s.readG[i] = max(0, s.trueG[i]+normal(s.errors, s.problem.Floor.ReadSDG))
+}
+
+func normal(r *rand.Rand, sd float64) float64 {
+	if sd == 0 {
+		return 0
+	}
+	return sd * r.NormFloat64()
 }

@@ -3,112 +3,95 @@
 package index
 
 import (
-	"errors"
 	"math"
-	"slices"
 
 	"github.com/lastgram/lastgram/policy"
 )
 
 // Policy scores a reel by c(w,x) + h(e(w,x)) - h(w). The paper prints
 // h(c + e) - h(w), but its proof and its results use the form here.
+// It takes any number of reels, and is safe for concurrent use.
 type Policy struct {
 	floor policy.Floor
 	reelG float64
-	// Tables by whole grams: h, and its mean over the errors of one more job
-	// and over those of a new reel.
-	bias, afterJob, afterSwap []float64
+	solution
+	perG float64 // cells per gram
+	// The mean of h over the errors of a reading, of one more job, and of a new reel.
+	read, afterJob, afterSwap []float32
 }
 
-const (
-	// Damping makes the iteration converge on periodic chains too.
-	damping    = 0.5
-	toleranceG = 1e-5
-	maxSweeps  = 200_000
-)
+// solution is h for a reel whose true weight is known.
+type solution struct {
+	grid
+	gainG float64
+	// slope is how h goes on beyond the table.
+	slope float64
+	// useSDG is the error in the use of an average job.
+	useSDG float64
+	bias   []float32
+}
 
-// Solve finds h for the problem's floor by relative value iteration.
+// Solve finds h for the problem's floor. The number of reels plays no part.
 func Solve(problem policy.Problem) (*Policy, error) {
 	if err := problem.Validate(); err != nil {
 		return nil, err
 	}
+	s, err := newChain(problem).solve()
+	if err != nil {
+		return nil, err
+	}
+	return newPolicy(problem, s), nil
+}
+
+func newPolicy(problem policy.Problem, s solution) *Policy {
 	f := problem.Floor
-	size := int(problem.ReelG+5*(f.FillSDG+f.ReadSDG)) + 2
-	p := &Policy{
-		floor: f, reelG: problem.ReelG,
-		bias: make([]float64, size), afterJob: make([]float64, size), afterSwap: make([]float64, size),
+	within := func(a, b float64) []float32 {
+		return blur(s.bias, math.Sqrt(float64(a*a)+float64(b*b))/s.stepG)
 	}
-	useSDG := f.UseSD * problem.Demand.MeanG()
-	jobError := bell(math.Hypot(useSDG, math.Sqrt2*f.ReadSDG))
-	swapError := bell(math.Hypot(f.FillSDG, math.Hypot(useSDG, f.ReadSDG)))
-	change := make([]float64, size)
-	for range maxSweeps {
-		clear(change)
-		for _, s := range problem.Demand.Sizes() {
-			needG := f.NeedG(s.Grams)
-			for w := range change {
-				change[w] += s.Share * p.cost(float64(w), s.Grams, needG)
-			}
-		}
-		for w := range p.bias {
-			p.bias[w] += damping * (change[w] - change[0])
-		}
-		blur(p.afterJob, p.bias, jobError)
-		blur(p.afterSwap, p.bias, swapError)
-		if slices.Max(change)-slices.Min(change) < toleranceG {
-			return p, nil
-		}
+	return &Policy{
+		floor: f, reelG: problem.ReelG, solution: s, perG: 1 / s.stepG,
+		read: within(f.ReadSDG, 0), afterJob: within(f.ReadSDG, s.useSDG), afterSwap: within(f.FillSDG, s.useSDG),
 	}
-	return nil, errors.New("the index did not converge: use best-fit for this demand")
 }
 
 // Name implements policy.Policy.
 func (*Policy) Name() string { return "index" }
 
+// RandomWasteG is g, the waste per job of a single reel, and so of random
+// assignment to any number of reels.
+func (p *Policy) RandomWasteG() float64 { return p.gainG }
+
+// BiasG is h: how much more a reel that reads reelG will waste than an empty one.
+func (p *Policy) BiasG(reelG float64) float64 { return p.at(p.read, reelG) }
+
 // Score gives each reel the grams of waste, now and later, that the job would add.
 func (p *Policy) Score(jobG float64, reelsG, scores []float64) {
-	needG := p.floor.NeedG(jobG)
+	needG, newG := p.floor.NeedG(jobG), p.at(p.afterSwap, p.reelG-jobG)
 	for i, w := range reelsG {
-		scores[i] = p.cost(w, jobG, needG)
-	}
-}
-
-func (p *Policy) cost(w, jobG, needG float64) float64 {
-	if w >= needG {
-		return at(p.afterJob, w-jobG) - at(p.bias, w)
-	}
-	return w + at(p.afterSwap, p.reelG-jobG) - at(p.bias, w)
-}
-
-func at(table []float64, grams float64) float64 {
-	return table[min(max(int(grams), 0), len(table)-1)]
-}
-
-// bell is a normal density at whole grams, out to four deviations.
-func bell(sdG float64) []float64 {
-	if sdG == 0 {
-		return []float64{1}
-	}
-	reach := int(math.Ceil(4 * sdG))
-	weights, sum := make([]float64, 2*reach+1), 0.0
-	for i := range weights {
-		z := float64(i-reach) / sdG
-		weights[i] = math.Exp(-z * z / 2)
-		sum += weights[i]
-	}
-	for i := range weights {
-		weights[i] /= sum
-	}
-	return weights
-}
-
-func blur(dst, src, weights []float64) {
-	reach := len(weights) / 2
-	for w := range dst {
-		sum := 0.0
-		for i, weight := range weights {
-			sum += weight * src[min(max(w+i-reach, 0), len(src)-1)]
+		if w >= needG {
+			scores[i] = p.at(p.afterJob, w-jobG) - p.at(p.read, w)
+		} else {
+			scores[i] = w + newG - p.at(p.read, w)
 		}
-		dst[w] = sum
 	}
+}
+
+// at converts each product, which forbids a fused multiply-add: a policy file
+// then decides alike on every processor.
+func (p *Policy) at(table []float32, grams float64) float64 {
+	if !(grams > 0) {
+		return float64(table[0])
+	}
+	place, last := float64(grams*p.perG), len(table)-1
+	if place >= float64(last) {
+		return float64(table[last]) + float64(p.slope*p.stepG*(place-float64(last)))
+	}
+	if p.lattice {
+		// What is left over a whole number of steps can never be used.
+		cell := int(place + latticeSlack)
+		return float64(table[cell]) + (grams - float64(float64(cell)*p.stepG))
+	}
+	cell := int(place)
+	low := float64(table[cell])
+	return low + float64((place-float64(cell))*(float64(table[cell+1])-low))
 }
