@@ -72,12 +72,12 @@ func (w *world) furnishIndustrial() error {
 }
 
 // furnishFor gives one printer a reel for each tool of a file.
-func (w *world) furnishFor(file slicedFile) error {
+func (w *world) furnishFor(file slicedFile, printer string) error {
 	wanted := map[string]int{}
 	for _, f := range file.filaments {
 		pool := w.poolFor(f)
-		if wanted[pool]++; w.slotsIn(pool, "p1") < wanted[pool] {
-			if err := w.addSlot(pool, "p1"); err != nil {
+		if wanted[pool]++; w.slotsIn(pool, printer) < wanted[pool] {
+			if err := w.addSlot(pool, printer); err != nil {
 				return err
 			}
 		}

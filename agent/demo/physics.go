@@ -47,7 +47,7 @@ func (p *physics) save() {
 
 // show uses whole grams, so that sample noise cannot tip a rounding and a seed repeats exactly.
 func (p *physics) show(s *worldSlot) {
-	grossG := 0.0
+	grossG := s.TestG
 	if s.Loaded {
 		grossG = math.Round(spoolG + s.Grams + s.OffsetG)
 	}
@@ -69,7 +69,8 @@ func (p *physics) truth() (world, error) {
 func (p *physics) loadNew(slot int) {
 	p.change(func(w *world) {
 		s := w.Slots[slot]
-		s.Loaded, s.RanOut = true, false
+		w.WasteG += s.Grams
+		s.Loaded, s.RanOut, s.TestG = true, false, 0
 		s.Grams = reelG + p.floor.FillSDG*w.draw(p.seed, fillLuck).NormFloat64()
 		s.OffsetG = p.floor.ReadSDG * w.draw(p.seed, scaleLuck).NormFloat64()
 	})

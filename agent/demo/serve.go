@@ -1,17 +1,50 @@
 package demo
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"net"
+	"net/http"
 
-	"github.com/lastgram/lastgram/agent/api"
-	"github.com/lastgram/lastgram/agent/internal/service"
+	"golang.org/x/sync/errgroup"
+
+	"github.com/lastgram/lastgram/agent/internal/access"
+	"github.com/lastgram/lastgram/agent/internal/cell"
+	"github.com/lastgram/lastgram/agent/internal/config"
 )
 
-// Serve keeps a simulated cell up with its API until the context ends.
-func Serve(ctx context.Context, opts Options, listen string) (err error) {
-	listener, err := service.Listen(listen)
+// monitorPath is relative to the agent's page. One address and one login serve both.
+const monitorPath = "monitor/"
+
+// Site says how a demo is served.
+type Site struct {
+	// Listen is an address such as 127.0.0.1:8470, which is the default. Any but
+	// a loopback one needs a key.
+	Listen, APIKey string
+	// Ready, if set, is told where the pages are once there is something to see.
+	Ready func(Pages) error
+}
+
+// Pages are the addresses of a demo that is being served.
+type Pages struct {
+	URL        string `json:"url"`
+	MonitorURL string `json:"monitor_url"`
+}
+
+// Serve keeps a simulated cell up, with its page, its API and a monitor, until
+// the context ends. Its visitors are the operator. The files are queued, and so
+// are generated jobs until there are opts.Jobs of them.
+func Serve(ctx context.Context, opts Options, site Site) (err error) {
+	if opts.Jobs < 0 || opts.Jobs+len(opts.Files) > cell.MaxJobs {
+		return fmt.Errorf("cannot queue %d jobs: ask for 0 to %d", opts.Jobs+len(opts.Files), cell.MaxJobs)
+	}
+	files, err := scanFiles(opts.Files)
+	if err != nil {
+		return err
+	}
+	listener, err := site.listen()
 	if err != nil {
 		return err
 	}
@@ -21,12 +54,52 @@ func Serve(ctx context.Context, opts Options, listen string) (err error) {
 		return err
 	}
 	defer cleanUp()
-	s, err := openShop(opts, shopPlan{name: "demo", speed: 10})
+	s, err := openShop(opts, shopPlan{name: "demo", speed: showScaleSpeed, files: files, show: true, apiKey: site.APIKey})
 	if err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, s.close()) }()
-	fmt.Fprintf(opts.Out, "http://%s\n", listener.Addr())
-	go func() { _ = s.workUntil(ctx, func(*api.State) bool { return false }) }()
-	return s.agent.Serve(ctx, listener)
+
+	parts, running := errgroup.WithContext(ctx)
+	room := newShowroom(s)
+	parts.Go(func() error {
+		if err := room.open(running, files, opts.Jobs); err != nil {
+			return err
+		}
+		if err := site.announce(listener); err != nil {
+			return err
+		}
+		parts.Go(func() error { return room.tend(running) })
+		return access.Serve(running, listener, access.Guard(site.APIKey, room.routes(http.NotFoundHandler())))
+	})
+	if err = parts.Wait(); ctx.Err() != nil {
+		return nil // being stopped is how serving ends
+	}
+	return err
+}
+
+func (s Site) listen() (net.Listener, error) {
+	address := cmp.Or(s.Listen, config.DefaultListen)
+	if err := access.Check(address, s.APIKey); errors.Is(err, access.ErrNeedsKey) {
+		return nil, fmt.Errorf("%w: give one with --api-key", err)
+	} else if err != nil {
+		return nil, err
+	}
+	return access.Listen(address)
+}
+
+func (s Site) announce(listener net.Listener) error {
+	if s.Ready == nil {
+		return nil
+	}
+	url := access.URL(listener.Addr().String())
+	return s.Ready(Pages{URL: url, MonitorURL: url + "/" + monitorPath})
+}
+
+func (r *showroom) routes(monitorPage http.Handler) http.Handler {
+	mux := http.NewServeMux()
+	mux.Handle("/", r.agent.Routes(r.simulation))
+	mux.Handle("/"+monitorPath, http.StripPrefix("/monitor", monitorPage))
+	mux.HandleFunc("POST /"+movesPath+"{move}", r.makeMove)
+	return mux
 }

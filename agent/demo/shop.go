@@ -28,6 +28,9 @@ type shopPlan struct {
 	name  string
 	speed float64
 	files []slicedFile // with none, the shop is for generated jobs
+	// show makes a shop for visitors, whose prints take time.
+	show   bool
+	apiKey string
 }
 
 // shop is one agent and the simulation around it.
@@ -85,11 +88,14 @@ func openShop(opts Options, plan shopPlan) (_ *shop, err error) {
 }
 
 func (p shopPlan) furnish(w *world) error {
+	if p.show {
+		return w.furnishShowroom(p.files)
+	}
 	if len(p.files) == 0 {
 		return w.furnishIndustrial()
 	}
 	for _, file := range p.files {
-		if err := w.furnishFor(file); err != nil {
+		if err := w.furnishFor(file, "p1"); err != nil {
 			return err
 		}
 	}
@@ -100,7 +106,7 @@ func (p shopPlan) furnish(w *world) error {
 func (s *shop) build(plan shopPlan, dir, broker string) (*config.Config, error) {
 	var text strings.Builder
 	w := s.physics.world
-	fmt.Fprintf(&text, "name = %q\ndir = %q\nmqtt.broker = %q\n", plan.name, dir, broker)
+	fmt.Fprintf(&text, "name = %q\ndir = %q\nmqtt.broker = %q\nhttp.api_key = %q\n", plan.name, dir, broker, plan.apiKey)
 	for _, f := range w.Pools {
 		fmt.Fprintf(&text, "[[pool]]\nname = %q\nmaterial = %q\ncolour = %q\ndiameter_mm = %.2f\ndensity = %f\n", f.Pool, f.Material, f.Colour, f.DiameterMM, f.Density)
 		fmt.Fprintf(&text, "reel_g = %d\nspool_g = %d\nspool_error_g = 0\nprice_per_kg = 45\n", reelG, spoolG)
@@ -108,10 +114,14 @@ func (s *shop) build(plan shopPlan, dir, broker string) (*config.Config, error) 
 		if err != nil {
 			return nil, err
 		}
+		if len(f.Aliases) > 0 {
+			// The showroom's pools. The index gives each choice a cost in grams to look at.
+			choice = fmt.Sprintf("material_aliases = [\"%s\"]\ncolour_aliases = [\"*\"]\npolicy = \"index\"\ndemand = \"case4\"\n", strings.Join(f.Aliases, `", "`))
+		}
 		text.WriteString(choice)
 	}
 	for _, name := range w.printers() {
-		port, err := s.startPrinter(name, dir, len(plan.files) > 0)
+		port, err := s.startPrinter(name, dir, plan)
 		if err != nil {
 			return nil, err
 		}
@@ -134,11 +144,13 @@ func (s *shop) build(plan shopPlan, dir, broker string) (*config.Config, error) 
 	return cfg, nil
 }
 
-// startPrinter returns the port of a new printer. With record set, the commands
-// that it runs are kept beside the simulation.
-func (s *shop) startPrinter(name, dir string, record bool) (string, error) {
-	log := io.Discard
-	if record {
+// startPrinter returns the port of a new printer. The commands that it runs for
+// a user's files are kept beside the simulation.
+func (s *shop) startPrinter(name, dir string, plan shopPlan) (string, error) {
+	log, speed := io.Discard, 0.0
+	if plan.show {
+		speed = showPrinterSpeed
+	} else if len(plan.files) > 0 {
 		file, err := os.Create(filepath.Join(dir, "simulation", name+".gcode"))
 		if err != nil {
 			return "", err
@@ -146,6 +158,7 @@ func (s *shop) startPrinter(name, dir string, record bool) (string, error) {
 		log, s.closers = file, append(s.closers, file.Close)
 	}
 	printer, err := simprinter.Start(simprinter.Options{
+		Speed:       speed,
 		DamageEvery: 1000,
 		OnExtrude:   func(tool int, mm float64) { s.physics.extrude(name, tool, mm) },
 		OnCommand:   func(command []byte) { fmt.Fprintf(log, "%s\n", command) },

@@ -37,18 +37,23 @@ type filament struct {
 	Colour     string  `json:"colour"`
 	DiameterMM float64 `json:"diameter_mm"`
 	Density    float64 `json:"density"`
+	// A pool with aliases also takes those materials, and any colour.
+	Aliases []string `json:"aliases,omitzero"`
 }
 
 type worldSlot struct {
-	Name    string  `json:"name"`
-	Pool    string  `json:"pool"`
-	Printer string  `json:"printer"`
-	Tool    int     `json:"tool"`
-	Loaded  bool    `json:"loaded"`
-	Grams   float64 `json:"grams"`
+	Name    string `json:"name"`
+	Pool    string `json:"pool"`
+	Printer string `json:"printer"`
+	Tool    int    `json:"tool"`
+	Loaded  bool   `json:"loaded"`
+	// Grams outlasts Loaded while the reel is in the operator's hands.
+	Grams float64 `json:"grams"`
 	// OffsetG is the scale's error with the reel sitting as it does now.
 	OffsetG float64 `json:"offset_g"`
 	RanOut  bool    `json:"ran_out"`
+	// TestG is a test weight on the scale, which is gone by the next run.
+	TestG float64 `json:"-"`
 }
 
 // A stream is one kind of luck. Each is counted apart, so that a seed brings

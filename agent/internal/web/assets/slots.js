@@ -1,10 +1,10 @@
 // A card for each slot, which opens what can be done with it.
 
 import { h } from "../look/dom.js";
-import { badge, section } from "./parts.js";
+import { badge, section, swatch } from "./parts.js";
 import { openSlot } from "./reel.js";
-import { poolNamed, store } from "./store.js";
-import { capital, colourOf, count, grams } from "./words.js";
+import { store } from "./store.js";
+import { capital, colourOf, grams } from "./words.js";
 
 // A reel seen from the side: the ring's area is the filament that is left.
 export function spool(slot, pool) {
@@ -35,14 +35,21 @@ export function promises(slot) {
   return `${total > 1 ? "Jobs" : "Job"} ${slot.promised.join(", ")}${more}, then ${grams(slot.planned_g)} usable`;
 }
 
-function card(slot) {
-  const pool = poolNamed(slot.pool);
-  return h("li", { key: slot.name }, h("button.slot.card", { class: slot.swap_needed && "warn", "aria-haspopup": "dialog", onclick: () => openSlot(slot.name) },
-    h("span.row.spread", h("strong", `Slot ${slot.name}`), slotBadge(slot)),
+function card(slot, pool) {
+  return h("li", { key: slot.name }, h("button.slot", { class: slot.swap_needed && "warn", "aria-haspopup": "dialog", onclick: () => openSlot(slot.name) },
+    h("strong", `Slot ${slot.name}`),
     spool(slot, pool),
-    h("span.figure", slot.reel ? [grams(slot.grams), h("small", ` ±${Math.ceil(slot.error_g)}`)] : "Empty"),
-    h("span.filament", capital(pool.filament), slot.reel?.label?.name && h("span.muted", ` · ${slot.reel.label.name}`)),
-    h("span.promises.muted.small", slot.left_out ? capital(slot.left_out) : promises(slot))));
+    h("span.weight", slot.reel ? [h("b", grams(slot.grams)), " ", h("span.muted.small", `±${Math.ceil(slot.error_g)}`)] : h("b", "Empty")),
+    slot.reel?.label?.name && h("span.label.small", slot.reel.label.name),
+    slotBadge(slot),
+    h("span.promises.muted.small", slot.left_out ? capital(slot.left_out) : slot.promised.length > 0 && promises(slot))));
 }
 
-export const slots = () => section("slots", "Reels", `${count(store.view.slots.length, "slot")}: choose one for details`, h("ul.slots", store.view.slots.map(card)));
+function group(pool) {
+  const own = store.view.slots.filter((slot) => slot.pool === pool.name);
+  return h(".pool.card", { key: pool.name, style: { "--slots": own.length } },
+    h("h3", swatch(pool), " ", capital(pool.filament)),
+    h("ul", own.map((slot) => card(slot, pool))));
+}
+
+export const slots = () => section("slots", "Reels", "Choose a slot for more", h(".pools", store.view.pools.map(group)));
