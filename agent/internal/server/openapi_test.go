@@ -25,7 +25,7 @@ import (
 type spec struct {
 	Paths      map[string]map[string]operation
 	Components struct{ Schemas map[string]*schema }
-	mux *http.ServeMux
+	mux        *http.ServeMux
 }
 
 type operation struct {

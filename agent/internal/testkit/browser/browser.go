@@ -36,8 +36,9 @@ func Desktop() Screen { return Screen{Width: 1280, Height: 900} }
 
 // Page is one tab. Starting Chromium is costly: use one Page for a whole test.
 type Page struct {
-	t   testing.TB
-	ctx context.Context
+	t      testing.TB
+	ctx    context.Context
+	screen Screen
 }
 
 // Open starts Chromium, and ends it with the test.
@@ -93,6 +94,7 @@ func run[T any](p *Page, what string, action chromedp.Action[T]) T {
 // Show changes the screen.
 func (p *Page) Show(s Screen) {
 	p.t.Helper()
+	p.screen = s
 	scheme := &emulation.MediaFeature{Name: "prefers-color-scheme", Value: "light"}
 	if s.Dark {
 		scheme.Value = "dark"
@@ -173,8 +175,25 @@ func (p *Page) Upload(selector string, paths ...string) {
 // Fits fails the test if the page is wider than its screen.
 func (p *Page) Fits() {
 	p.t.Helper()
-	if over := Eval[int](p, "document.documentElement.scrollWidth - document.documentElement.clientWidth"); over > 0 {
+	if over := Eval[int](p, `Math.max(...[...document.querySelectorAll("html, dialog")].map(e => e.scrollWidth - e.clientWidth))`); over > 0 {
 		p.t.Errorf("the page is %d pixels wider than the screen", over)
+	}
+}
+
+// Survey checks that the page fits a phone and a desktop and, if $LASTGRAM_SHOTS
+// is set, saves it on both, light and dark.
+func (p *Page) Survey(name string) {
+	p.t.Helper()
+	defer p.Show(p.screen)
+	for size, screen := range map[string]Screen{"phone": Phone(), "desktop": Desktop()} {
+		p.Show(screen)
+		p.Fits()
+		if os.Getenv("LASTGRAM_SHOTS") != "" {
+			p.Shot(name + "-" + size)
+			screen.Dark = true
+			p.Show(screen)
+			p.Shot(name + "-" + size + "-dark")
+		}
 	}
 }
 

@@ -7,6 +7,8 @@ const RETRY_MS = 1500;
 // A browser has few connections to a host. A hidden tab must not sit on one that a stop could need.
 const HIDDEN_PACE_MS = 10000;
 
+const NO_ANSWER = "The cell did not answer, so this may not have been done. In an emergency, switch the printer off.";
+
 export const store = {
   view: null, // the agent's latest, or null before the first
   heardAt: null,
@@ -78,15 +80,18 @@ export async function request(method, url, body) {
   try {
     const reply = await fetch(url, { method, body: body && JSON.stringify(body), headers: { "Content-Type": "application/json" } });
     if (reply.ok) return reply.status === 204 ? {} : await reply.json();
-    store.fault = sentence(await reply.text());
+    store.fault = await refusal(reply);
   } catch {
-    store.fault = "The cell did not answer, so this may not have been done. In an emergency, switch the printer off.";
+    store.fault = NO_ANSWER;
   } finally {
     refresh();
     changed();
   }
   return null;
 }
+
+// The agent gives its reasons as plain text. Anything else is from a proxy that cannot reach it.
+const refusal = async (reply) => reply.headers.get("Content-Type")?.startsWith("text/plain") ? sentence(await reply.text()) : NO_ANSWER;
 
 export const act = (action) => request("POST", "api/v1/actions", action);
 
