@@ -66,6 +66,9 @@ func Open(t testing.TB) *Page {
 		<-watched
 	})
 	p := &Page{t: t, ctx: ctx}
+	// A phone's scroll bars take no room.
+	_, err := chromedp.Call(ctx, emulation.SetScrollbarsHidden, emulation.SetScrollbarsHiddenParams{Hidden: true})
+	testkit.Check(t, err)
 	p.Show(Desktop())
 	return p
 }
@@ -207,6 +210,8 @@ func (p *Page) Shot(name string) {
 	capture := chromedp.FullScreenshot(100)
 	if Eval[bool](p, `document.querySelector("dialog[open]") !== null`) {
 		capture = chromedp.CaptureScreenshot()
+	} else {
+		Eval[bool](p, "scrollTo(0, 0), true")
 	}
 	testkit.Check(p.t, os.MkdirAll(dir, 0o750))
 	testkit.Check(p.t, os.WriteFile(filepath.Join(dir, name+".png"), run(p, "screenshot", capture), 0o600))

@@ -44,7 +44,7 @@ const queued = (job) => h("li.job.stack", { key: job.id },
   h("div", h(".row", h("h3.name", job.name), stateBadge(job), job.picks?.some((pick) => pick.swap) && badge("Needs a new reel", "warn")), summary(job)),
   job.reason && h("p.reason", job.reason),
   warnings(job),
-  h(".row", jobButtons(job)));
+  h(".row.actions", jobButtons(job)));
 
 function pager({ from, page_jobs: size, queued: total }) {
   const turn = (to) => () => {

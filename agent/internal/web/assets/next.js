@@ -10,12 +10,13 @@ import { count } from "./words.js";
 // When one prompt takes another's place, a second tap meant for the first must
 // not answer it: that could start a print on a bed that is not clear.
 const SETTLE_MS = 700;
-let places = [];
+let places = null;
 
 const identity = (prompt) => [prompt.kind, prompt.slot, prompt.printer, prompt.choices[0]?.action.reel].join(" ");
 
 function notePlaces(prompts) {
   places = prompts.map((prompt, i) => {
+    if (!places) return { id: identity(prompt), settling: false };
     if (places[i]?.id === identity(prompt)) return places[i];
     const place = { id: identity(prompt), settling: true };
     setTimeout(() => {

@@ -53,4 +53,4 @@ export const swatch = (pool) => h("span.swatch", { style: { "--colour": colourOf
 export const facts = (...rows) => h("dl.facts", rows.filter(Boolean).map(([name, value]) => [h("dt", name), h("dd", value)]));
 
 export const section = (id, title, aside, ...children) => h("section.stack", { key: id, id, "aria-label": title },
-  h(".row.spread", h("h2", title), aside && h("span.muted.small", aside)), children);
+  h(".row.heading", h("h2", title), aside && h("span.muted.small", aside)), children);

@@ -9,6 +9,12 @@ import { capital, duration, percent } from "./words.js";
 
 // Within this of its target, a heater has arrived.
 const NEAR_C = 5;
+const [DOUBLE_TAP_MS, DOUBLE_TAP_PX] = [400, 20];
+
+let lastTap = null;
+addEventListener("click", (event) => {
+  lastTap = event.detail > 0 && !event.target.closest(".stop") ? event : null;
+});
 
 function status(printer) {
   if (!printer.online) return badge("Offline", "bad");
@@ -37,16 +43,23 @@ function idle(printer) {
   return h("p.muted", printer.bed_clear ? "The bed is clear: the next job starts by itself." : "Nobody has said that the bed is clear.");
 }
 
+// It asks nothing, waits for nothing, and tries even when the connection seems lost. The one tap that
+// it ignores is the second of a double tap on another button, whose place it has taken as the page moved.
+function stopButton(printer) {
+  const onclick = (event) => {
+    const stray = lastTap && event.timeStamp - lastTap.timeStamp < DOUBLE_TAP_MS && Math.hypot(event.x - lastTap.x, event.y - lastTap.y) < DOUBLE_TAP_PX;
+    if (!stray) act({ do: "stop", printer: printer.name });
+  };
+  return h("button.stop.danger", { "aria-label": `Emergency stop: printer ${printer.name}`, onclick }, "Emergency stop");
+}
+
 function card(printer) {
   const job = jobNumbered(printer.job);
   const about = `printer ${printer.name}`;
   const doing = (label, verb, look) => button(label, () => act({ do: verb, printer: printer.name }), { about, look });
   const asked = store.view.prompts.some((prompt) => prompt.kind === "bed" && prompt.printer === printer.name);
   return h("li.printer.card", { key: printer.name },
-    h(".row.spread",
-      h(".row", h("h3", `Printer ${printer.name}`), status(printer)),
-      // It asks nothing, waits for nothing, and tries even when the connection seems lost.
-      h("button.stop.danger", { "aria-label": `Emergency stop: ${about}`, onclick: () => act({ do: "stop", printer: printer.name }) }, "Emergency stop")),
+    h("header", h(".row", h("h3.name", `Printer ${printer.name}`), status(printer)), (printer.online || job) && stopButton(printer)),
     job ? print(printer, job) : idle(printer),
     printer.online && h("p.heaters.small", (printer.heaters ?? []).map(heater)),
     h(".row.actions",

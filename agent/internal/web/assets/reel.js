@@ -21,7 +21,7 @@ function details(slot) {
   return [
     `Slot ${slot.name}`,
     h(".portrait", spool(slot, pool), h("div",
-      h("p.figure", reel ? [grams(slot.grams), h("small", ` ± ${grams(Math.ceil(slot.error_g))}`)] : "Empty"),
+      h("p.figure", reel ? [grams(slot.grams), h("small", ` ±${Math.ceil(slot.error_g)}`)] : "Empty"),
       h("p", capital(pool.filament), " ", slotBadge(slot)))),
     facts(
       reel && ["Reel", `${reelName(reel)}, loaded with ${grams(reel.loaded_g)}, ${count(reel.jobs, "job")} so far`],
@@ -32,7 +32,7 @@ function details(slot) {
       ["Printer", slot.printers.join(" or ")],
       ["Scale", scaleText(slot.scale)],
       ["Policy", pool.policy]),
-    h(".row",
+    h(".row.actions",
       reel && button("Name the reel", () => openName(reel)),
       slot.scale.state === "none" ? byHand(slot) : [button("Zero the scale", () => openZero(slot.name)), button("Calibrate", () => openCalibration(slot.name))]),
     store.view.spoolman && form("Take it from Spoolman", ({ spool }) => actAndClose({ do: "spoolman", slot: slot.name, spool: spool.trim() }),

@@ -52,4 +52,4 @@ function group(pool) {
     h("ul", own.map((slot) => card(slot, pool))));
 }
 
-export const slots = () => section("slots", "Reels", "Choose a slot for more", h(".pools", store.view.pools.map(group)));
+export const slots = () => section("slots", "Reels", "choose one to name it or set up its scale", h(".pools", store.view.pools.map(group)));

@@ -63,15 +63,16 @@ function receipt(upload) {
   // A job that has left the view ended some time ago.
   const job = upload.job && jobNumbered(upload.job.id);
   const sending = !upload.job && !upload.fault;
-  return h("li.receipt.card.stack", { key: upload.key },
-    h(".row", h("h3.name", job?.name ?? upload.name), job && stateBadge(job)),
+  return h("li.receipt.card.stack", { key: upload.key, class: upload.fault ? "bad" : "accent" },
+    h("header",
+      h(".row", h("h3.name", job?.name ?? upload.name), job && stateBadge(job)),
+      // Once it is all sent, the cell may queue it whatever the browser does.
+      !(sending && upload.share === 1) && h("button.quiet", { onclick: () => dismiss(upload) }, sending ? "Stop sending" : "Hide")),
     upload.fault && h("p.notice.bad", { role: "alert" }, h("strong", "Not queued. "), upload.fault),
     sending && [h(".bar", { style: { "--share": upload.share } }), h("p.muted", upload.share < 1 ? `Sending: ${percent(upload.share)}` : "Checking the file…")],
     upload.job && h("p.reason", { role: "status" }, `Job ${upload.job.id}. `, job?.reason),
     job && warnings(job),
-    h(".row", job && jobButtons(job),
-      // Once it is all sent, the cell may queue it whatever the browser does.
-      !(sending && upload.share === 1) && h("button.quiet", { onclick: () => dismiss(upload) }, sending ? "Stop sending" : "Hide")));
+    job && h(".row.actions", jobButtons(job)));
 }
 
 export const receipts = () => store.uploads.length > 0 && h("ul.stack", { key: "receipts", id: "receipts", "aria-label": "Files sent" }, store.uploads.map(receipt));

@@ -4,7 +4,7 @@ import { h } from "../look/dom.js";
 import { actAndClose, open } from "./dialog.js";
 import { badge, button, form, swatch } from "./parts.js";
 import { jobNumbered, poolNamed, store } from "./store.js";
-import { capital, grams } from "./words.js";
+import { grams } from "./words.js";
 
 // These policies score a reel in grams of waste. The others' scores only rank.
 const SCORES_IN_GRAMS = ["index", "exact", "value"];
@@ -26,7 +26,7 @@ function choices(pick, several) {
         ranked.map((c, i) => h("tr", { class: c.slot === pick.slot && "chosen" },
           h("th", { scope: "row" }, c.slot, " ", c.slot === pick.slot && badge("Chosen", "accent")),
           h("td.number", grams(c.planned_g)),
-          h("td", c.fits ? `Keeps ${grams(c.planned_g - pick.grams)}` : "Too short: needs a new reel"),
+          h("td", c.fits ? `Keeps ${grams(c.planned_g - pick.grams)}` : "Needs a new reel"),
           h("td.cost", ranked.length > 1 ? cost(c, i) : "–"))),
         pick.candidates.filter((c) => c.left_out).map((c) => h("tr.muted", h("th", { scope: "row" }, c.slot), h("td", { colspan: 3 }, `Left out: ${c.left_out}`))))),
     h("p.muted.small", "Usable is what can be counted on once the jobs ahead have printed. ", inGrams
@@ -54,9 +54,9 @@ function slotList(job, need, i) {
       const pool = poolNamed(slot.pool);
       return h("label.choice", { key: slot.name },
         h("input", { type: "radio", name: `tool${i}`, value: slot.name, required: true }),
-        swatch(pool),
-        h("span", h("strong", `Slot ${slot.name}`), ` ${pool.filament}, ${slot.reel ? grams(slot.grams) : "empty"}`,
-          h("span.muted", ` · printer ${slot.printers.join(" or ")}`, job.picks?.[i]?.slot === slot.name && " · chosen now", slot.left_out && ` · ${capital(slot.left_out)}`)));
+        h("div",
+          h("p", h("strong", `Slot ${slot.name} `), swatch(pool), ` ${pool.filament}, ${slot.reel ? grams(slot.grams) : "empty"}`),
+          h("p.muted.small", `Printer ${slot.printers.join(" or ")}`, job.picks?.[i]?.slot === slot.name && " · chosen now", slot.left_out && ` · ${slot.left_out}`)));
     }));
 }
 
