@@ -108,6 +108,19 @@ paths:
         "401": *noKey
         "403": *foreign
         "422": *refused
+  /api/v1/printers/{name}/traffic:
+    get:
+      tags: [equipment]
+      summary: The latest lines on a printer's serial link
+      parameters:
+        - {name: name, in: path, required: true, schema: {type: string}}
+      responses:
+        "200":
+          description: The lines, oldest first.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Traffic"}}}
+        "401": *noKey
+        "403": *foreign
+        "404": {description: There is no such printer.}
 
   /api/version:
     get:
@@ -532,6 +545,21 @@ components:
         connected: {type: boolean}
         delivered: {type: integer, description: The last sequence number that the broker took.}
         fault: {type: string}
+    Traffic:
+      type: object
+      required: [printer, lines]
+      properties:
+        printer: {type: string}
+        lines:
+          type: array
+          items:
+            type: object
+            required: [time, from, text]
+            properties:
+              time: {type: string, format: date-time}
+              from: {type: string, enum: [host, printer, note]}
+              text: {type: string, description: 'Printable ASCII, with other bytes as \xNN.'}
+              repeats: {type: integer}
     ZeroRequest:
       type: object
       properties:

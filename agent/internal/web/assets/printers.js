@@ -4,6 +4,7 @@ import { h } from "../look/dom.js";
 import { cancelButton } from "./jobs.js";
 import { badge, button, section } from "./parts.js";
 import { act, jobNumbered, sentence, store } from "./store.js";
+import { openTraffic } from "./traffic.js";
 import { openWhy } from "./why.js";
 import { capital, duration, percent } from "./words.js";
 
@@ -64,8 +65,9 @@ function card(printer) {
     printer.online && h("p.heaters.small", (printer.heaters ?? []).map(heater)),
     h(".row.actions",
       job && [printer.paused ? doing("Resume", "resume", "primary") : doing("Pause", "pause"), cancelButton(job),
-        button("Why this reel?", () => openWhy(job.id), { about: `job ${job.id}`, look: "quiet" })],
-      !job && printer.online && !printer.bed_clear && !asked && doing("The bed is clear", "bed_clear")));
+        button("Why?", () => openWhy(job.id), { about: `job ${job.id}`, look: "quiet" })],
+      !job && printer.online && !printer.bed_clear && !asked && doing("The bed is clear", "bed_clear"),
+      button("Log", () => openTraffic(printer.name), { about, look: "quiet log" })));
 }
 
 export const printers = () => section("printers", "Printers", "", h("ul.printers", store.view.printers.map(card)));

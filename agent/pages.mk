@@ -1,0 +1,7 @@
+.PHONY: test-pages
+
+# Plays the operator in Chromium at phone and at desktop width, and saves
+# every state of the pages, light and dark, in bin/pages.
+test-pages:
+	LASTGRAM_SHOTS=$(CURDIR)/bin/pages go test -count=1 -run 'TestThePageInEveryState|TestAVisitorPlaysTheOperator' ./agent/internal/web ./agent/demo
+	LASTGRAM_DESKTOP=1 go test -count=1 -run TestAVisitorPlaysTheOperator ./agent/demo
