@@ -59,29 +59,42 @@ func (c Client) Act(ctx context.Context, action api.Action) error {
 }
 
 func call[Reply any](ctx context.Context, c Client, method, route string, body io.Reader) (reply Reply, err error) {
+	response, err := c.send(ctx, method, route, body)
+	if err != nil {
+		return reply, err
+	}
+	defer response.Body.Close()
+	if response.StatusCode != http.StatusNoContent && json.NewDecoder(response.Body).Decode(&reply) != nil {
+		return reply, fmt.Errorf("what answers at %s is not a Lastgram agent: check the address", c.base())
+	}
+	return reply, nil
+}
+
+func (c Client) base() string {
 	base := strings.TrimSuffix(cmp.Or(c.URL, DefaultURL), "/")
 	if !strings.Contains(base, "://") {
-		base = "http://" + base
+		return "http://" + base
 	}
-	request, err := http.NewRequestWithContext(ctx, method, base+route, body)
+	return base
+}
+
+// send turns a status of failure into an error. Otherwise the caller closes the body.
+func (c Client) send(ctx context.Context, method, route string, body io.Reader) (*http.Response, error) {
+	request, err := http.NewRequestWithContext(ctx, method, c.base()+route, body)
 	if err != nil {
-		return reply, fmt.Errorf("%q is not an agent's address: write it as %s", c.URL, DefaultURL)
+		return nil, fmt.Errorf("%q is not an agent's address: write it as %s", c.URL, DefaultURL)
 	}
 	request.Header.Set("X-Api-Key", c.APIKey)
 	response, err := http.DefaultClient.Do(request)
 	if err != nil {
-		return reply, fmt.Errorf("no agent answers at %s: start it, or give its address with --url", base)
+		return nil, fmt.Errorf("no agent answers at %s: start it, or give its address with --url", c.base())
+	} else if response.StatusCode < http.StatusBadRequest {
+		return response, nil
 	}
 	defer response.Body.Close()
-	switch {
-	case response.StatusCode >= http.StatusBadRequest:
-		text, _ := io.ReadAll(io.LimitReader(response.Body, 4096))
-		if response.StatusCode == http.StatusUnprocessableEntity {
-			return reply, api.RefusalError(bytes.TrimSpace(text))
-		}
-		return reply, fmt.Errorf("%s", bytes.TrimSpace(text))
-	case response.StatusCode != http.StatusNoContent && json.NewDecoder(response.Body).Decode(&reply) != nil:
-		return reply, fmt.Errorf("what answers at %s is not a Lastgram agent: check the address", base)
+	text, _ := io.ReadAll(io.LimitReader(response.Body, 4096))
+	if response.StatusCode == http.StatusUnprocessableEntity {
+		return nil, api.RefusalError(bytes.TrimSpace(text))
 	}
-	return reply, nil
+	return nil, fmt.Errorf("%s", bytes.TrimSpace(text))
 }

@@ -1,0 +1,117 @@
+// Package scaletext is the scale commands' side of a terminal.
+package scaletext
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/lastgram/lastgram/agent"
+	"github.com/lastgram/lastgram/agent/api"
+	"github.com/lastgram/lastgram/drivers/scale"
+)
+
+// Guide takes a person through a calibration.
+type Guide struct {
+	Scales agent.Scales
+	Slot   string
+	In     io.Reader
+	Out    io.Writer
+
+	lines *bufio.Reader
+}
+
+// Calibrate asks for the test weight unless it is given, and shows the result as soon as it is stored.
+func (g *Guide) Calibrate(ctx context.Context, given string, show func(api.ScaleResult) error) (err error) {
+	var grams float64
+	if given != "" {
+		if grams, err = parseGrams(given); err != nil {
+			return err
+		}
+	}
+	// A wrong slot or a missing agent should show before anyone lifts a reel.
+	if err := g.Scales.Watch(ctx, g.Slot, func(api.ScaleSample) error { return errEnough }); !errors.Is(err, errEnough) {
+		return err
+	}
+	g.lines = bufio.NewReader(g.In)
+	if _, err := g.ask(ctx, "1. Take everything off slot "+g.Slot+" but its holder, and press Enter."); err != nil {
+		return err
+	}
+	fmt.Fprintln(g.Out, "   Weighing: keep your hands off.")
+	if _, err := g.Scales.Zero(ctx, g.Slot, api.ZeroRequest{}); err != nil {
+		return err
+	}
+	result, err := g.weigh(ctx, grams)
+	if err != nil {
+		leaving, cancel := context.WithTimeout(context.WithoutCancel(ctx), 10*time.Second)
+		defer cancel()
+		_ = g.Scales.EndCalibration(leaving, g.Slot) // otherwise it ends by itself, later
+		return err
+	}
+	err = show(result)
+	fmt.Fprintln(g.Out, "3. Take the weight off, wait five seconds, and put the reel back.")
+	return err
+}
+
+func (g *Guide) weigh(ctx context.Context, grams float64) (result api.ScaleResult, err error) {
+	if grams != 0 {
+		_, err = g.ask(ctx, fmt.Sprintf("2. Put the %v g weight on, and press Enter.", grams))
+	} else {
+		grams, err = g.askGrams(ctx)
+	}
+	if err != nil {
+		return result, err
+	}
+	fmt.Fprintln(g.Out, "   Weighing: keep your hands off.")
+	return g.Scales.Calibrate(ctx, g.Slot, grams)
+}
+
+func (g *Guide) askGrams(ctx context.Context) (float64, error) {
+	answer, err := g.ask(ctx, "2. Put on a known weight, best about that of a full reel. Type its grams, and press Enter.")
+	if err != nil {
+		return 0, err
+	}
+	return parseGrams(answer)
+}
+
+func (g *Guide) ask(ctx context.Context, question string) (string, error) {
+	fmt.Fprintln(g.Out, question)
+	answers := make(chan string, 1)
+	go func() {
+		defer close(answers)
+		if line, _ := g.lines.ReadString('\n'); line != "" {
+			answers <- line
+		}
+	}()
+	select {
+	case answer, answered := <-answers:
+		if answered {
+			return answer, nil
+		}
+		return "", errors.New("the input ended before the calibration did, so the old one stays: run this in a terminal")
+	case <-ctx.Done():
+		return "", errors.New("the calibration was interrupted, so the old one stays: run it again")
+	}
+}
+
+// A mark before exactly three digits could be a decimal one or a thousands one, unless the unit is kg.
+var typedWeight, ambiguous = regexp.MustCompile(`(?i)^(-?\d+(?:[.,]\d+)?) ?(k?)(?:g|grams?)?$`), regexp.MustCompile(`[.,]\d{3}$`)
+
+func parseGrams(text string) (float64, error) {
+	text = strings.TrimSpace(text)
+	m := typedWeight.FindStringSubmatch(text)
+	if m == nil || m[2] == "" && ambiguous.MatchString(m[1]) {
+		return 0, fmt.Errorf("%q is not a plain weight: write it as 2000, 1998.5 or 2 kg", text)
+	}
+	grams, _ := strconv.ParseFloat(strings.Replace(m[1], ",", ".", 1), 64) // too many digits give infinity, which is refused below
+	if m[2] != "" {
+		grams *= 1000
+	}
+	return grams, scale.CheckTestWeight(grams)
+}

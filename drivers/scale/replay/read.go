@@ -1,0 +1,108 @@
+package replay
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"strings"
+	"time"
+
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+
+	"github.com/lastgram/lastgram/drivers/scale"
+)
+
+const (
+	// headBytes is how much is looked at to tell the layout, and the longest line.
+	headBytes  = 64 << 10
+	maxSeconds = 1e9
+)
+
+var errNoSamples = errors.New("it has no samples: give a CSV with the columns seconds, grams and printing, as scale record writes")
+
+// read passes on each sample, with its time from the first, and returns the first's seconds.
+func read(from io.Reader, each func(scale.Sample)) (origin float64, _ error) {
+	text := bufio.NewReaderSize(decode(from), headBytes)
+	head, err := text.Peek(headBytes)
+	if err != nil && !errors.Is(err, io.EOF) {
+		return 0, err
+	}
+	l, found := findLayout(strings.FieldsFunc(string(head), isLineEnd))
+	if !found {
+		return 0, errNoSamples
+	}
+	lines := bufio.NewScanner(text)
+	lines.Split(splitLines)
+	var last float64
+	var cutShort error
+	headed, begun, number := false, false, 0
+	for lines.Scan() {
+		number++
+		cells := split(lines.Text(), l.separator)
+		if _, numbered := l.number(cell(cells, l.seconds)); !numbered {
+			_, header := headerOf(cells)
+			// Titles come before the header or, without one, before the first sample.
+			if headed = headed || header; header || l.ignores(cells) || !headed && !begun {
+				continue
+			}
+		} else if l.hasHeader && !headed {
+			continue
+		}
+		if cutShort != nil {
+			return 0, cutShort
+		}
+		seconds, sample, err := l.parse(cells)
+		if err == nil && begun && !(seconds >= last && seconds-origin <= maxSeconds) {
+			err = fmt.Errorf("the time goes from %v to %v seconds: sort the rows, and keep to one recording of under 30 years", last, seconds)
+		}
+		if err != nil {
+			cutShort = fmt.Errorf("line %d: %w", number, err)
+			// A logger that is killed leaves half a line, which is no fault if it is the last.
+			if begun && len(cells) <= max(l.seconds, l.grams, l.printing) {
+				continue
+			}
+			return 0, cutShort
+		}
+		if !begun {
+			begun, origin = true, seconds
+		}
+		last, sample.At = seconds, time.Duration(math.Round((seconds-origin)*1e6))*time.Microsecond
+		each(sample)
+	}
+	if errors.Is(lines.Err(), bufio.ErrTooLong) {
+		return 0, fmt.Errorf("line %d is over 64 kB: give a CSV with one sample to a line", number+1)
+	} else if lines.Err() == nil && !begun {
+		return 0, errNoSamples
+	}
+	return origin, lines.Err()
+}
+
+// decode undoes UTF-16 and byte-order marks. Other code pages differ only in text that is not read.
+func decode(from io.Reader) io.Reader {
+	raw := bufio.NewReader(from)
+	var unmarked transform.Transformer = transform.Nop
+	if start, _ := raw.Peek(2); len(start) == 2 && (start[0] == 0) != (start[1] == 0) {
+		unmarked = unicode.UTF16(unicode.Endianness(start[0] != 0), unicode.IgnoreBOM).NewDecoder()
+	}
+	return transform.NewReader(raw, unicode.BOMOverride(unmarked))
+}
+
+func isLineEnd(r rune) bool { return r == '\n' || r == '\r' }
+
+// splitLines takes the line ends of Unix, Windows and old Macs.
+func splitLines(data []byte, atEOF bool) (advance int, line []byte, _ error) {
+	switch i := bytes.IndexFunc(data, isLineEnd); {
+	case i < 0 && atEOF && len(data) > 0:
+		return len(data), data, nil
+	case i < 0 || data[i] == '\r' && i+1 == len(data) && !atEOF:
+		return 0, nil, nil
+	case bytes.HasPrefix(data[i:], []byte("\r\n")):
+		return i + 2, data[:i], nil
+	default:
+		return i + 1, data[:i], nil
+	}
+}
