@@ -1,117 +1,187 @@
-// Package host streams G-code to a printer over a serial port, with line
-// numbers, checksums and resends.
+// Package host prints G-code over a serial port, on Marlin, Prusa's two
+// firmwares, RepRapFirmware and Klipper.
+//
+// Every line is numbered and checksummed, and one is in flight at a time.
+// However a print ends, the heaters are turned off and the printer is asked to
+// confirm it; Result says whether it did.
 package host
 
 import (
-	"bufio"
 	"context"
 	"errors"
-	"fmt"
-	"strconv"
-	"strings"
+	"sync/atomic"
 	"time"
 
-	"go.bug.st/serial"
+	"github.com/lastgram/lastgram/firmware-bridge/gcode"
+	"github.com/lastgram/lastgram/firmware-bridge/internal/reply"
 )
 
-const (
-	silenceLimit = 30 * time.Second
-	maxResends   = 10
-	historyLines = 1024
-)
+const pollEvery = 2 * time.Second
 
-// Options say how to reach a printer.
+// Options say how to reach a printer, and who is told about it. The hooks are
+// called from the goroutine that uses the Conn, and must not block.
 type Options struct {
 	Port string
 	Baud int
+	// Traffic, if set, keeps the latest lines. It may outlive the connection.
+	Traffic *Traffic
+	// OnStatus is called when the status may have changed.
+	OnStatus func(Status)
+	// OnWarning is given a sentence about something that does not stop a print.
+	OnWarning func(string)
 }
 
-// Conn is a connected printer. One goroutine uses it at a time.
+// Firmware is what a printer says it runs.
+type Firmware struct {
+	// Name is empty if the printer does not say.
+	Name string
+	// Family is Marlin also for firmware that is not Known.
+	Family gcode.Firmware
+	Known  bool
+}
+
+// Conn is a connected printer. One goroutine uses it at a time, but any may
+// call Stop and Answer.
 type Conn struct {
-	port    serial.Port
-	replies chan string
-	history [historyLines][]byte
-	last    int // number of the newest line
+	opts Options
+	port *port
+
+	stopped atomic.Bool
+	answer  atomic.Pointer[string]
+
+	firmware    Firmware
+	earlyParser bool // M108 and M876 act as they arrive
+	keepalive   bool // it has been heard to say "busy"
+
+	window     window
+	wait       wait
+	probeAfter time.Duration // silence after which a quick command is in doubt
+	polledAt   time.Time
+	adrift     bool   // line numbers have to be agreed anew
+	down       error  // set until a person has reset the printer or plugged it in
+	lastWords  string // what it said last, in case it halts next
+	greetings  int
+
+	heaters  []reply.Heater
+	reports  int // how many have come with targets
+	panel    panel
+	job      *run // nil unless a job's commands are being sent
+	progress Progress
 }
 
-// Connect opens the port and waits until the printer answers.
+// Connect opens the port, waits until the printer answers, and turns its heaters
+// off, since the last host may have died in a print.
 func Connect(ctx context.Context, opts Options) (*Conn, error) {
-	port, err := serial.Open(opts.Port, &serial.Mode{BaudRate: opts.Baud})
+	c, err := open(opts)
 	if err != nil {
-		return nil, fmt.Errorf("cannot open %s (%w): check the cable and the port's name", opts.Port, err)
+		return nil, err
 	}
-	c := &Conn{port: port, replies: make(chan string, 256), last: -1}
-	go func() {
-		defer close(c.replies)
-		for lines := bufio.NewScanner(port); lines.Scan(); {
-			c.replies <- strings.TrimSpace(lines.Text())
-		}
-	}()
-	if _, err := c.Send(ctx, []byte("M110 N0")); err != nil {
-		return nil, errors.Join(err, c.Close())
+	if err := c.Recover(ctx); err != nil {
+		_ = c.Close() // the first error is the one to act on
+		return nil, err
 	}
 	return c, nil
 }
 
-// Close releases the port.
-func (c *Conn) Close() error {
-	err := c.port.Close()
-	for range c.replies { // draining lets the reader end
+// Identify asks a printer for its firmware and temperatures, and leaves. It moves,
+// heats and cools nothing, though opening the port resets many 8-bit boards.
+func Identify(ctx context.Context, opts Options) (Status, error) {
+	c, err := open(opts)
+	if err != nil {
+		return Status{}, err
+	}
+	defer c.Close()
+	defer c.watch(ctx)()
+	err = c.handshake(ctx, false)
+	return c.Status(), err
+}
+
+func open(opts Options) (*Conn, error) {
+	link, err := openSerial(opts.Port, opts.Baud)
+	if err != nil {
+		return nil, err
+	}
+	return &Conn{opts: opts, port: newPort(link, opts.Traffic), probeAfter: slowestProbe}, nil
+}
+
+// Recover starts afresh after a fault, as Connect does, but leaves the port
+// open. Reopening it can reset a halted board before anyone has read its display.
+func (c *Conn) Recover(ctx context.Context) error {
+	if errors.Is(c.down, ErrUnplugged) {
+		return c.down
+	}
+	defer c.watch(ctx)()
+	c.down, c.panel = nil, panel{}
+	c.stopped.Store(false)
+	if err := c.handshake(ctx, true); err != nil {
+		return err
+	}
+	// From here on the heaters matter more than the caller's hurry.
+	limit, cancel := context.WithTimeout(context.WithoutCancel(ctx), hurriedEnd)
+	defer cancel()
+	if err := c.coolDown(limit, nil, nil); err != nil {
+		return err
+	}
+	return c.down
+}
+
+// Idle watches a printer that has no job. It returns nil when the context ends,
+// or else the fault.
+func (c *Conn) Idle(ctx context.Context) error {
+	defer c.watch(ctx)()
+	// Hours of polling must not push the last failure out of the traffic log.
+	c.port.routine = true
+	defer func() { c.port.routine = false }()
+	err := c.ready(ctx)
+	for err == nil {
+		err = c.rest(ctx)
+	}
+	if errors.Is(err, ErrStopped) && !c.confirmStop() {
+		return errStopUnheard
+	}
+	if ctx.Err() != nil {
+		return c.down
 	}
 	return err
 }
 
-// Send runs one command and returns the printer's "ok" line.
-func (c *Conn) Send(ctx context.Context, command []byte) (string, error) {
-	c.last++
-	frame := fmt.Appendf(c.history[c.last%historyLines][:0], "N%d %s", c.last, command)
-	var sum byte
-	for _, b := range frame {
-		sum ^= b
+// Fault is nil unless the printer is halted, stopped or unplugged. Recover may end the first two.
+func (c *Conn) Fault() error {
+	if c.stopped.Load() && !errors.Is(c.down, ErrUnplugged) {
+		return ErrStopped
 	}
-	c.history[c.last%historyLines] = fmt.Appendf(frame, "*%d\n", sum)
-	for next, resends := c.last, 0; ; {
-		if _, err := c.port.Write(c.history[next%historyLines]); err != nil {
-			return "", fmt.Errorf("the printer is gone: %w", err)
-		}
-		ok, resend, err := c.awaitOK(ctx)
-		switch {
-		case err != nil:
-			return "", err
-		case resend < 0 && next == c.last, resend == c.last+1:
-			return ok, nil
-		case resend < 0:
-			next++
-		case resends == maxResends || resend > c.last || c.last-resend >= historyLines:
-			return "", fmt.Errorf("the printer keeps refusing line %d: check the cable", resend)
-		default:
-			next, resends = resend, resends+1
-		}
-	}
+	return c.down
 }
 
-// awaitOK also returns the line that the printer asked for again, or -1.
-func (c *Conn) awaitOK(ctx context.Context) (ok string, resend int, err error) {
-	resend = -1
-	for {
-		select {
-		case <-ctx.Done():
-			return "", 0, ctx.Err()
-		case <-time.After(silenceLimit):
-			return "", 0, errors.New("the printer does not answer: check its power and baud rate")
-		case reply, open := <-c.replies:
-			switch number, isResend := strings.CutPrefix(reply, "Resend:"); {
-			case !open:
-				return "", 0, errors.New("the printer was unplugged")
-			case strings.HasPrefix(reply, "ok"):
-				return reply, resend, nil
-			case strings.HasPrefix(reply, "Error:Printer"):
-				return "", 0, errors.New(reply)
-			case isResend:
-				if n, err := strconv.Atoi(strings.TrimSpace(number)); err == nil {
-					resend = n
-				}
-			}
-		}
+// Firmware is what the printer said when it was last greeted.
+func (c *Conn) Firmware() Firmware { return c.firmware }
+
+// Stop is the emergency stop: M112, past anything that is waiting. Most
+// printers need a reset afterwards.
+func (c *Conn) Stop() {
+	c.stopped.Store(true)
+	_ = c.port.write([]byte("M112\n")) // confirmStop finds out whether it arrived
+	c.port.lines.Wake()
+}
+
+// Answer picks one of Status.Answers.
+func (c *Conn) Answer(label string) {
+	c.answer.Store(&label)
+	c.port.lines.Wake()
+}
+
+// Close releases the port.
+func (c *Conn) Close() error { return c.port.link.Close() }
+
+// watch has a context's end interrupt reading, until the result is called.
+func (c *Conn) watch(ctx context.Context) func() {
+	stop := context.AfterFunc(ctx, c.port.lines.Wake)
+	return func() { stop() }
+}
+
+func (c *Conn) warn(text string) {
+	c.opts.Traffic.add(FromNote, []byte(text))
+	if c.opts.OnWarning != nil {
+		c.opts.OnWarning(text)
 	}
 }

@@ -5,12 +5,15 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
+	"time"
 
 	"github.com/lastgram/lastgram/firmware-bridge/gcode"
 )
 
-// Commands is a job's G-code, one command at a time, ending in io.EOF.
+const progressEvery = 500 * time.Millisecond
+
+// Commands is a job's G-code, one command at a time and without comments,
+// ending in io.EOF. A jobfile.Reader is one.
 type Commands interface {
 	Next() ([]byte, error)
 }
@@ -20,15 +23,17 @@ type Job struct {
 	Commands Commands
 	// Tools maps the file's tool numbers to the printer's. Nil leaves them alone.
 	Tools map[int]int
-	// OnProgress, if set, is called after each command and must not block.
-	OnProgress func(Progress)
-}
-
-// Progress is how far a print has come.
-type Progress struct {
-	Commands int
-	// UsedMM is the filament taken from each of the printer's tools.
-	UsedMM [gcode.MaxTools]float64
+	// SelectTool is for printers with several tools: if the file never says which
+	// one it starts with, its tool 0 is selected.
+	SelectTool bool
+	// Load runs before the first extrusion, Unload after the last command of a job
+	// that ran to its end, and Park at a pause, once the nozzle is lifted.
+	Load, Unload, Park Script
+	// Unattended says that nobody could resume a pause. A filament change that the
+	// firmware lacks then draws a warning instead of one.
+	Unattended bool
+	// Control may be nil.
+	Control *Control
 }
 
 // Result is how a print ended.
@@ -38,63 +43,166 @@ type Result struct {
 	HeatersOff bool  // confirmed by the printer
 }
 
-// Print streams a job. Ending the context cancels it. However the job ends,
-// Print turns the heaters off.
-func (c *Conn) Print(ctx context.Context, job Job) Result {
-	var r Result
-	r.Err = c.stream(ctx, job, &r.Progress)
-	r.HeatersOff = c.CoolDown(context.WithoutCancel(ctx)) == nil
-	return r
+// run is a job in progress.
+type run struct {
+	Job
+	c     *Conn
+	meter gcode.Meter
+	head  head
+
+	command            []byte // the latest one, valid while it is in flight
+	fedMM              float64
+	echoed, unknown    bool
+	selected, loaded   bool
+	parked, resumeDue  bool
+	holdsMotors        bool
+	cancelledAtPrinter bool
+
+	// The nozzle's latest target, and the one at which it last extruded.
+	nozzleC, printingC float64
+	heated             map[int]bool
+	refusedMM          [gcode.MaxTools]float64
+	coldMM             float64
+	warned             map[string]bool
+	toldAt             time.Time
 }
 
-func (c *Conn) stream(ctx context.Context, job Job, p *Progress) error {
-	var meter gcode.Meter
-	send := func(command []byte) error {
-		// A line in flight is seen through, so that its "ok" is not taken for the next one's.
-		_, err := c.Send(context.WithoutCancel(ctx), command)
-		meter.Run(command)
+// Print streams a job, and turns the heaters off however it ends. Ending the
+// context ends the print within 25 seconds, by emergency stop if need be.
+func (c *Conn) Print(ctx context.Context, job Job) Result {
+	defer c.watch(ctx)()
+	if job.Control == nil {
+		job.Control = new(Control)
+	}
+	job.Control.conn.Store(c)
+	defer job.Control.conn.Store(nil)
+	r := &run{Job: job, c: c, heated: map[int]bool{}, warned: map[string]bool{}}
+	err := r.prepare(ctx)
+	if err == nil {
+		err = r.stream(ctx)
+	}
+	if c.stopped.Load() && err != nil {
+		err = ErrStopped // the halt that it causes is no news
+	}
+	r.count()
+	c.job, c.panel = nil, panel{busyOnUser: c.panel.busyOnUser}
+	result := Result{Progress: c.progress, Err: err, HeatersOff: r.end(ctx, err) == nil}
+	c.progress = Progress{}
+	if err != nil {
+		c.opts.Traffic.add(FromNote, []byte(err.Error()))
+	}
+	return result
+}
+
+func (r *run) prepare(ctx context.Context) error {
+	c := r.c
+	c.adrift = c.adrift || c.window.top > renumberAt
+	if err := c.ready(ctx); err != nil {
 		return err
 	}
-	if tool, ok := job.Tools[0]; ok {
-		if err := send(fmt.Appendf(nil, "T%d", tool)); err != nil {
-			return err
-		}
+	// What was asked of the host before this job is not about it.
+	c.job, c.panel = r, panel{}
+	r.meter.Firmware = c.firmware.Family
+	if err := c.poll(ctx); err != nil {
+		return err
 	}
-	for ctx.Err() == nil {
-		command, err := job.Commands.Next()
-		if errors.Is(err, io.EOF) {
-			return send([]byte("M400"))
-		} else if err != nil {
-			return err
-		}
-		if letter, number, _ := gcode.Code(command); letter == 'T' {
-			if tool, ok := job.Tools[number]; ok {
-				command = fmt.Appendf(nil, "T%d", tool)
-			}
-		}
-		if err := send(command); err != nil {
-			return err
-		}
-		p.Commands, p.UsedMM = p.Commands+1, meter.NetMM
-		if job.OnProgress != nil {
-			job.OnProgress(*p)
-		}
+	c.window.seal()
+	c.window.sent, c.window.troubled = 0, 0
+	if err := r.arm(ctx, deadMan); err != nil {
+		return err
 	}
-	return context.Cause(ctx)
+	// With one heater for all tools, a change needs the file to heat it first.
+	if len(c.heatersOf('T')) > 1 {
+		return r.selectTool(ctx)
+	}
+	return nil
 }
 
-var heaterOn = regexp.MustCompile(`/0*[1-9]`)
-
-// CoolDown turns the heaters off and has the printer confirm it.
-func (c *Conn) CoolDown(ctx context.Context) error {
-	for _, command := range []string{"M104 S0", "M140 S0", "M105"} {
-		reply, err := c.Send(ctx, []byte(command))
+func (r *run) stream(ctx context.Context) error {
+	for {
+		if err := r.between(ctx); err != nil {
+			return err
+		}
+		command, err := r.Commands.Next()
+		if errors.Is(err, io.EOF) {
+			return r.finish(ctx)
+		} else if err == nil {
+			err = r.print(ctx, command)
+		}
 		if err != nil {
 			return err
 		}
-		if heaterOn.MatchString(reply) {
-			return fmt.Errorf("a heater is still on (%s): switch the printer off", reply)
+		r.c.progress.Commands++
+	}
+}
+
+// between sees to pauses, polls and progress.
+func (r *run) between(ctx context.Context) error {
+	c := r.c
+	err := c.attend(ctx)
+	if err == nil && c.pollDue() {
+		err = c.poll(ctx)
+	}
+	for err == nil && (r.wantsPause() || c.panel.selfPaused) {
+		err = r.pause(ctx)
+	}
+	if time.Since(r.toldAt) >= progressEvery {
+		r.toldAt = time.Now()
+		r.count()
+		c.publish()
+	}
+	return err
+}
+
+func (r *run) finish(ctx context.Context) error {
+	if r.loaded {
+		if err := r.runScript(ctx, r.Unload); err != nil {
+			return err
 		}
 	}
+	// A move is acknowledged when it is planned. Only these two show that all have been made.
+	if err := r.send(ctx, []byte("M400")); err != nil {
+		return err
+	}
+	if err := r.c.poll(ctx); err != nil || !r.c.panel.selfPaused {
+		return err
+	}
+	return r.pause(ctx) // an MK3 that pauses now still wants its last moves again
+}
+
+// print sends one of the job's own commands.
+func (r *run) print(ctx context.Context, command []byte) error {
+	command, err := r.fit(command)
+	if command == nil {
+		return err
+	}
+	if !r.loaded {
+		if trial := r.meter; trial.Run(command) > 0 {
+			r.loaded, r.printingC = true, r.targetC()
+			if err := r.load(ctx); err != nil {
+				return err
+			}
+		}
+	}
+	if err := r.sendGuarded(ctx, command); err != nil {
+		return err
+	}
+	if letter, number, _ := gcode.Code(command); r.unknown && letter == 'M' && paceOf(command) >= onPerson {
+		r.lacksPause(fmt.Sprintf("M%d", number))
+	}
 	return nil
+}
+
+func (r *run) lacksPause(code string) {
+	if r.Unattended {
+		r.warn("The file asks for a pause with " + code + ", which this firmware lacks, so the print goes on.")
+	} else {
+		r.c.panel.askedPause = "The file asks for a pause or a filament change (" + code + "): do it by hand, then resume."
+	}
+}
+
+func (r *run) count() {
+	for tool, mm := range r.meter.NetMM {
+		r.c.progress.UsedMM[tool] = mm - r.refusedMM[tool]
+	}
 }

@@ -1,6 +1,10 @@
 package config
 
-import "cmp"
+import (
+	"cmp"
+
+	"github.com/lastgram/lastgram/firmware-bridge/host"
+)
 
 // Printer is a [[printer]] table.
 type Printer struct {
@@ -10,6 +14,10 @@ type Printer struct {
 	ClearsOwnBed bool    `toml:"clears_own_bed"`
 	TailMM       float64 `toml:"tail_mm"`
 	PurgeMM      float64 `toml:"purge_mm"`
+
+	LoadGCode   host.Script `toml:"load_gcode"`
+	UnloadGCode host.Script `toml:"unload_gcode"`
+	ParkGCode   host.Script `toml:"park_gcode"`
 }
 
 func checkPrinters(at place, printers []Printer) {
@@ -22,10 +30,19 @@ func checkPrinters(at place, printers []Printer) {
 			at.failf("printer %s has no port: add one from /dev/serial/by-id/", p.Name)
 		}
 		at.key("port").unique(ports, "port", p.Port)
-		if p.Baud = cmp.Or(p.Baud, 115200); p.Baud < 1200 || p.Baud > 4_000_000 {
+		if p.Baud = cmp.Or(p.Baud, host.DefaultBaud); p.Baud < 1200 || p.Baud > 4_000_000 {
 			at.key("baud").failf("baud = %d is out of range: most printers use 115200 or 250000", p.Baud)
 		}
 		at.key("tail_mm").number(&p.TailMM, 1000, 0, 20_000)
 		at.key("purge_mm").number(&p.PurgeMM, 0, 0, 20_000)
+		at.key("load_gcode").script(p.LoadGCode)
+		at.key("unload_gcode").script(p.UnloadGCode)
+		at.key("park_gcode").script(p.ParkGCode)
+	}
+}
+
+func (p place) script(s host.Script) {
+	if err := s.Check(); err != nil {
+		p.failf("in %s, %v", p.last(), err)
 	}
 }

@@ -1,5 +1,17 @@
 package server
 
-import "github.com/lastgram/lastgram/agent/internal/printers"
+import (
+	"net/http"
 
-func printerRoutes(*printers.Printers) []route { return nil }
+	"github.com/lastgram/lastgram/agent/internal/printers"
+)
+
+func printerRoutes(p *printers.Printers) []route {
+	return []route{{"GET /api/v1/printers/{name}/traffic", func(w http.ResponseWriter, r *http.Request) {
+		if traffic, ok := p.Traffic(r.PathValue("name")); ok {
+			writeJSON(w, http.StatusOK, traffic)
+		} else {
+			fail(w, statusError{http.StatusNotFound, "There is no such printer: see the status for their names."})
+		}
+	}}}
+}

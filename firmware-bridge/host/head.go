@@ -1,0 +1,65 @@
+package host
+
+import (
+	"cmp"
+	"math"
+	"time"
+
+	"github.com/lastgram/lastgram/firmware-bridge/gcode"
+)
+
+// plannedMoves is about how many moves firmware acknowledges ahead of time.
+const plannedMoves = 32
+
+// head follows the nozzle through the commands. Asking the printer instead would
+// trust a reply that has no checksum.
+type head struct {
+	at          [3]float64
+	known       [3]bool
+	mmPerMinute float64
+	inches      bool
+	plannedS    float64 // a fading sum of the latest moves' times
+}
+
+func (h *head) follow(command []byte, relative bool, fedMM float64) {
+	letter, number, args := gcode.Code(command)
+	switch {
+	case letter == 'G' && (number <= 3 || number == 5):
+		h.move(args, relative, fedMM)
+	case letter == 'G' && number == 92:
+		h.aim(args, false)
+	case letter == 'G' && (number == 20 || number == 21):
+		h.inches, h.known = number == 20, [3]bool{}
+	case paceOf(command) > heating:
+		h.known = [3]bool{} // homing, probing, tool changes and macros go where they like
+	}
+}
+
+func (h *head) move(args []byte, relative bool, fedMM float64) {
+	if f, ok := gcode.Word(args, 'F'); ok && f > 0 {
+		h.mmPerMinute = f
+	}
+	mm := cmp.Or(h.aim(args, relative), math.Abs(fedMM))
+	h.plannedS *= 1 - 1.0/plannedMoves
+	if h.mmPerMinute > 0 {
+		h.plannedS += 60 * mm / h.mmPerMinute
+	}
+}
+
+// aim returns the distance moved.
+func (h *head) aim(args []byte, relative bool) float64 {
+	squared := 0.0
+	for i, axis := range [...]byte{'X', 'Y', 'Z'} {
+		if to, ok := gcode.Word(args, axis); ok {
+			if relative {
+				to += h.at[i]
+			}
+			squared += (to - h.at[i]) * (to - h.at[i])
+			h.at[i], h.known[i] = to, (h.known[i] || !relative) && !h.inches
+		}
+	}
+	return math.Sqrt(squared)
+}
+
+// planned is how long the printer may still be moving.
+func (h *head) planned() time.Duration { return seconds(min(h.plannedS, 1800)) }

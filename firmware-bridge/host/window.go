@@ -1,0 +1,190 @@
+package host
+
+import (
+	"bytes"
+	"fmt"
+	"strconv"
+
+	"github.com/lastgram/lastgram/firmware-bridge/internal/wire"
+)
+
+const (
+	historyLines = 2048
+	// A line is given up after so many refusals in a row, and a request that
+	// cannot be met once it has been repeated, since its number may be garbled.
+	maxRefusals, maxImpossible = 15, 3
+	// maxRewinds bounds the requests while one command is outstanding.
+	maxRewinds = historyLines
+	// maxEchoes bounds the requests that are put down to lines already in flight.
+	maxEchoes = 3
+	// renumberAt keeps numbers short, so that long commands fit the printer's buffer.
+	renumberAt = 100_000
+)
+
+const pollCommand = "M105"
+
+// window numbers lines and follows what has become of them. It does no I/O.
+//
+// A number stands for one command for good. That is what makes every move run
+// once and in order: whatever is lost or misread, a printer that checks numbers
+// takes only the line that it lacks. The rest is about not stalling, and not
+// having more than one line in flight.
+//
+// M105 is the only command whose "ok" can be told from others, by the
+// temperatures in it. It therefore serves as a probe when an "ok" is missing,
+// and as a barrier that soaks up spare ones.
+type window struct {
+	history [historyLines][]byte
+	// Lines from floor on may be asked for again. Those before acked are over,
+	// those before next are in flight, and those before top are waiting.
+	floor, acked, next, top int
+
+	marked  bool // this firmware puts temperatures in M105's "ok"
+	held    bool // the "ok" after a resend request is awaited
+	owed    int  // "ok" lines still to come that acknowledge nothing
+	spareOK bool // a plain "ok" has come while only polls were in flight
+	doubt   bool // a barrier is due
+	skipped bool // a poll's answer overtook a line's own "ok"
+
+	asked, askedTimes, echoes, rewinds int
+	sent, troubled                     int
+}
+
+func appendFrame(frame []byte, number int, command []byte) []byte {
+	frame = append(append(strconv.AppendInt(append(frame, 'N'), int64(number), 10), ' '), command...)
+	sum := wire.Checksum(frame)
+	return append(strconv.AppendInt(append(frame, '*'), int64(sum), 10), '\n')
+}
+
+// restart follows an acknowledged "N0 M110 N0".
+func (w *window) restart() {
+	*w = window{history: w.history, floor: 1, acked: 1, next: 1, top: 1, marked: w.marked}
+}
+
+// seal puts earlier lines out of reach, bar the last few, which are the host's
+// own. Line 1 is never sent again: only a printer that has restarted wants it.
+func (w *window) seal() { w.floor = max(2, w.floor, w.top-3) }
+
+func (w *window) push(command []byte) {
+	frame := &w.history[w.top%historyLines]
+	*frame = appendFrame((*frame)[:0], w.top, command)
+	w.top++
+	w.floor = max(w.floor, w.top-historyLines)
+}
+
+func (w *window) command(number int) []byte {
+	frame := w.history[number%historyLines]
+	return frame[bytes.IndexByte(frame, ' ')+1 : bytes.LastIndexByte(frame, '*')]
+}
+
+func (w *window) isPoll(number int) bool { return string(w.command(number)) == pollCommand }
+func (w *window) settled() bool          { return w.acked == w.top && !w.held }
+func (w *window) mayTransmit() bool      { return w.acked == w.next && w.next < w.top && !w.held }
+
+// transmit returns the next line, which is now in flight.
+func (w *window) transmit() []byte {
+	w.next++
+	w.sent++
+	w.spareOK = false
+	return w.history[(w.next-1)%historyLines]
+}
+
+// ok takes an acknowledgement, and reports whether it moved anything on.
+func (w *window) ok(withTemperatures bool) bool {
+	w.marked = w.marked || withTemperatures
+	switch {
+	case w.held:
+		w.held = false
+		return false
+	case withTemperatures:
+		return w.pollAnswered()
+	case w.owed > 0:
+		w.owed--
+		return false
+	case w.acked == w.next:
+		return false
+	case w.marked && w.isPoll(w.acked):
+		w.spareOK = true
+		return false
+	}
+	w.acked++
+	w.spareOK = true
+	if w.acked > w.asked {
+		w.echoes = 0
+	}
+	return true
+}
+
+// pollAnswered ends everything up to the last poll in flight. With none in
+// flight, the answer is to a probe that an earlier answer has already ended.
+func (w *window) pollAnswered() bool {
+	for last := w.next - 1; last >= w.acked; last-- {
+		if w.isPoll(last) {
+			w.skipped = w.skipped || !w.isPoll(w.acked)
+			w.acked, w.owed, w.echoes, w.doubt = last+1, 0, 0, false
+			return true
+		}
+	}
+	return false
+}
+
+// resend takes a request for a line. lastGood is the number in the error before
+// it, or -1.
+func (w *window) resend(wanted, lastGood int) error {
+	repeated := wanted == w.asked && w.askedTimes > 0
+	if repeated && w.echoes > 0 {
+		w.echoes--
+		w.owed++
+		return nil
+	}
+	if !repeated {
+		w.askedTimes = 0
+	}
+	w.asked, w.askedTimes, w.rewinds, w.troubled = wanted, w.askedTimes+1, w.rewinds+1, w.troubled+1
+	w.held, w.owed, w.echoes = true, 0, 0
+	possible := wanted >= w.floor && wanted <= w.top
+	switch {
+	case !possible && w.askedTimes >= maxImpossible && wanted == 1:
+		return errRebooted
+	case !possible && w.askedTimes >= maxImpossible:
+		return fmt.Errorf("%w, and wants line %d, which is not at hand: check the cable", errRefused, wanted)
+	case w.askedTimes >= maxRefusals || w.rewinds >= maxRewinds:
+		return fmt.Errorf("%w (%s): check the cable and that command", errRefused, w.command(min(max(wanted, w.floor), w.top-1)))
+	case !possible || lastGood >= 0 && lastGood != wanted-1 && !repeated:
+		// One of the numbers is garbled. A new line gets the request made again.
+		w.acked, w.next = w.top, w.top
+		w.push([]byte(pollCommand))
+	default:
+		// Each line in flight behind the refused one may draw the same request.
+		w.echoes = min(max(w.next-1-wanted, 0), maxEchoes)
+		w.acked, w.next = wanted, wanted
+		// If it wants a line not yet made, the last one may still be running.
+		w.doubt = w.doubt || wanted == w.top
+	}
+	return nil
+}
+
+// release ends the wait for the "ok" after a resend request, which some firmware
+// never sends. Should it come late, it must not pass for the next line's.
+func (w *window) release() {
+	w.held = false
+	w.owed++
+}
+
+// probe is called when an acknowledgement is overdue. It returns a line to send,
+// whose answer will show whether the earlier ones arrived, or nil if none is needed.
+func (w *window) probe() []byte {
+	if w.spareOK && w.isPoll(w.acked) {
+		w.acked = w.next // the printer is alive, but not answering M105 as it did
+		return nil
+	}
+	if w.next == w.top {
+		w.push([]byte(pollCommand))
+	} else if !w.isPoll(w.next) {
+		w.acked, w.doubt = w.next, true
+	}
+	w.echoes = 0
+	return w.transmit()
+}
+
+func (w *window) resendRate() float64 { return min(1, float64(w.troubled)/float64(max(w.sent, 1))) }
