@@ -29,9 +29,10 @@ func (l *Loop) step(printers Printers, request cell.Input) reply {
 		l.cell.Undo(l.keeper.books.Clone())
 		l.publish()
 		l.finish(0)
-		if refusal != nil || len(out.Orders) > 0 {
-			return reply{err: refusal}
+		if len(out.Orders) > 0 {
+			return reply{}
 		}
+		// Even a refusal may only be the work of books that have fallen behind.
 		return reply{err: fmt.Errorf("nothing was changed, because the ledger takes no writes (%w): free some space or check the disk", err)}
 	}
 	for i := range out.Events {
