@@ -1,11 +1,12 @@
-// Package agent runs a print cell on real hardware, and sets one up. Package
-// api has the JSON that a cell speaks, and package client talks to a running one.
+// Package agent runs a print cell on real hardware. Package api has
+// the JSON that a cell speaks, and package client talks to a running one.
 package agent
 
 import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"log/slog"
 	"os"
 	"sync"
@@ -15,6 +16,8 @@ import (
 	"github.com/lastgram/lastgram/agent/internal/backup"
 	"github.com/lastgram/lastgram/agent/internal/cell"
 	"github.com/lastgram/lastgram/agent/internal/config"
+	"github.com/lastgram/lastgram/agent/internal/ledger"
+	"github.com/lastgram/lastgram/agent/internal/printers"
 	"github.com/lastgram/lastgram/agent/internal/scales"
 	"github.com/lastgram/lastgram/agent/internal/service"
 	"github.com/lastgram/lastgram/agent/internal/systemd"
@@ -49,6 +52,10 @@ func Run(ctx context.Context, opts Options) error {
 	if _, err := backup.Apply(cfg.Dir); err != nil {
 		return err
 	}
+	// Asked first, since a second agent's other trouble would be the taken address.
+	if ledger.InUse(cfg.Dir) {
+		return fmt.Errorf("cannot lock %s: %w", cfg.Dir, ledger.ErrLocked)
+	}
 	listener, err := service.Listen(cfg.HTTP.Listen)
 	if err != nil {
 		return err
@@ -56,6 +63,12 @@ func Run(ctx context.Context, opts Options) error {
 	defer listener.Close()
 	a, err := service.Start(cfg, scales.Board{}, opts.Log)
 	if err != nil {
+		// This start may follow a crash in the middle of a print.
+		if !errors.Is(err, ledger.ErrLocked) {
+			if hot := printers.CoolAll(context.WithoutCancel(ctx), cfg); hot != nil {
+				opts.Log.Error("heaters may still be on", "error", hot)
+			}
+		}
 		return err
 	}
 	opts.Log.Info("running", "cell", cfg.Name, "url", access.URL(listener.Addr().String()))

@@ -31,6 +31,15 @@ func Lock(dir string) (*os.File, error) {
 	return folder, nil
 }
 
+// InUse reports whether an agent has the folder now.
+func InUse(dir string) bool {
+	lock, err := Lock(dir)
+	if err == nil {
+		_ = lock.Close() // nothing was written
+	}
+	return errors.Is(err, ErrLocked)
+}
+
 // install gives a database its name once build has made it whole.
 func install(path string, build func(part string) error) error {
 	part := path + ".part"
