@@ -38,7 +38,7 @@ func rootCommand() *cobra.Command {
 		title    string
 		commands []*cobra.Command
 	}{
-		{"Run a cell:", []*cobra.Command{demoCommand(), runCommand(), backupCommand(), restoreCommand(), versionCommand()}},
+		{"Run a cell:", []*cobra.Command{demoCommand(), initCommand(), doctorCommand(), runCommand(), backupCommand(), restoreCommand(), versionCommand()}},
 		{"Work at a cell:", append([]*cobra.Command{statusCommand(), submitCommand()}, actionCommands()...)},
 		{"Set up scales:", scaleCommands()},
 		{"Files and printers:", append(jobCommands(), printCommands()...)},

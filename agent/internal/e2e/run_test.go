@@ -35,6 +35,8 @@ func TestAnOperatorWorksACellFromTheCommandLine(t *testing.T) {
 	run("submit", s.path("large"))
 	wantText(t, run("status"), "Slot 1: take off the reel (300 g left) and load a new white PLA", "lastgram reel load 1")
 	run("reel", "load", "1")
+	wantText(t, run("status"), "was reel 1 (300 g left) thrown away or kept?", "lastgram reel discard 1")
+	run("reel", "discard", "1")
 	run("bed-clear")
 	totals := s.awaitJob(4, api.Finished).Totals
 	if math.Abs(totals.UsedG-800) > 0.01 || totals.WasteG != 300 || s.printer.count("M117 large") != 1 || s.printer.hot() {
@@ -81,9 +83,7 @@ func TestMissingDevicesAreReportedAndRetriedWhileTheRestWorks(t *testing.T) {
 	testkit.Program(t, "mosquitto")
 	broker := testkit.FreeAddress(t)
 	s := newSite(t, fmt.Sprintf("mqtt.broker = \"tcp://%s\"", broker))
-	config, err := os.ReadFile(s.path("cell.toml"))
-	testkit.Check(t, err)
-	testkit.Check(t, os.WriteFile(s.path("cell.toml"), append(config, `
+	s.appendToConfig(`
 [[printer]]
 name = "p2"
 port = "p2.tty"
@@ -91,7 +91,7 @@ port = "p2.tty"
 name = "3"
 printer = "p2"
 scale = { chip = "nau7802", bus = "/dev/i2c-999" }
-`...), 0o600))
+`)
 	s.start()
 	s.await("three alarms", func(state *api.State) bool {
 		return hasAlarm(state, "scale:3") && hasAlarm(state, "printer:p2") && hasAlarm(state, "broker")

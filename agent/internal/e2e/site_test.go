@@ -76,6 +76,12 @@ func readySite(t testing.TB, extra string) *site {
 
 func (s *site) path(name ...string) string { return filepath.Join(s.root, filepath.Join(name...)) }
 
+func (s *site) appendToConfig(text string) {
+	config, err := os.ReadFile(s.path("cell.toml"))
+	testkit.Check(s.t, err)
+	testkit.Check(s.t, os.WriteFile(s.path("cell.toml"), append(config, text...), 0o600))
+}
+
 func (s *site) start(env ...string) {
 	cmd := exec.Command(testkit.Binary(s.t), "run", "--config", s.path("cell.toml"))
 	cmd.Env = append(os.Environ(), env...)

@@ -1,0 +1,104 @@
+package setup
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"io"
+	"strconv"
+	"strings"
+)
+
+type interview struct {
+	in  *bufio.Scanner
+	out io.Writer
+	err error
+}
+
+// Ask lets a person change the plan, one question at a time. An empty answer keeps what it has.
+func (p *Plan) Ask(in io.Reader, out io.Writer, found Devices) error {
+	v := &interview{in: bufio.NewScanner(in), out: out}
+	v.text("Name of this cell", &p.Name)
+	v.ask("Printers' ports: numbers from the list or paths, with spaces between", strings.Join(p.Ports, " "), func(answer string) error {
+		p.Ports = strings.Fields(strings.ReplaceAll(answer, ", ", " "))
+		for i, port := range p.Ports {
+			if n, err := strconv.Atoi(port); err == nil && (n < 1 || n > len(found.Ports)) {
+				return fmt.Errorf("the list has no port %d", n)
+			} else if err == nil {
+				p.Ports[i] = found.Ports[n-1]
+			}
+		}
+		return nil
+	})
+	v.text("Material", &p.Material)
+	v.text("Colour", &p.Colour)
+	v.grams("Filament on a new reel, in grams", &p.ReelG)
+	v.grams("An empty spool, in grams (0 to let the cell find out)", &p.SpoolG)
+	v.ask("Slots for reels", strconv.Itoa(p.Slots), func(answer string) (err error) {
+		if p.Slots, err = strconv.Atoi(answer); err != nil || p.Slots < 1 || p.Slots > maxScales {
+			return fmt.Errorf("give a number from 1 to %d", maxScales)
+		}
+		return nil
+	})
+	if p.Slots > max(len(p.Ports), 1) {
+		p.Tools = v.yes("Do the printers change between their reels themselves, as with an MMU?", p.Tools)
+	}
+	v.ask("Scales: hx711, nau7802 or none", p.Scale, func(answer string) error {
+		if p.Scale = strings.ToLower(answer); p.Scale != "hx711" && p.Scale != "nau7802" && p.Scale != "none" {
+			return errors.New("type one of the three")
+		}
+		return nil
+	})
+	if port, local := strings.CutPrefix(p.Listen, "127.0.0.1:"); local && v.yes("Open the page to phones and slicers on this network, behind a key?", true) {
+		p.Listen = "0.0.0.0:" + port
+	}
+	v.text("MQTT broker, such as tcp://HOST:1883, if there is one", &p.Broker)
+	return v.err
+}
+
+// ask repeats a question until take accepts the answer.
+func (v *interview) ask(question, usual string, take func(answer string) error) {
+	for v.err == nil {
+		fmt.Fprintf(v.out, "%s [%s]: ", question, usual)
+		if !v.in.Scan() {
+			v.err = errors.New("the questions were not all answered, so nothing was written")
+			return
+		}
+		answer := strings.TrimSpace(v.in.Text())
+		if answer == "" {
+			answer = usual
+		}
+		err := take(answer)
+		if err == nil {
+			return
+		}
+		fmt.Fprintf(v.out, "  Sorry: %v.\n", err)
+	}
+}
+
+func (v *interview) text(question string, value *string) {
+	v.ask(question, *value, func(answer string) error {
+		*value = answer
+		return nil
+	})
+}
+
+func (v *interview) grams(question string, value *float64) {
+	v.ask(question, number(*value), func(answer string) (err error) {
+		if *value, err = strconv.ParseFloat(strings.TrimRight(answer, " g"), 64); err != nil || !(*value >= 0) {
+			return errors.New("give a number of grams")
+		}
+		return nil
+	})
+}
+
+func (v *interview) yes(question string, usual bool) (yes bool) {
+	v.ask(question, map[bool]string{true: "yes", false: "no"}[usual], func(answer string) error {
+		answer = strings.ToLower(answer)
+		if yes = strings.HasPrefix("yes", answer); !yes && !strings.HasPrefix("no", answer) {
+			return errors.New("answer yes or no")
+		}
+		return nil
+	})
+	return yes
+}

@@ -1,0 +1,115 @@
+// Package setup writes a cell's first config, and checks a config against the board.
+package setup
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"os"
+	"os/user"
+	"path/filepath"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"github.com/lastgram/lastgram/agent/internal/access"
+	"github.com/lastgram/lastgram/agent/internal/config"
+	"github.com/lastgram/lastgram/agent/internal/durable"
+)
+
+// serviceUser runs the installed agent.
+const serviceUser = "lastgram"
+
+// PortToFillIn stands for a printer whose port is not yet known.
+const PortToFillIn = "/dev/serial/by-id/FILL-IN"
+
+// Plan is a cell with one pool.
+type Plan struct {
+	Name string
+	// Ports has one serial port for each printer.
+	Ports            []string
+	Material, Colour string
+	Density          float64 // g/cm³; 0 is the material's usual one
+	ReelG, SpoolG    float64 // SpoolG is 0 if unknown
+	Slots            int
+	// Tools makes a printer's slots its tools. Otherwise they are threaded by hand.
+	Tools bool
+	// Scale is "hx711", "nau7802" or "none".
+	Scale          string
+	Listen, Broker string
+	Dir            string // empty is the installed folder, or one beside a config elsewhere
+}
+
+// DefaultPlan is three 1 kg reels of PLA, in a cell named after the board.
+func DefaultPlan() Plan {
+	host, _ := os.Hostname() // "cell" will do
+	return Plan{Name: cmp.Or(slug(host), "cell"), Material: "PLA", ReelG: 1000, Slots: 3, Scale: "hx711", Listen: config.DefaultListen}
+}
+
+// Written is what a user needs to know about a new config.
+type Written struct {
+	Path   string `json:"path"`
+	URL    string `json:"url"`
+	APIKey string `json:"api_key"`
+	// Wiring says, for each slot with a scale, where that goes.
+	Wiring []string `json:"wiring"`
+}
+
+// Write saves a checked config, with a new key. It replaces a file only if told to.
+func (p Plan) Write(path string, replace bool) (Written, error) {
+	if err := Writable(path, replace); err != nil {
+		return Written{}, err
+	}
+	if p.Dir == "" && path != config.DefaultPath {
+		p.Dir = "data"
+	}
+	key := access.NewKey()
+	text, wiring, err := p.render(key)
+	if err != nil {
+		return Written{}, err
+	}
+	cfg, err := config.Parse(path, []byte(text))
+	if err != nil {
+		// There is no file yet for a line number to point into.
+		_, cause, _ := strings.Cut(strings.TrimPrefix(err.Error(), path), ": ")
+		return Written{}, errors.New(cause)
+	}
+	if err := save(path, text); err != nil {
+		return Written{}, fmt.Errorf("cannot write the config (%w): use sudo, or name another file with --config", err)
+	}
+	return Written{Path: path, URL: access.URL(cfg.HTTP.Listen), APIKey: key, Wiring: wiring}, nil
+}
+
+// Writable refuses a path that has a file, unless that is to be replaced.
+func Writable(path string, replace bool) error {
+	if _, err := os.Stat(path); err == nil && !replace {
+		return fmt.Errorf("%s exists: edit it, or replace it with --force", path)
+	}
+	return nil
+}
+
+// save keeps the key from other users, but not from the service.
+func save(path, text string) error {
+	if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
+		return err
+	}
+	if err := durable.WriteFile(path, []byte(text)); err != nil {
+		return err
+	}
+	group, err := user.LookupGroup(serviceUser)
+	if err != nil || os.Geteuid() != 0 {
+		return nil
+	}
+	gid, err := strconv.Atoi(group.Gid)
+	if err != nil {
+		return err
+	}
+	return errors.Join(os.Chown(path, -1, gid), os.Chmod(path, 0o640))
+}
+
+var notInName = regexp.MustCompile(`[^a-z0-9]+`)
+
+func slug(text string) string {
+	text = notInName.ReplaceAllString(strings.ToLower(text), "-")
+	return strings.Trim(text[:min(len(text), 40)], "-")
+}

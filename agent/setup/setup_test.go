@@ -1,0 +1,86 @@
+package setup
+
+import (
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/lastgram/lastgram/agent/internal/config"
+	"github.com/lastgram/lastgram/agent/internal/scales"
+	"github.com/lastgram/lastgram/agent/internal/testkit"
+)
+
+func TestEveryLayoutThatInitOffersIsAValidConfig(t *testing.T) {
+	path, ports := filepath.Join(t.TempDir(), "cell.toml"), []string{"a", "b", "c"}
+	for _, chip := range []string{"hx711", "nau7802", "none"} {
+		for printers := range len(ports) + 1 {
+			for slots := max(printers, 1); slots <= maxScales; slots++ {
+				p := DefaultPlan()
+				p.Scale, p.Ports, p.Slots, p.Tools = chip, ports[:printers], slots, slots%2 == 0
+				text, _, err := p.render(strings.Repeat("k", 32))
+				testkit.Check(t, err)
+				if cfg, err := config.Parse(path, []byte(text)); err != nil || len(cfg.Slots) != slots || len(cfg.Printers) != max(printers, 1) {
+					t.Errorf("%+v: %v", p, err)
+				}
+			}
+		}
+	}
+}
+
+func TestABadPlanWritesNothing(t *testing.T) {
+	for want, spoil := range map[string]func(*Plan){
+		"cannot be a name":     func(p *Plan) { p.Name = "a\"\nb" },
+		"density of PEEK":      func(p *Plan) { p.Material = "PEEK" },
+		"reel_g = 5 is out of": func(p *Plan) { p.ReelG = 5 },
+		"cannot feed 2":        func(p *Plan) { p.Slots, p.Ports = 1, []string{"a", "b"} },
+	} {
+		p, dir := DefaultPlan(), t.TempDir()
+		spoil(&p)
+		_, err := p.Write(filepath.Join(dir, "cell.toml"), false)
+		if files, _ := os.ReadDir(dir); err == nil || !strings.Contains(err.Error(), want) || len(files) > 0 {
+			t.Errorf("got %v and %d files, want %q", err, len(files), want)
+		}
+	}
+}
+
+func TestAPortIsListedOnceUnderItsStableName(t *testing.T) {
+	dev := t.TempDir()
+	stable := filepath.Join(dev, "serial/by-id/usb-printer")
+	testkit.Check(t, os.MkdirAll(filepath.Dir(stable), 0o750))
+	for _, name := range []string{"ttyACM0", "ttyUSB0", "tty1", "i2c-1"} {
+		testkit.Check(t, os.WriteFile(filepath.Join(dev, name), nil, 0))
+	}
+	testkit.Check(t, os.Symlink("../../ttyACM0", stable))
+	if found := FindDevices(dev); !slices.Equal(found.Ports, []string{stable, dev + "/ttyUSB0"}) || !slices.Equal(found.Buses, []string{dev + "/i2c-1"}) {
+		t.Errorf("found %+v", found)
+	}
+}
+
+func TestAScaleIsJudgedByItsTimingAndNoise(t *testing.T) {
+	for _, c := range []struct {
+		health  scales.Health
+		verdict Verdict
+		remedy  string
+	}{
+		{scales.Health{SamplesPerSecond: 10, DroppedShare: 0.01, Calibrated: true, NoiseG: 0.3}, OK, ""},
+		{scales.Health{SamplesPerSecond: 1, DroppedShare: 0.9}, Failure, "SPI"},
+		{scales.Health{SamplesPerSecond: 6, DroppedShare: 0.4, Calibrated: true}, Warning, "SPI"},
+		{scales.Health{SamplesPerSecond: 10}, Warning, "calibrate"},
+		{scales.Health{SamplesPerSecond: 10, Calibrated: true, NoiseG: 9}, Warning, "shakes"},
+	} {
+		var d doctor
+		if d.judgeScale("1", c.health); d.findings[0].Verdict != c.verdict || !strings.Contains(d.findings[0].Remedy, c.remedy) {
+			t.Errorf("%+v: %+v", c.health, d.findings)
+		}
+	}
+}
+
+func TestAClockBehindTheLedgerIsNoticed(t *testing.T) {
+	d := doctor{now: time.Unix(0, 0)}
+	if d.checkClock(time.Unix(1e9, 0)); d.findings[0].Verdict != Warning || !strings.Contains(d.findings[0].Text, "before the last event") {
+		t.Errorf("%+v", d.findings)
+	}
+}
