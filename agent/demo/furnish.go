@@ -9,6 +9,7 @@ import (
 
 	"github.com/lastgram/lastgram/firmware-bridge/gcode"
 	"github.com/lastgram/lastgram/firmware-bridge/jobfile"
+	"github.com/lastgram/lastgram/policy"
 )
 
 // industrial is the filament of the generated jobs.
@@ -62,39 +63,49 @@ func word(text, fallback string) string {
 // furnishIndustrial adds the paper's pool: two reels as tools of one printer,
 // and a third that feeds its own.
 func (w *world) furnishIndustrial() error {
-	pool := w.poolFor(industrial())
+	pool := w.poolFor(industrial()).Pool
 	for _, printer := range []string{"p1", "p1", "p2"}[min(w.slotsIn(pool, ""), 3):] {
-		if err := w.addSlot(pool, printer); err != nil {
+		if err := w.addSlots(printer, pool); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// furnishFor gives one printer a reel for each tool of a file.
-func (w *world) furnishFor(file slicedFile, printer string) error {
-	wanted := map[string]int{}
-	for _, f := range file.filaments {
-		pool := w.poolFor(f)
-		if wanted[pool]++; w.slotsIn(pool, printer) < wanted[pool] {
-			if err := w.addSlot(pool, printer); err != nil {
-				return err
+// furnishFor gives one printer a reel for each tool of a file: the first, from
+// that number on, with room for them.
+func (w *world) furnishFor(file slicedFile, firstPrinter int) error {
+	for n := firstPrinter; ; n++ {
+		printer, wanted := "p"+strconv.Itoa(n), map[string]int{}
+		var lacking []string
+		for _, f := range file.filaments {
+			pool := w.poolFor(f).Pool
+			if wanted[pool]++; w.slotsIn(pool, printer) < wanted[pool] {
+				lacking = append(lacking, pool)
 			}
 		}
+		if has := w.slotsIn("", printer); has == 0 || has+len(lacking) <= gcode.MaxTools {
+			return w.addSlots(printer, lacking...)
+		}
 	}
-	return nil
 }
 
-func (w *world) poolFor(f filament) string {
+// poolFor finds or adds the pool of a filament.
+func (w *world) poolFor(f filament) filament {
 	for _, p := range w.Pools {
-		if strings.EqualFold(p.Material, f.Material) && strings.EqualFold(strings.TrimPrefix(p.Colour, "#"), strings.TrimPrefix(f.Colour, "#")) &&
-			p.DiameterMM == f.DiameterMM {
-			return p.Pool
+		if !strings.EqualFold(p.Material, f.Material) || !strings.EqualFold(strings.TrimPrefix(p.Colour, "#"), strings.TrimPrefix(f.Colour, "#")) {
+			continue
 		}
+		if p.DiameterMM == f.DiameterMM {
+			return p
+		}
+		// A file that states no diameter would suit both pools, and wait for a choice.
+		f.Material = fmt.Sprintf("%s (%v mm)", f.Material, f.DiameterMM)
+		return w.poolFor(f)
 	}
 	f.Pool = cmp.Or(f.Pool, "pool-"+strconv.Itoa(len(w.Pools)+1))
 	w.Pools = append(w.Pools, f)
-	return f.Pool
+	return f
 }
 
 // slotsIn counts slots. An empty pool or printer stands for any.
@@ -107,12 +118,13 @@ func (w *world) slotsIn(pool, printer string) (n int) {
 	return n
 }
 
-func (w *world) addSlot(pool, printer string) error {
-	tool := w.slotsIn("", printer)
-	if tool == gcode.MaxTools {
-		return fmt.Errorf("the files need more than the %d reels that the demo's printer holds: give fewer files, in a new folder", gcode.MaxTools)
+func (w *world) addSlots(printer string, pools ...string) error {
+	if len(w.Slots)+len(pools) > policy.MaxReels {
+		return fmt.Errorf("the files need more than the %d reels that a cell holds: give fewer files, in a new folder", policy.MaxReels)
 	}
-	w.Slots = append(w.Slots, &worldSlot{Name: strconv.Itoa(len(w.Slots) + 1), Pool: pool, Printer: printer, Tool: tool})
+	for _, pool := range pools {
+		w.Slots = append(w.Slots, &worldSlot{Name: strconv.Itoa(len(w.Slots) + 1), Pool: pool, Printer: printer, Tool: w.slotsIn("", printer)})
+	}
 	return nil
 }
 

@@ -15,13 +15,16 @@ func (s *shop) handleReels(state *api.State) error {
 	w, err := s.physics.truth()
 	for i, slot := range state.Slots {
 		switch loaded := w.Slots[i].Loaded; {
-		case loaded && slot.SwapNeeded && slot.Reel != nil:
+		case slot.Scale.State == api.ScaleCalibrating: // a visitor is at work there
+		case loaded && slot.Reel != nil && slot.SwapNeeded:
 			s.physics.throwAway(i)
+			return err
 		case !loaded && slot.Reel == nil && slot.Scale.State == api.ScaleSettled:
 			s.physics.loadNew(i)
-			// One at a time, so that reels get the same numbers in every run.
 			return err
-		case loaded && slot.Reel == nil:
+		case !loaded || slot.Reel == nil:
+			// The agent has yet to see the last move. Slots are done one at a time and in
+			// order, so that a seed gives each the same reel whichever scale settles first.
 			return err
 		}
 	}

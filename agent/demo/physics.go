@@ -59,7 +59,7 @@ func (p *physics) truth() (world, error) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	w := *p.world
-	w.Slots = slices.Clone(w.Slots)
+	w.Pools, w.Slots = slices.Clone(w.Pools), slices.Clone(w.Slots)
 	for i, s := range w.Slots {
 		w.Slots[i] = new(*s)
 	}

@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/lastgram/lastgram/agent/internal/config"
+	"github.com/lastgram/lastgram/agent/internal/durable"
 	"github.com/lastgram/lastgram/agent/internal/ledger"
 	"github.com/lastgram/lastgram/agent/internal/scales"
 	"github.com/lastgram/lastgram/agent/internal/service"
@@ -55,7 +56,7 @@ func openShop(opts Options, plan shopPlan) (_ *shop, err error) {
 	}
 	// The lock comes first: a second demo must not touch the first one's world.
 	simDir := filepath.Join(dir, "simulation")
-	if err := os.MkdirAll(simDir, 0o750); err != nil {
+	if err := durable.MkdirAll(simDir); err != nil {
 		return nil, fmt.Errorf("cannot make the demo's folder (%w): choose another with --dir", err)
 	}
 	lock, err := ledger.Lock(simDir)
@@ -95,7 +96,7 @@ func (p shopPlan) furnish(w *world) error {
 		return w.furnishIndustrial()
 	}
 	for _, file := range p.files {
-		if err := w.furnishFor(file, "p1"); err != nil {
+		if err := w.furnishFor(file, 1); err != nil {
 			return err
 		}
 	}

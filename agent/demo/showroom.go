@@ -41,7 +41,7 @@ func (w *world) furnishShowroom(files []slicedFile) error {
 	petg := filament{Pool: "orange-petg", Material: "PETG", Colour: "orange", DiameterMM: 1.75, Density: 1.27, Aliases: []string{"PET", "PETG-CF", "PETG HF", "PCTG"}}
 	stock := slicedFile{filaments: []filament{pla, pla, pla, pla, petg, petg}}
 	for _, file := range append([]slicedFile{stock}, slices.DeleteFunc(slices.Clone(files), slicedFile.suitsStock)...) {
-		if err := w.furnishFor(file, "p3"); err != nil {
+		if err := w.furnishFor(file, 3); err != nil {
 			return err
 		}
 	}
@@ -53,9 +53,12 @@ func (w *world) furnishShowroom(files []slicedFile) error {
 	return nil
 }
 
-// suitsStock reports whether the showroom's own reels can print a file.
+// suitsStock reports whether the showroom's own reels are sure to do for a file:
+// there are four of PLA, and two or more for any material.
 func (f slicedFile) suitsStock() bool {
-	return !slices.ContainsFunc(f.filaments, func(f filament) bool { return f.DiameterMM != 1.75 }) && len(f.filaments) <= 4
+	return len(f.filaments) <= 4 && !slices.ContainsFunc(f.filaments, func(one filament) bool {
+		return one.DiameterMM != 1.75 || len(f.filaments) > 2 && one.Material != "PLA"
+	})
 }
 
 // open sets the scene. In a new shop, one printer is then printing and another
@@ -111,17 +114,9 @@ func (r *showroom) orderAny(ctx context.Context) error {
 
 // tend tells what happens and, while asked to, does the operator's work.
 func (r *showroom) tend(ctx context.Context) error {
-	const keptQueued = 3
 	for {
 		state, stale := r.agent.State()
-		err := r.narrate()
-		if r.automatic.Load() {
-			err = errors.Join(err, r.handleReels(&state), r.answer(ctx, &state))
-			if len(state.Jobs) < keptQueued {
-				err = errors.Join(err, r.orderAny(ctx))
-			}
-		}
-		if err != nil {
+		if err := errors.Join(r.narrate(), r.standIn(ctx, &state)); err != nil {
 			return err
 		}
 		select {
@@ -131,4 +126,18 @@ func (r *showroom) tend(ctx context.Context) error {
 			return nil
 		}
 	}
+}
+
+func (r *showroom) standIn(ctx context.Context, state *api.State) error {
+	const keptQueued = 3
+	r.hands.Lock()
+	defer r.hands.Unlock()
+	if !r.automatic.Load() {
+		return nil
+	}
+	err := errors.Join(r.handleReels(state), r.answer(ctx, state))
+	if len(state.Jobs) < keptQueued {
+		err = errors.Join(err, r.orderAny(ctx))
+	}
+	return err
 }

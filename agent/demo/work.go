@@ -129,8 +129,10 @@ func (s *shop) submitFile(ctx context.Context, sliced slicedFile) error {
 	}
 	defer file.Close()
 	var materials, colours []string
+	w, _ := s.physics.truth() // a failure to store it is told when the demo ends
 	for _, f := range sliced.filaments {
-		materials, colours = append(materials, f.Material), append(colours, f.Colour)
+		pool := w.poolFor(f)
+		materials, colours = append(materials, pool.Material), append(colours, pool.Colour)
 	}
 	return s.submit(ctx, file, api.Submission{Name: sliced.path, Material: strings.Join(materials, ","), Colour: strings.Join(colours, ",")})
 }

@@ -8,6 +8,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/lastgram/lastgram/agent/internal/durable"
 	"github.com/lastgram/lastgram/agent/internal/ledger"
@@ -78,6 +79,13 @@ func (w *world) draw(seed uint64, s stream) *rand.Rand {
 func loadWorld(dir string) (*world, error) {
 	w := &world{Version: worldVersion}
 	path := filepath.Join(dir, worldFile)
+	// A demo that was killed while saving leaves a part. Any that stays goes next time.
+	entries, _ := os.ReadDir(dir)
+	for _, entry := range entries {
+		if strings.HasPrefix(entry.Name(), worldFile+".part") {
+			_ = os.Remove(filepath.Join(dir, entry.Name()))
+		}
+	}
 	data, err := os.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		if _, err := os.Stat(filepath.Join(dir, ledger.FileName)); err == nil {
