@@ -40,8 +40,8 @@ func InUse(dir string) bool {
 	return errors.Is(err, ErrLocked)
 }
 
-// install gives a database its name once build has made it whole.
-func install(path string, build func(part string) error) error {
+// Install gives a database its name once build has made it whole.
+func Install(path string, build func(part string) error) error {
 	part := path + ".part"
 	if err := os.Remove(part); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return err

@@ -113,7 +113,7 @@ func connect(path, query string) (*sql.DB, error) {
 // create builds the database aside, so that any file under the real name is
 // either whole or damaged, and never just unfinished.
 func create(path string) error {
-	return install(path, func(part string) error {
+	return Install(path, func(part string) error {
 		db, err := connect(part, "mode=rwc&_pragma=journal_mode(MEMORY)")
 		if err != nil {
 			return err
