@@ -40,6 +40,8 @@ type Training struct {
 	Preset string
 	// Workers is the number of cores to use.
 	Workers int
+	// MemoryBytes limits the states of the exact policy.
+	MemoryBytes int64
 	// Progress, if set, is told the share done, from 0 to 1, by one goroutine at a time.
 	Progress func(done float64)
 }

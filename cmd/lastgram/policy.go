@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -11,6 +12,7 @@ import (
 	"github.com/lastgram/lastgram/cmd/lastgram/internal/planning"
 	"github.com/lastgram/lastgram/policy"
 	"github.com/lastgram/lastgram/policy/catalog"
+	"github.com/lastgram/lastgram/policy/exact"
 )
 
 func policyCommands() []*cobra.Command { return []*cobra.Command{trainCommand(), decideCommand()} }
@@ -29,6 +31,23 @@ func trainingFlags(cmd *cobra.Command, t *policy.Training) {
 	flags.Uint64Var(&t.Seed, "seed", 1, "the seed `S` of all random numbers")
 	flags.StringVar(&t.Preset, "preset", "", "a learned policy's sizes, by `NAME`, such as paper")
 	flags.IntVar(&t.Workers, "workers", 0, "use `N` cores (default: all)")
+	t.MemoryBytes = exact.DefaultMemoryBytes
+	flags.Var((*gigabytes)(&t.MemoryBytes), "memory-gb", "the most memory, in `GB`, that exact may use")
+}
+
+// gigabytes is a flag that holds bytes.
+type gigabytes int64
+
+func (g *gigabytes) String() string { return fmt.Sprint(float64(*g) / 1e9) }
+func (*gigabytes) Type() string     { return "GB" }
+
+func (g *gigabytes) Set(text string) error {
+	gb, err := strconv.ParseFloat(text, 64)
+	if err != nil || !(gb >= 0.001 && gb <= 1e6) {
+		return errors.New("it must be a number of gigabytes, such as 4")
+	}
+	*g = gigabytes(gb * 1e9)
+	return nil
 }
 
 func policyList() string {

@@ -6,6 +6,7 @@ import (
 	"errors"
 
 	"github.com/lastgram/lastgram/policy"
+	"github.com/lastgram/lastgram/policy/exact"
 	"github.com/lastgram/lastgram/policy/index"
 	"github.com/lastgram/lastgram/policy/rules"
 )
@@ -23,6 +24,7 @@ func solvedFamilies() []Family {
 				return index.Solve(p)
 			},
 			index.Decode),
+		family("exact", "the optimum, for small problems on the ideal floor", exact.Solve, exact.Decode),
 	}
 }
 

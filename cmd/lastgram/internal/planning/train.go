@@ -8,6 +8,8 @@ import (
 
 	"github.com/lastgram/lastgram/policy"
 	"github.com/lastgram/lastgram/policy/catalog"
+	"github.com/lastgram/lastgram/policy/exact"
+	"github.com/lastgram/lastgram/policy/index"
 )
 
 // TrainOrder is what the flags of train say.
@@ -29,6 +31,11 @@ type Trained struct {
 	ReelG    float64 `json:"reel_g"`
 	Reels    int     `json:"reels"`
 	Floor    string  `json:"floor"`
+	// Optimum and States are for the exact policy.
+	Optimum *exact.Bracket `json:"optimum,omitempty"`
+	States  int            `json:"states,omitempty"`
+	// WasteG is computed for the random policy.
+	WasteG *float64 `json:"waste_g,omitempty"`
 }
 
 // Train makes the policy and writes its file.
@@ -59,14 +66,34 @@ func Train(ctx context.Context, o TrainOrder, progress *Progress) (Trained, erro
 	if err = cmp.Or(err, ctx.Err()); err != nil {
 		return Trained{}, err
 	}
-	return Trained{
+	t := Trained{
 		File: o.Out, Bytes: len(data), Policy: family.Name,
 		Demand: shop.Name, Weights: len(shop.Demand.Sizes()), MeanJobG: shop.Demand.MeanG(),
 		ReelG: problem.ReelG, Reels: problem.Reels, Floor: problem.Floor.Name,
-	}, WriteFile(o.Out, data)
+	}
+	if solved, ok := file.Policy.(*exact.Policy); ok {
+		t.Optimum, t.States = new(solved.Optimum()), solved.States()
+	}
+	if family.Name == "random" {
+		single, err := index.Solve(problem)
+		if err != nil {
+			return Trained{}, err
+		}
+		t.WasteG = new(single.RandomWasteG())
+	}
+	return t, WriteFile(o.Out, data)
 }
 
 func (t Trained) String() string {
-	return fmt.Sprintf("Wrote %s (%d bytes): %s for %d × %g g reels on the %s floor.\nDemand: %s; distinct weights %d, mean job %.1f g.\n",
+	text := fmt.Sprintf("Wrote %s (%d bytes): %s for %d × %g g reels on the %s floor.\nDemand: %s; distinct weights %d, mean job %.1f g.\n",
 		t.File, t.Bytes, t.Policy, t.Reels, t.ReelG, t.Floor, t.Demand, t.Weights, t.MeanJobG)
+	switch b := t.Optimum; {
+	case b != nil && b.Tight():
+		text += fmt.Sprintf("Optimum: %.3f g of waste per job, certified between %.4f and %.4f over %d states.\n", b.MidG(), b.LowG, b.HighG, t.States)
+	case b != nil:
+		text += fmt.Sprintf("The budget ran out: the optimum and this policy's waste lie between %.4f and %.4f g per job. Give a longer --budget to narrow that.\n", b.LowG, b.HighG)
+	case t.WasteG != nil:
+		text += fmt.Sprintf("Waste: %.3f g per job, computed.\n", *t.WasteG)
+	}
+	return text
 }
