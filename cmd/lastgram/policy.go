@@ -15,7 +15,9 @@ import (
 	"github.com/lastgram/lastgram/policy/exact"
 )
 
-func policyCommands() []*cobra.Command { return []*cobra.Command{trainCommand(), decideCommand()} }
+func policyCommands() []*cobra.Command {
+	return []*cobra.Command{compareCommand(), trainCommand(), decideCommand()}
+}
 
 func demandFlags(cmd *cobra.Command, r *planning.Request) {
 	flags := cmd.Flags()

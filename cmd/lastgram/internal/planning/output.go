@@ -9,9 +9,12 @@ import (
 	"path/filepath"
 )
 
-// CheckWritable refuses a path before long work whose result could not be kept.
-func CheckWritable(path string) error {
+// checkOutput refuses, before long work, a path that could not be written or that is the input.
+func checkOutput(path, input string) error {
 	info, err := os.Stat(path)
+	if source, sourceErr := os.Stat(input); err == nil && sourceErr == nil && info.Mode().IsRegular() && os.SameFile(info, source) {
+		return fmt.Errorf("%s is the demand, which would be lost: name another file to write", path)
+	}
 	if err == nil && info.IsDir() {
 		return fmt.Errorf("%s is a folder: name a file", path)
 	} else if err == nil && !info.Mode().IsRegular() {

@@ -45,7 +45,7 @@ func Train(ctx context.Context, o TrainOrder, progress *Progress) (Trained, erro
 	if err != nil {
 		return Trained{}, err
 	}
-	if err := CheckWritable(o.Out); err != nil {
+	if err := checkOutput(o.Out, o.Source); err != nil {
 		return Trained{}, err
 	}
 	o.Policies = []string{family.Name}

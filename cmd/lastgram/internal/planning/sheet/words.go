@@ -1,0 +1,136 @@
+// Package sheet lays out a comparison as a table, as CSV, and as a page with charts.
+package sheet
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/lastgram/lastgram/policy/catalog"
+	"github.com/lastgram/lastgram/policy/compare"
+)
+
+// table is cells as they are shown. A row whose first cell is not empty begins a group.
+type table struct {
+	Head []string
+	Rows [][]string
+}
+
+func summary(r compare.Report) []string {
+	return []string{
+		fmt.Sprintf("Demand: %s; %s, mean job %.1f g.", r.Demand, count(r.Weights, "distinct weight"), r.MeanJobG),
+		fmt.Sprintf("Floor: %s. %s jobs for each result, seed %d. Money is at %g a kilogram.", r.Floor.Name, thousands(r.Jobs), r.Seed, r.PricePerKg),
+	}
+}
+
+const legend = "± is a 95% confidence interval. Gap is the waste above the optimum, or above a lower bound that may be out of reach. " +
+	"Savings are for 1,000 jobs, against best-fit."
+
+func resultTable(r compare.Report, size compare.ReelSize) table {
+	t := table{Head: []string{"Reels", "Policy", "Waste, g/job", "±", "Gap, g", "Run-outs", "Saves kg", "±", "Saves money"}}
+	for _, y := range size.Yardsticks {
+		reels := strconv.Itoa(y.Reels)
+		for _, name := range r.Policies {
+			result, ok := r.Find(name, size.ReelG, y.Reels)
+			if !ok {
+				continue
+			}
+			spread := result.Method
+			if result.Method == compare.Simulated || result.ErrorG > 0.001 {
+				spread = fixed(result.ErrorG, 3)
+			}
+			row := []string{reels, name, fixed(result.WasteG, 3), spread, fixed(result.GapG, 3), strconv.Itoa(result.Runouts), "", "", ""}
+			if name != "best-fit" {
+				copy(row[6:], []string{fixed(result.SavedKg, 2), fixed(result.SavedErrorKg, 2), fixed(result.SavedMoney, 2)})
+			}
+			t.Rows, reels = append(t.Rows, row), ""
+		}
+		t.Rows = append(t.Rows, []string{reels, "(" + y.Kind + ")", fixed(y.WasteG, 3), "", "", "", "", "", ""})
+	}
+	return t
+}
+
+func stepTable(a compare.Advice) table {
+	t := table{Head: []string{"Reels", "Saves kg", "±", "Saves money", "Second difference, g"}}
+	for _, s := range a.Steps {
+		second := ""
+		if s.SecondDifferenceG != nil {
+			second = fixed(*s.SecondDifferenceG, 2)
+		}
+		t.Rows = append(t.Rows, []string{
+			fmt.Sprintf("%d to %d", s.From, s.To), fixed(s.SavedKg, 2), fixed(s.SavedErrorKg, 2), fixed(s.SavedMoney, 2), second,
+		})
+	}
+	return t
+}
+
+// advice is the conclusions for one reel size, the main one first.
+func advice(r compare.Report, size compare.ReelSize) []string {
+	a := size.Advice
+	var lines []string
+	switch {
+	case a.Reels == 0:
+		lines = append(lines, "Compare three or more numbers of reels, such as --reels 2-8, for advice on how many to keep.")
+	case a.Reels < a.Elbow:
+		lines = append(lines, fmt.Sprintf("Keep %s: with %s, more save next to nothing.", count(a.Reels, "reel"), a.Policy))
+	default:
+		lines = append(lines, fmt.Sprintf("Keep %s: with %s, the curve of waste bends most at %d.", count(a.Reels, "reel"), a.Policy, a.Elbow))
+	}
+	if best, ok := r.Find(a.Policy, size.ReelG, a.Reels); ok {
+		if best.SavedKg > max(best.SavedErrorKg, 0.005) {
+			lines = append(lines, fmt.Sprintf("There %s wastes %s g a job, and saves %s kg (%s in money) per 1,000 jobs over best-fit.",
+				a.Policy, fixed(best.WasteG, 2), fixed(best.SavedKg, 2), fixed(best.SavedMoney, 2)))
+		} else if len(r.Policies) > 1 || a.Policy != "best-fit" {
+			lines = append(lines, fmt.Sprintf("There %s wastes %s g a job; no policy compared does clearly better than best-fit.", a.Policy, fixed(best.WasteG, 2)))
+		}
+	}
+	if b := size.BetterReel; b != nil {
+		lines = append(lines, fmt.Sprintf("Reels of %g g would save more than any policy compared: with %s and plain best-fit, "+
+			"%s kg (%s in money) per 1,000 jobs, against %s kg for the best policy on %g g.",
+			b.ReelG, count(b.Reels, "reel"), fixed(b.SavedKg, 2), fixed(b.SavedMoney, 2), fixed(b.PolicySavedKg, 2), size.ReelG))
+	}
+	return lines
+}
+
+func notes(r compare.Report) []string {
+	lines := slices.Clone(r.Notes)
+	if slices.ContainsFunc(r.Results, func(result compare.Result) bool { return result.Runouts > 0 }) {
+		lines = append(lines, "Some reels ran out during a print: this floor's margin and reserve are too small for these jobs.")
+	}
+	trained := slices.ContainsFunc(catalog.Families(), func(f catalog.Family) bool {
+		return (f.Learned || f.Name == "exact") && slices.Contains(r.Policies, f.Name)
+	})
+	if !trained {
+		lines = append(lines, "A learned policy often saves much more: add --policies best-fit,index,value, which takes longer.")
+	}
+	return lines
+}
+
+// fixed never writes a minus sign before zero.
+func fixed(value float64, decimals int) string {
+	if math.Abs(value) < 0.5*math.Pow10(-decimals) {
+		value = 0
+	}
+	return strconv.FormatFloat(value, 'f', decimals, 64)
+}
+
+func count(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return thousands(n) + " " + noun
+}
+
+func thousands(n int) string {
+	digits := strconv.Itoa(n)
+	var out strings.Builder
+	for i, digit := range digits {
+		if i > 0 && (len(digits)-i)%3 == 0 {
+			out.WriteByte(',')
+		}
+		out.WriteRune(digit)
+	}
+	return out.String()
+}
