@@ -1,0 +1,21 @@
+PAPER_RESULTS ?= $(firstword $(wildcard ../shared/data/paper-results.tsv) policy/testdata/paper-results.tsv)
+FUZZ_TIME ?= 30s
+
+.PHONY: reproduce optima bench-rules fuzz-rules
+
+reproduce:
+	go run ./policy/internal/reproduce -paper $(PAPER_RESULTS)
+
+optima:
+	go run ./policy/internal/reproduce -optima
+
+bench: bench-rules
+bench-rules:
+	go test -run '^$$' -bench 'Rules' -benchmem ./policy/catalog
+	go test -run '^$$' -bench . ./policy/index ./policy/exact
+
+fuzz: fuzz-rules
+fuzz-rules:
+	go test -run '^$$' -fuzz FuzzRead -fuzztime $(FUZZ_TIME) ./policy/demandfile
+	go test -run '^$$' -fuzz FuzzSolvedPolicyFile -fuzztime $(FUZZ_TIME) ./policy/catalog
+	go test -run '^$$' -fuzz FuzzDecide -fuzztime $(FUZZ_TIME) ./cmd/lastgram/internal/planning
