@@ -44,11 +44,15 @@ func (s *shop) answer(ctx context.Context, state *api.State) error {
 		case api.AskIdentify:
 			action = s.identify(state, prompt)
 		}
-		// A refusal means that the cell has moved on since this state.
-		if err := s.agent.Act(ctx, action); !errors.As(err, new(api.RefusalError)) {
-			return err
-		}
-		return nil
+		return s.act(ctx, action)
+	}
+	return nil
+}
+
+// act ignores a refusal, which means that the cell has moved on since it asked.
+func (s *shop) act(ctx context.Context, action api.Action) error {
+	if err := s.agent.Act(ctx, action); !errors.As(err, new(api.RefusalError)) {
+		return err
 	}
 	return nil
 }

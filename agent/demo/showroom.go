@@ -64,7 +64,7 @@ func (f slicedFile) suitsStock() bool {
 // open sets the scene. In a new shop, one printer is then printing and another
 // waits for a swap, since the first two jobs are more than their reels hold.
 func (r *showroom) open(ctx context.Context, files []slicedFile, jobs int) error {
-	if err := r.await(ctx, func(state *api.State) (bool, error) { return stocked(state), nil }); err != nil {
+	if err := r.await(ctx, func(state *api.State) (bool, error) { return r.takeStock(ctx, state) }); err != nil {
 		return err
 	}
 	state, _ := r.agent.State()
@@ -92,11 +92,15 @@ func (r *showroom) open(ctx context.Context, files []slicedFile, jobs int) error
 	return nil
 }
 
-// stocked reports whether the agent has met its printers, reels and policies.
-func stocked(state *api.State) bool {
-	return !slices.ContainsFunc(state.Printers, func(p api.Printer) bool { return !p.Online }) &&
-		!slices.ContainsFunc(state.Slots, func(s api.Slot) bool { return s.Scale.State == api.ScaleStarting }) &&
-		!slices.ContainsFunc(state.Pools, func(p api.Pool) bool { return p.Name == industrial().Pool && p.Policy != industrialPolicy })
+// takeStock is done once the agent knows its printers, reels and policies. It
+// asks about a reel so nearly empty that it could be a bare spool.
+func (r *showroom) takeStock(ctx context.Context, state *api.State) (done bool, err error) {
+	for _, prompt := range state.Prompts {
+		if prompt.Kind == api.AskIdentify {
+			return false, r.act(ctx, r.identify(state, prompt))
+		}
+	}
+	return ready(state), nil
 }
 
 // order queues a generated job that is slow and fine enough to watch.

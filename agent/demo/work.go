@@ -40,11 +40,16 @@ func (s *shop) printAll(ctx context.Context, files []slicedFile, jobs int) error
 	return s.workUntil(ctx, atRest)
 }
 
-func atRest(state *api.State) bool {
-	return len(state.Prompts) == 0 &&
-		!slices.ContainsFunc(state.Jobs, func(j api.Job) bool { return j.State != api.Held }) &&
-		!slices.ContainsFunc(state.Printers, func(p api.Printer) bool { return !p.Online }) &&
+// ready reports whether the agent has its printers, weights and policies.
+func ready(state *api.State) bool {
+	return !slices.ContainsFunc(state.Printers, func(p api.Printer) bool { return !p.Online }) &&
 		!slices.ContainsFunc(state.Pools, func(p api.Pool) bool { return p.Name == industrial().Pool && p.Policy != industrialPolicy }) &&
+		!slices.ContainsFunc(state.Slots, func(s api.Slot) bool { return s.Scale.State != api.ScaleSettled && s.Scale.State != api.ScalePrinting })
+}
+
+func atRest(state *api.State) bool {
+	return ready(state) && len(state.Prompts) == 0 &&
+		!slices.ContainsFunc(state.Jobs, func(j api.Job) bool { return j.State != api.Held }) &&
 		!slices.ContainsFunc(state.Slots, func(s api.Slot) bool {
 			return s.Reel == nil || s.Reel.Unweighed != nil || s.Scale.State != api.ScaleSettled
 		})

@@ -155,7 +155,7 @@ func (s *session) leave() error {
 			time.Sleep(pageEvery)
 		}
 	}
-	if err := s.publishState(stateOf(&view.State), time.Now()); err != nil {
+	if err := s.publishState(StateOf(&view.State), time.Now()); err != nil {
 		return err
 	}
 	return s.sendStatus(link.Offline)

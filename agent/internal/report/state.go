@@ -21,7 +21,7 @@ func (s *session) sendState(view *loop.View, now time.Time) error {
 	if s.state.tooSoon(now) {
 		return nil
 	}
-	state := stateOf(&view.State)
+	state := StateOf(&view.State)
 	send, repeat := s.state.decide(state, now)
 	if repeat && !s.state.statusHeard {
 		if err := s.sendStatus(link.Online); err != nil {
@@ -45,8 +45,9 @@ func (s *session) publishState(state link.State, now time.Time) error {
 	return s.conn.Publish(s.topic(link.StateTopic), true, payload)
 }
 
-// stateOf rounds weights and progress, so that a scale's noise is no news.
-func stateOf(full *api.State) link.State {
+// StateOf is the payload of the state topic. It rounds weights and progress, so
+// that a scale's noise is no news.
+func StateOf(full *api.State) link.State {
 	state := link.State{
 		V: link.StateVersion, Cell: full.Cell, Ledger: full.Ledger, Seq: full.Seq, Totals: full.Totals, Queued: len(full.Jobs),
 		Slots: []link.Slot{}, Printers: []link.Printer{},
