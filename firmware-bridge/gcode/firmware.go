@@ -1,5 +1,11 @@
 package gcode
 
+import (
+	"fmt"
+	"math"
+	"strings"
+)
+
 // Firmware selects the rules by which a printer reads E.
 type Firmware uint8
 
@@ -30,4 +36,32 @@ func (f Firmware) String() string {
 		return "Klipper"
 	}
 	return "Marlin"
+}
+
+// Firmwares lists every family, in the order of their values.
+func Firmwares() []Firmware { return []Firmware{Marlin, MK3, Buddy, RepRapFirmware, Klipper} }
+
+// Key is the family's name in flags and JSON: marlin, mk3, buddy, reprapfirmware or klipper.
+func (f Firmware) Key() string { return strings.ToLower(strings.TrimPrefix(f.String(), "Prusa ")) }
+
+// FirmwareNamed finds a family by its Key or its String, in any letter case.
+func FirmwareNamed(name string) (Firmware, error) {
+	for _, f := range Firmwares() {
+		if strings.EqualFold(name, f.Key()) || strings.EqualFold(name, f.String()) {
+			return f, nil
+		}
+	}
+	return 0, fmt.Errorf("there is no firmware %q: use marlin, mk3, buddy, reprapfirmware or klipper", name)
+}
+
+// MaxCommandBytes is the longest command that leaves room for a line number and
+// a checksum in the firmware's buffer.
+func (f Firmware) MaxCommandBytes() int {
+	switch f {
+	case RepRapFirmware:
+		return 240
+	case Klipper:
+		return math.MaxInt
+	}
+	return 80
 }

@@ -1,9 +1,6 @@
 package gcode
 
-import (
-	"math"
-	"strconv"
-)
+import "strconv"
 
 // MaxTools bounds tool numbers. Higher ones, such as T255, are not tools.
 const MaxTools = 16
@@ -124,9 +121,4 @@ func (m *Meter) selectTool(tool int) {
 		m.position = 0
 		m.setFlow(100)
 	}
-}
-
-// GramsPerMM is the weight of filament of that diameter and density (g/cm³).
-func GramsPerMM(diameterMM, density float64) float64 {
-	return math.Pi * diameterMM * diameterMM / 4 * density / 1000
 }

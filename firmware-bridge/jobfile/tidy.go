@@ -1,0 +1,260 @@
+package jobfile
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/lastgram/lastgram/firmware-bridge/gcode"
+)
+
+// shortCommandBytes is what every firmware takes.
+const shortCommandBytes = 80
+
+// firstFalseTool is the lowest of Bambu's tool numbers that select no filament.
+const firstFalseTool = 254
+
+var (
+	errControlByte = errors.New("holds a control byte, so the file is damaged or is not G-code: export the sliced G-code again")
+	errUnsendable  = errors.New(`holds a character that cannot be sent to a printer (*, \ or one outside ASCII): remove it`)
+	errFragment    = errors.New("is only part of a command, so the file is damaged or is not G-code: export the sliced G-code again")
+	errBadMove     = errors.New("is a move that printers would misread: give each letter one plain number, or export the file again")
+	errWritesToSD  = errors.New("makes the printer save commands instead of running them, even those that turn its heaters off: remove it")
+	errHighTool    = fmt.Errorf("selects a tool past the limit of T%d: slice with lower numbers", gcode.MaxTools-1)
+)
+
+// tidier brings any line into the form that all firmware takes, or refuses it.
+type tidier struct{ out []byte }
+
+// tidy may change text.
+func (t *tidier) tidy(l *line, text []byte) error {
+	code, comment, _ := bytes.Cut(text, []byte{';'})
+	code, err := plainBlanks(code)
+	if err != nil {
+		return err
+	}
+	if code = withoutFrame(code); len(code) == 0 || code[0] == '(' && code[len(code)-1] == ')' || string(code) == "%" {
+		l.comment = comment
+		return nil
+	}
+	letter, number, args := gcode.Code(code)
+	switch {
+	case letter == 'M' && (number == 117 || number == 118):
+		code[0] = letter
+		l.command, l.anyLength = code, true
+		return nil
+	case letter == 'M' && (number == 28 || number == 928):
+		return errWritesToSD
+	case letter == 'T' && number >= gcode.MaxTools && number < firstFalseTool:
+		return errHighTool
+	case letter == 'G' && number <= 3 && !bytes.HasPrefix(args, []byte{'.'}):
+		return t.move(l, code, number, args)
+	case letter == 'G' || letter == 'M' || letter == 'T':
+		labelAt := len(code) - len(labelIn(letter, number, args))
+		t.words(code[:labelAt], letter == 'G')
+		t.label(code[labelAt:])
+		return t.finish(l)
+	case bytes.IndexByte([]byte("XYZEIJ"), letter) >= 0, isDigit(code[0]), len(code) > 1 && (code[0] == '.' || code[0] == '-') && isDigit(code[1]):
+		return errFragment
+	}
+	return other(l, code)
+}
+
+// plainBlanks trims a command, and turns the blanks of editors and web pages into spaces.
+func plainBlanks(code []byte) ([]byte, error) {
+	for i, c := range code {
+		rest := code[i:]
+		switch {
+		case c >= ' ' && c <= '~':
+		case c == '\t' || c == '\f' || c == 0x1a: // the last ends a DOS file
+			code[i] = ' '
+		case c < ' ' || c == 0x7f:
+			return nil, errControlByte
+		case bytes.HasPrefix(rest, []byte("\u00a0")):
+			copy(rest, "  ")
+		case bytes.HasPrefix(rest, []byte("\ufeff")), bytes.HasPrefix(rest, []byte("\u200b")):
+			copy(rest, "   ")
+		}
+	}
+	return bytes.Trim(code, " "), nil
+}
+
+// withoutFrame drops a line number and checksum, since the host adds its own.
+func withoutFrame(code []byte) []byte {
+	if len(code) < 2 || code[0]|0x20 != 'n' || !isDigit(code[1]) {
+		return code
+	}
+	code = code[skipDigits(code, 1):]
+	if star := bytes.LastIndexByte(code, '*'); star >= 0 && skipDigits(code, star+1) == len(code) {
+		code = code[:star]
+	}
+	return bytes.Trim(code, " ")
+}
+
+// labelIn returns the end of args that is only ever shown to people.
+func labelIn(letter byte, number int, args []byte) []byte {
+	if letter == 'M' && number <= 1 {
+		for {
+			word := bytes.TrimLeft(args, " ")
+			if len(word) < 2 || word[0]|0x20 != 'p' && word[0]|0x20 != 's' || !isDigit(word[1]) {
+				return args
+			}
+			args = word[skipDigits(word, 1):]
+		}
+	}
+	if at := bytes.IndexAny(args, "Aa"); letter == 'M' && number == 486 && at >= 0 {
+		return args[at+1:]
+	}
+	return nil
+}
+
+// words writes a command with single spaces, upper-case letters and no comments
+// in brackets. Quoted text stays, as do words such as Bambu's "M1002 judge_flag".
+// With spaced, each letter starts a word: MeatPack takes the spaces out of G-codes.
+func (t *tidier) words(code []byte, spaced bool) {
+	out, lowered, quoted, braces := t.out[:0], code[0] >= 'a', false, 0
+	for i := 0; i < len(code); i++ {
+		c := code[i]
+		switch {
+		case c == '"':
+			quoted = !quoted
+		case quoted:
+			if c > '~' {
+				c = '_'
+			}
+		case c == '{' || c == '[':
+			braces++
+		case braces > 0:
+			if c == '}' || c == ']' {
+				braces--
+			}
+		case c == '(':
+			for i < len(code) && code[i] != ')' {
+				i++
+			}
+			continue
+		case c == ' ' && out[len(out)-1] == ' ':
+			continue
+		case isLetter(c):
+			alone := (i == 0 || !isLetter(code[i-1])) && (i+1 == len(code) || !isLetter(code[i+1]))
+			if lowered || alone && (spaced || i == 0 || code[i-1] == ' ') {
+				c &^= 0x20
+			}
+			if spaced && i > 0 && c <= 'Z' && out[len(out)-1] != ' ' {
+				out = append(out, ' ')
+			}
+		}
+		out = append(out, c)
+	}
+	t.out = bytes.TrimRight(out, " ")
+}
+
+// label adds as much of a text as fits, in characters that can be sent.
+func (t *tidier) label(text []byte) {
+	start := len(t.out)
+	t.out = append(t.out, text[:min(len(text), max(shortCommandBytes-start, 0))]...)
+	mask(t.out[start:], unsendable)
+	if bytes.Count(t.out[start:], []byte{'"'})%2 == 1 && text[len(text)-1] == '"' {
+		t.out[len(t.out)-1] = '"'
+	}
+	t.out = bytes.TrimRight(t.out, " ")
+}
+
+func (t *tidier) move(l *line, code []byte, number int, args []byte) error {
+	// "G01" is G1.
+	start := len(code) - len(args) - 2
+	code[start], code[start+1] = code[0], byte('0'+number)
+	t.words(code[start:], true)
+	// "X 10" is X10.
+	joined := t.out[:1]
+	for i := 1; i < len(t.out); i++ {
+		if t.out[i] != ' ' || !isLetter(t.out[i-1]) || isLetter(t.out[i+1]) {
+			joined = append(joined, t.out[i])
+		}
+	}
+	t.out = joined
+	if err := t.finish(l); err != nil {
+		return err
+	}
+	switch {
+	case !hasWord(args) && l.readMove(l.command):
+	case bytes.ContainsAny(l.command, "{[:"):
+		// An expression or a list for RepRapFirmware, or a slicer's unfilled placeholder.
+		l.doubt = unreadMove
+	default:
+		return errBadMove
+	}
+	return nil
+}
+
+// hasWord finds letters in a row outside brackets, as in "Xnan".
+func hasWord(args []byte) bool {
+	args, _, _ = bytes.Cut(args, []byte{'('})
+	for i := 1; i < len(args); i++ {
+		if isLetter(args[i-1]) && isLetter(args[i]) {
+			return true
+		}
+	}
+	return false
+}
+
+func (t *tidier) finish(l *line) error {
+	if slices.ContainsFunc(t.out, unsendable) {
+		return errUnsendable
+	}
+	if len(t.out) > shortCommandBytes && !bytes.ContainsAny(t.out, `"{`) {
+		t.out = withoutIdleZeros(t.out)
+	}
+	l.command = t.out
+	return nil
+}
+
+// withoutIdleZeros shortens "A70.000 B0.020" to "A70 B0.02", in place.
+func withoutIdleZeros(command []byte) []byte {
+	first, rest, _ := bytes.Cut(command, []byte{' '})
+	out := command[:len(first)]
+	for word := range bytes.FieldsSeq(rest) {
+		if dot := bytes.IndexByte(word, '.'); dot > 1 && isDigit(word[dot-1]) && skipDigits(word, dot+1) == len(word) {
+			word = bytes.TrimSuffix(bytes.TrimRight(word, "0"), []byte{'.'})
+		}
+		out = append(append(out, ' '), word...)
+	}
+	return out
+}
+
+// other takes what has no G, M or T number: a Klipper macro, or a stray line.
+func other(l *line, code []byte) error {
+	word, _, _ := bytes.Cut(code, []byte{' '})
+	switch {
+	case len(word) == 2 && word[0]|0x20 == 't' && bytes.ContainsAny(word[1:], "xcXC?"):
+		// An MMU's choice of filament.
+		word[0], word[1] = 'T', word[1]|0x20
+	case bytes.EqualFold(word, []byte("T-1")):
+		word[0] = 'T'
+	case slices.ContainsFunc(word, func(c byte) bool { return c > '~' }):
+		return errUnsendable
+	case slices.ContainsFunc(word, func(c byte) bool { return !isLetter(c) && !isDigit(c) && c != '_' }):
+		l.doubt = leftOut
+		return nil
+	case bytes.HasPrefix(bytes.ToUpper(word), []byte("EXCLUDE_OBJECT")):
+		mask(code, unsendable) // objects are named after their files
+	}
+	mask(code, func(c byte) bool { return c > '~' })
+	if slices.ContainsFunc(code, unsendable) {
+		return errUnsendable
+	}
+	l.command, l.anyLength = code, true
+	return nil
+}
+
+// unsendable bytes break the checksum of a line on some firmware.
+func unsendable(c byte) bool { return c > '~' || c == '*' || c == '\\' }
+
+func mask(text []byte, bad func(byte) bool) {
+	for i, c := range text {
+		if bad(c) {
+			text[i] = '_'
+		}
+	}
+}
