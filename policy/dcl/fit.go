@@ -54,26 +54,26 @@ func newFitter(f features, p plan, workers int, reach func(float64), seed uint64
 }
 
 // fit trains until its epochs or ctx end.
-func (t *fitter) fit(ctx context.Context, s *samples, rate float64, r *rand.Rand) {
+func (t *fitter) fit(ctx context.Context, s *samples, r *rand.Rand) {
 	order := r.Perm(len(s.heads))
 	if t.plan.earlyStopping {
-		t.fitUntilWorse(ctx, s, order, rate, r)
+		t.fitUntilWorse(ctx, s, order, r)
 		return
 	}
 	for epoch := range t.plan.epochs {
 		left := float64(t.plan.epochs - epoch)
-		t.epoch(ctx, s, order, r, func(done float64) float64 { return rate * (left - done) / float64(t.plan.epochs) })
+		t.epoch(ctx, s, order, r, func(done float64) float64 { return t.plan.rate * (left - done) / float64(t.plan.epochs) })
 		t.reach(float64(epoch+1) / float64(t.plan.epochs))
 	}
 }
 
 // fitUntilWorse keeps the weights that do best on samples held out.
-func (t *fitter) fitUntilWorse(ctx context.Context, s *samples, order []int, rate float64, r *rand.Rand) {
+func (t *fitter) fitUntilWorse(ctx context.Context, s *samples, order []int, r *rand.Rand) {
 	held := int(heldOutShare * float64(len(order)))
 	var best []*dense.Float
 	least, failures := math.Inf(1), 0
 	for epoch := 1; epoch <= t.plan.epochs && failures < patienceChecks && ctx.Err() == nil; epoch++ {
-		t.epoch(ctx, s, order[held:], r, func(float64) float64 { return rate })
+		t.epoch(ctx, s, order[held:], r, func(float64) float64 { return t.plan.rate })
 		t.reach(float64(epoch) / float64(epoch+usualEpochs))
 		if epoch%epochsPerCheck != 0 {
 			continue

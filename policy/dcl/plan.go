@@ -29,8 +29,7 @@ type plan struct {
 	batch, epochs int
 	// earlyStopping keeps the rate steady. Without it the rate falls to nothing.
 	earlyStopping bool
-	// The learning rates of the first generation and of the rest.
-	firstRate, laterRate float64
+	rate          float64
 	// decay shrinks the weights of the bins.
 	decay float64
 	// softness is the scale of soft labels, as a multiple of the regrets' noise.
@@ -61,7 +60,7 @@ func paperPlan(f features, jobsPerReel float64) plan {
 		horizon:  int(min(math.Ceil(3*float64(f.slots)*jobsPerReel), longestHorizon)),
 		shape:    dense.Shape{Inputs: inputs, Hidden: []int{512, 256, 128}, Outputs: outputs},
 		networks: f.passes(f.slots), fresh: true, batch: 64, epochs: 1000, earlyStopping: true,
-		firstRate: 1e-3, laterRate: 1e-3, collectShare: 0.3,
+		rate: 1e-3, collectShare: 0.3,
 	}
 	p.trialJobs = trialJobs(f, p.shape)
 	return p
@@ -86,7 +85,7 @@ func defaultPlan(f features, jobsPerReel float64) plan {
 		shaped: true, subsetWalks: 0.1, strangerWalks: 0.1,
 		// The bins are 1/1024, 1/128 and 1/16 of a reel wide.
 		shape:    dense.Shape{Inputs: inputs, Hidden: []int{32, 32}, Outputs: outputs, Binned: weights, BinShifts: []int{4, 7, 10}},
-		networks: 1, batch: 256, epochs: 2, firstRate: 3e-3, laterRate: 1.5e-3, decay: 0.1, softness: 1,
+		networks: 1, batch: 256, epochs: 2, rate: 3e-3, decay: 0.1, softness: 1,
 		collectShare: 0.7,
 	}
 	if f.slots > 8 {
@@ -102,16 +101,19 @@ func defaultPlan(f features, jobsPerReel float64) plan {
 // are dear there are fewer generations, since a small one does harm.
 func generations(f features, p plan) []int {
 	const (
-		mostFirst             = 150_000
-		mostLater, leastLater = 40_000, 10_000
+		mostFirst             = 200_000
+		mostLater, leastLater = 40_000, 25_000
 		laterGenerations      = 7
 	)
 	steps := float64(f.slots * p.scenarios * p.horizon)
-	samples := []int{int(min(max(firstWork/(steps*indexWork(f)), walkSamples), mostFirst))}
 	affordable := laterWork / (steps * networkWork(f, p.shape))
-	count := int(min(affordable/leastLater, laterGenerations))
-	for range count {
-		samples = append(samples, int(min(affordable/float64(count), mostLater)))
+	later, work := int(min(affordable/leastLater, laterGenerations)), firstWork
+	if later == 0 {
+		work += laterWork
+	}
+	samples := []int{int(min(work/(steps*indexWork(f)), mostFirst))}
+	for range later {
+		samples = append(samples, int(min(affordable/float64(later), mostLater)))
 	}
 	return samples
 }

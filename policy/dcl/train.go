@@ -92,16 +92,16 @@ func (t *trainer) evolve(ctx context.Context, current *Policy) []*Policy {
 	var f *fitter
 	planned := len(t.plan.samples)
 	for g := 0; g < planned && ctx.Err() == nil; g++ {
-		r, rate := rand.New(rand.NewPCG(t.seed, uint64(g))), t.plan.laterRate
+		r := rand.New(rand.NewPCG(t.seed, uint64(g)))
 		if f == nil || t.plan.fresh {
-			f, rate = newFitter(current.features, t.plan, t.workers, t.progress.reach, r.Uint64()), t.plan.firstRate
+			f = newFitter(current.features, t.plan, t.workers, t.progress.reach, r.Uint64())
 		}
 		var s *samples
 		within(ctx, 1/float64(min(planned-g, generationsAhead)), func(ctx context.Context) {
 			t.progress.begin(generationsShare * (float64(g) + t.plan.collectShare) / float64(planned))
 			within(ctx, t.plan.collectShare, func(ctx context.Context) { s = t.collect(ctx, current, g, t.plan.samples[g]) })
 			t.progress.begin(generationsShare * float64(g+1) / float64(planned))
-			f.fit(ctx, s, rate, r)
+			f.fit(ctx, s, r)
 		})
 		if len(s.heads) == 0 {
 			break
