@@ -92,6 +92,14 @@ func (p *Policy) Float() policy.Policy {
 	return &twin
 }
 
+// Note says so if training found nothing better than the index, and is otherwise empty.
+func (p *Policy) Note() string {
+	if len(p.nets) > 0 {
+		return ""
+	}
+	return "No network beat the index in the time given, so this policy decides as the index does."
+}
+
 // Name implements policy.Policy.
 func (d *decider[T]) Name() string { return string(d.features.kind) }
 

@@ -40,12 +40,13 @@ func Decode(data []byte) (*Int, []byte, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	size := newBins(s).rows * s.Hidden[0]
+	// The largest table's size would overflow a 32-bit int.
+	size := int64(newBins(s).rows) * int64(s.Hidden[0])
 	for l := range len(s.Hidden) + 1 {
 		inputs, units := s.unpadded(l)
-		size += 1 + units*(4+inputs)
+		size += int64(1 + units*(4+inputs))
 	}
-	if len(data) < size {
+	if int64(len(data)) < size {
 		return nil, nil, errors.New("the network is cut short")
 	}
 	n := zeroInt(s)

@@ -5,6 +5,8 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"github.com/lastgram/lastgram/policy/internal/armtest"
 )
 
 func integers[T int8 | int16 | int32](r *rand.Rand, n int) []T {
@@ -113,4 +115,8 @@ func TestFloatKernelsMatchThePortableOnes(t *testing.T) {
 		near(t, "Adam", got, want)
 		near(t, "Adam's state", state, wantState)
 	}
+}
+
+func TestOnTheBoards(t *testing.T) {
+	armtest.Rerun(t, "TestIntegerKernelsMatchThePortableOnesExactly", "TestFloatKernelsMatchThePortableOnes")
 }
