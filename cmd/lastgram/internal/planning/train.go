@@ -36,6 +36,8 @@ type Trained struct {
 	States  int            `json:"states,omitempty"`
 	// WasteG is computed for the random policy.
 	WasteG *float64 `json:"waste_g,omitempty"`
+	// Note is what a learned policy has to say about its training.
+	Note string `json:"note,omitempty"`
 }
 
 // Train makes the policy and writes its file.
@@ -74,6 +76,9 @@ func Train(ctx context.Context, o TrainOrder, progress *Progress) (Trained, erro
 	if solved, ok := file.Policy.(*exact.Policy); ok {
 		t.Optimum, t.States = new(solved.Optimum()), solved.States()
 	}
+	if learned, ok := file.Policy.(interface{ Note() string }); ok {
+		t.Note = learned.Note()
+	}
 	if family.Name == "random" {
 		single, err := index.Solve(problem)
 		if err != nil {
@@ -94,6 +99,8 @@ func (t Trained) String() string {
 		text += fmt.Sprintf("The budget ran out: the optimum and this policy's waste lie between %.4f and %.4f g per job. Give a longer --budget to narrow that.\n", b.LowG, b.HighG)
 	case t.WasteG != nil:
 		text += fmt.Sprintf("Waste: %.3f g per job, computed.\n", *t.WasteG)
+	case t.Note != "":
+		text += t.Note + "\n"
 	}
 	return text
 }
