@@ -4,4 +4,3 @@
 # every state of the pages, light and dark, in bin/pages.
 test-pages:
 	LASTGRAM_SHOTS=$(CURDIR)/bin/pages go test -count=1 -run 'TestThePageInEveryState|TestAVisitorPlaysTheOperator' ./agent/internal/web ./agent/demo
-	LASTGRAM_DESKTOP=1 go test -count=1 -run TestAVisitorPlaysTheOperator ./agent/demo

@@ -70,49 +70,60 @@ func (s served) ask(method, path, key string) (status int, body string) {
 	return response.StatusCode, string(data)
 }
 
-// The phone is part of every run, and the desktop of `make test-pages`.
 func TestAVisitorPlaysTheOperator(t *testing.T) {
-	file := testkit.Shared(t, "jobs/prusaslicer-2.8-cube.bgcode")
-	page, s := browser.Open(t), serve(t)
-	if os.Getenv("LASTGRAM_DESKTOP") == "" {
+	t.Parallel()
+	t.Run("phone", func(t *testing.T) {
+		t.Parallel()
+		page := browser.Open(t)
 		page.Show(browser.Phone())
-	}
+		playOperator(t, page, page.Click, page.Survey)
+	})
+	t.Run("desktop by keyboard", func(t *testing.T) {
+		t.Parallel()
+		page := browser.Open(t)
+		playOperator(t, page, page.Press, func(string) { page.Fits() })
+	})
+}
+
+func playOperator(t *testing.T, page *browser.Page, choose func(selector, text string), look func(name string)) {
+	file, s := testkit.Shared(t, "jobs/prusaslicer-2.8-cube.bgcode"), serve(t)
 	page.Visit(s.URL)
-	page.Click("input[name=key]", "")
+	page.Until(`document.activeElement.name === "key"`)
 	page.Type(servedKey + "\r")
 	page.See("#next", "take off the reel")
 	page.See("#printers .badge", "Printing")
-	page.Survey("demo-opening")
+	look("demo-opening")
 
 	page.Upload("input[type=file]", file)
 	page.See(".receipt", "index ranks it first of 4")
-	page.Survey("demo-sent")
-	page.Click(".receipt button", "Why this reel?")
-	if why := page.See("dialog", "Chosen"); strings.Count(why, "Keeps") < 3 {
+	look("demo-sent")
+	choose(".receipt button", "Why this reel?")
+	if why := page.See("dialog", "Chosen"); strings.Count(why, "+")+strings.Count(why, "the same") != 3 {
 		t.Errorf("the other reels are not shown:\n%s", why)
 	}
-	page.Survey("demo-why")
+	look("demo-why")
 	page.Type("\x1b")
-	page.Click(`#next [aria-label="The bed is clear: printer p3"]`, "")
+	choose(`#next [aria-label="The bed is clear: printer p3"]`, "")
 	page.See(".receipt", "Finished")
 
-	page.Click("#next .simulation button", "Take the reel off")
+	choose("#next .simulation button", "Take the reel off")
 	page.See("#next", "Slot 1: load a new white PC")
-	page.Survey("demo-swap")
-	page.Click("#next .simulation button", "Load a new reel")
+	look("demo-swap")
+	choose("#next .simulation button", "Load a new reel")
 	page.See("#waste", "in 1 swap")
 	wasteG := s.until("the swap", func(s api.State) bool { return s.Totals.Swaps == 1 }).Totals.WasteG
 	if math.Abs(wasteG-37) > 8 {
 		t.Errorf("%v g were booked for a reel that held 37", wasteG)
 	}
 
-	page.Click("header a", "Monitor")
+	choose("header a", "Monitor")
 	page.Until(fmt.Sprintf(`[...document.querySelectorAll("tr")].some(row => /\bdemo\b/.test(row.innerText) && /\b%.0f\sg/.test(row.innerText))`, math.Round(wasteG)))
-	page.Survey("demo-monitor")
+	look("demo-monitor")
 	testkit.Check(t, s.Signal(syscall.SIGINT))
 }
 
 func TestAServedDemoQueuesFilesAndCarriesOn(t *testing.T) {
+	t.Parallel()
 	dir := t.TempDir()
 	thick := filepath.Join(t.TempDir(), "thick.gcode")
 	testkit.Check(t, os.WriteFile(thick, []byte("M83\nG1 X5 E50\n; filament_type = ABS\n; filament_diameter = 2.85\n"), 0o600))

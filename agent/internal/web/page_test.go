@@ -130,6 +130,7 @@ func (o *operator) stopsAtOnceButCancelsOnlyWhenSure() {
 }
 
 func (o *operator) overrules() {
+	o.See("#queue .others", "2 (+42")
 	o.Click("#queue button", "Why this reel?")
 	o.See("dialog tr", "+42")
 	o.Survey("why")

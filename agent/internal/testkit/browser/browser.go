@@ -163,6 +163,21 @@ func (p *Page) Click(selector, text string) {
 	run(p, "click "+selector, chromedp.MouseClickXY(spot[0], spot[1]))
 }
 
+// Press is Click for someone with only a keyboard: Tab until it has the focus, and then Enter.
+func (p *Page) Press(selector, text string) {
+	p.t.Helper()
+	const maxTabs = 300
+	for range maxTabs {
+		p.Until("window.wanted = " + find(selector, text))
+		if Eval[bool](p, "window.wanted === document.activeElement") {
+			p.Type("\r")
+			return
+		}
+		p.Type("\t")
+	}
+	p.t.Fatalf("Tab never reaches %s %q", selector, text)
+}
+
 // Type presses keys. "\t" is Tab, "\r" is Enter and "\x1b" is Escape.
 func (p *Page) Type(keys string) {
 	p.t.Helper()

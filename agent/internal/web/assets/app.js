@@ -15,7 +15,6 @@ import { acceptDrops, receipts, sendCard } from "./upload.js";
 const header = ({ view, lost }) => h("header.top",
   h("h1.brand", h("img", { src: "look/logo.svg", alt: "" }), "Lastgram", view && h("span", view.cell)),
   view?.simulation && h("a.button.quiet", { href: view.simulation.monitor_url }, "Monitor"),
-  view?.login && h("form", { method: "post", action: "logout" }, h("button.quiet", "Log out")),
   lost ? badge("No connection", "bad") : view ? badge("Live", "good") : badge("Connecting"));
 
 const lostNotice = ({ heardAt }) => h("p.lost", { role: "alert" },
@@ -38,7 +37,8 @@ const main = () => h("main.page", { class: store.lost && "stale" },
   receipts(),
   printers(),
   slots(),
-  h(".columns", h(".column", { key: "jobs" }, queue(), recent()), h(".column", { key: "books" }, waste(), shelf())));
+  h(".columns", h(".column", { key: "jobs" }, queue(), recent()), h(".column", { key: "books" }, waste(), shelf())),
+  store.view.login && h("form.leave", { method: "post", action: "logout" }, h("button.quiet", "Log out")));
 
 function title({ view, lost }) {
   const calls = view ? view.prompts.length + view.alarms.length : 0;

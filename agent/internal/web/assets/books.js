@@ -19,7 +19,7 @@ export function waste() {
   return section("waste", "Waste so far", "", h(".card.stack",
     h(".figures",
       figure(mass(totals.waste_g), `in ${count(totals.swaps, "swap")}`),
-      figure(totals.jobs ? grams(totals.waste_g / totals.jobs) : "–", "a job"),
+      figure(totals.jobs ? grams(totals.waste_g / totals.jobs) : "–", "per job"),
       figure(goneG ? percent(totals.waste_g / goneG, 1) : "–", "of filament")),
     facts(
       ...pools.length > 1 ? pools.map((pool) => [[swatch(pool), ` ${capital(pool.filament)}`], `${mass(pool.waste_g)} wasted`]) : [],

@@ -53,7 +53,7 @@ export function drawDialog() {
     content,
     store.fault && h("p.notice.bad.fault", { key: "fault", role: "alert" }, store.fault)));
   if (!element.open) element.showModal();
-  if (!element.contains(document.activeElement)) element.querySelector("input, button").focus();
+  if (!element.contains(document.activeElement)) (element.querySelector("input, .primary:not(.danger)") ?? element.querySelector("button")).focus();
 }
 
 // Escape closes the element itself.

@@ -4,7 +4,7 @@ import { h } from "../look/dom.js";
 import { confirm } from "./dialog.js";
 import { badge, button, section, swatch } from "./parts.js";
 import { act, poolNamed, refresh, store } from "./store.js";
-import { openWhy, openOverrule } from "./why.js";
+import { openOverrule, openWhy, others } from "./why.js";
 import { capital, count, duration, grams } from "./words.js";
 
 const TONES = { held: "warn", waiting: "warn", printing: "accent", finished: "good", failed: "bad" };
@@ -42,7 +42,7 @@ function summary(job) {
 
 const queued = (job) => h("li.job.stack", { key: job.id },
   h("div", h(".row", h("h3.name", job.name), stateBadge(job), job.picks?.some((pick) => pick.swap) && badge("Needs a new reel", "warn")), summary(job)),
-  job.reason && h("p.reason", job.reason),
+  job.reason && h("div", h("p.reason", job.reason), others(job)),
   warnings(job),
   h(".row.actions", jobButtons(job)));
 

@@ -30,23 +30,25 @@ function notePlaces(prompts) {
 function task(prompt, i) {
   const slot = slotNamed(prompt.slot);
   const off = places[i].settling;
-  // A lone way forward is the obvious one. Answers to a question stand as equals.
-  const obvious = (choice) => prompt.choices.filter((c) => c.action.do !== "keep").length === 1 && prompt.kind !== "fate" && choice.action.do !== "keep";
-  const kept = slot?.reel?.fate === "kept";
+  const about = prompt.slot ? `slot ${prompt.slot}` : `printer ${prompt.printer}`;
+  const offer = (look) => (choice) => button(choice.label, () => act(choice.action), { look, about, off });
+  // Keeping a reel is the exception in a swap. As a plain button it would be taken for the next step, and hide waste.
+  const aside = prompt.choices.filter((choice) => prompt.kind === "swap" && choice.action.do === "keep");
+  const answers = prompt.choices.filter((choice) => !aside.includes(choice));
   return h("li.task", { key: identity(prompt) },
     i === 0 && slot && spool(slot, poolNamed(slot.pool)),
     h(".stack",
       h("p.what", { "aria-live": i === 0 && "polite" }, prompt.text),
-      prompt.kind === "swap" && slot.scale.state !== "none" && h("p.muted", swapHint(slot, kept)),
-      prompt.choices.length > 0 && h(".row.answers", prompt.choices.map((choice) => button(choice.label, () => act(choice.action), {
-        look: obvious(choice) ? "primary" : "", about: prompt.slot ? `slot ${prompt.slot}` : `printer ${prompt.printer}`, off,
-      }))),
-      ["swap", "identify"].includes(prompt.kind) && hands(prompt.slot, off)));
+      prompt.kind === "swap" && slot.scale.state !== "none" && h("p.muted", swapHint(slot)),
+      // A lone way forward is the obvious one. Answers to a question stand as equals.
+      answers.length > 0 && h(".row.answers", answers.map(offer(answers.length === 1 ? "primary" : ""))),
+      ["swap", "identify"].includes(prompt.kind) && hands(prompt.slot, off),
+      aside.length > 0 && h(".row.aside", h("span.muted", "Not throwing it away?"), aside.map(offer("quiet")))));
 }
 
-function swapHint(slot, kept) {
+function swapHint(slot) {
   if (slot.scale.state === "settling") return "Weighing: leave the slot still for a moment.";
-  if (kept) return "The old reel goes on the shelf, and is not counted as waste.";
+  if (slot.reel?.fate === "kept") return "The old reel goes on the shelf, and is not counted as waste.";
   return "There is nothing to press: the scale sees the swap.";
 }
 

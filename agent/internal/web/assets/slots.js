@@ -14,7 +14,7 @@ export function spool(slot, pool) {
   return h("svg.spool", { viewBox: "0 0 64 64", "aria-hidden": "true", class: !slot.reel && "absent" },
     h("circle.flange", { cx: 32, cy: 32, r: 31 }),
     slot.reel && h("circle.filament", { cx: 32, cy: 32, r: radius.toFixed(1), fill: colourOf(pool.colour) }),
-    slot.reel && h("circle.hub", { cx: 32, cy: 32, r: hub }));
+    slot.reel && [h("circle.hub", { cx: 32, cy: 32, r: hub }), h("circle.bore", { cx: 32, cy: 32, r: hub / 2 })]);
 }
 
 export function slotBadge(slot) {
@@ -32,7 +32,7 @@ export function promises(slot) {
   const total = store.view.promises[slot.name];
   if (total === 0) return "No jobs promised";
   const more = total > slot.promised.length ? ` and ${total - slot.promised.length} more` : "";
-  return `${total > 1 ? "Jobs" : "Job"} ${slot.promised.join(", ")}${more}, then ${grams(slot.planned_g)} usable`;
+  return [h("span.line", `For ${total > 1 ? "jobs" : "job"} ${slot.promised.join(", ")}${more}`), h("span.line", `${grams(slot.planned_g)} to spare`)];
 }
 
 function card(slot, pool) {

@@ -8,26 +8,39 @@ import { grams } from "./words.js";
 
 // These policies score a reel in grams of waste. The others' scores only rank.
 const SCORES_IN_GRAMS = ["index", "exact", "value"];
+const LISTED_OTHERS = 3;
+
+const ranking = (pick) => pick.candidates.filter((c) => !c.left_out).sort((a, b) => a.score - b.score || a.planned_g - b.planned_g);
+const difference = (g) => Math.abs(g) < 0.05 ? "the same" : `${g > 0 ? "+" : "−"}${grams(Math.abs(g))}`;
+
+// One line on what the next best reels would have cost.
+export function others(job) {
+  if (job.picks?.length !== 1) return null;
+  const [pick] = job.picks;
+  const chosen = pick.candidates.find((c) => c.slot === pick.slot);
+  const rest = ranking(pick).filter((c) => c !== chosen);
+  const inGrams = SCORES_IN_GRAMS.includes(pick.policy);
+  const outcome = (c) => inGrams ? difference(c.score - chosen.score) : c.fits ? `would keep ${grams(c.planned_g - pick.grams)}` : "would need a new reel";
+  return rest.length > 0 && h("p.others.muted.small", inGrams ? "Waste to expect with another reel: " : "Other reels: ",
+    rest.slice(0, LISTED_OTHERS).map((c) => `slot\u00a0${c.slot} ${inGrams ? `(${outcome(c)})` : outcome(c)}`).join(", "),
+    rest.length > LISTED_OTHERS && `, and ${rest.length - LISTED_OTHERS} more`, ".");
+}
 
 function choices(pick, several) {
-  const ranked = pick.candidates.filter((c) => !c.left_out).sort((a, b) => a.score - b.score || a.planned_g - b.planned_g);
+  const ranked = ranking(pick);
   const inGrams = SCORES_IN_GRAMS.includes(pick.policy);
-  const cost = (c, i) => {
-    if (!inGrams) return i + 1;
-    const extraG = c.score - ranked[0].score;
-    return i === 0 ? "least" : extraG < 0.05 ? "the same" : `+${grams(extraG)}`;
-  };
+  const cost = (c, i) => !inGrams ? i + 1 : i === 0 ? "least" : difference(c.score - ranked[0].score);
   const pool = poolNamed(pick.pool);
   return h(".stack", { key: pick.tool },
     h("h3", swatch(pool), ` ${several ? `Tool ${pick.tool}: ` : ""}${grams(pick.grams)} of ${pool?.filament ?? pick.pool}`),
     h("table",
-      h("thead", h("tr", h("th", "Slot"), h("th.number", "Usable"), h("th", "With this job"), h("th.cost", inGrams ? "Waste to expect" : "Rank"))),
+      h("thead", h("tr", h("th", "Slot"), h("th.number", "Usable"), h("th.number", "After it"), h("th.cost", inGrams ? "Waste to expect" : "Rank"))),
       h("tbody",
         ranked.map((c, i) => h("tr", { class: c.slot === pick.slot && "chosen" },
           h("th", { scope: "row" }, c.slot, " ", c.slot === pick.slot && badge("Chosen", "accent")),
           h("td.number", grams(c.planned_g)),
-          h("td", c.fits ? `Keeps ${grams(c.planned_g - pick.grams)}` : "Needs a new reel"),
-          h("td.cost", ranked.length > 1 ? cost(c, i) : "–"))),
+          h("td.number", c.fits ? grams(c.planned_g - pick.grams) : "New reel"),
+          h("td.number", ranked.length > 1 ? cost(c, i) : "–"))),
         pick.candidates.filter((c) => c.left_out).map((c) => h("tr.muted", h("th", { scope: "row" }, c.slot), h("td", { colspan: 3 }, `Left out: ${c.left_out}`))))),
     h("p.muted.small", "Usable is what can be counted on once the jobs ahead have printed. ", inGrams
       ? `Waste to expect is how much more the ${pick.policy} policy reckons would be thrown away in the long run.`
