@@ -37,11 +37,14 @@ func NewDemand(sizes []Size) (Demand, error) {
 	if total == 0 {
 		return Demand{}, errors.New("the demand has no jobs")
 	}
+	if math.IsInf(total, 0) {
+		return Demand{}, errors.New("the shares are too large to add up")
+	}
 	sorted := slices.SortedFunc(slices.Values(sizes), func(a, b Size) int { return cmp.Compare(a.Grams, b.Grams) })
 	var d Demand
 	sum := 0.0
 	for _, s := range sorted {
-		if s.Share == 0 {
+		if s.Share/total == 0 {
 			continue
 		}
 		if len(d.sizes) == 0 || d.sizes[len(d.sizes)-1].Grams != s.Grams {
