@@ -1,0 +1,67 @@
+package monitor
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/lastgram/lastgram/agent/internal/link"
+	"github.com/lastgram/lastgram/agent/monitor/internal/site"
+	"github.com/lastgram/lastgram/agent/monitor/internal/store"
+)
+
+// rereadEvery is how often the retained states are fetched again. A broker
+// under load may have dropped the one that tells of a ledger's last events.
+const rereadEvery = 20 * time.Second
+
+// follow stays connected until the context ends.
+func (m *Monitor) follow(ctx context.Context) {
+	// The broker queues events for this id while the monitor is away.
+	id := fmt.Sprintf("lgm%.10x", sha256.Sum256([]byte(m.broker.Topic("+", link.EventTopic)+m.store.ID())))
+	fault := ""
+	link.Keep(ctx, func() (*link.Conn, error) {
+		return link.Dial(ctx, m.broker, link.Client{ID: id, Resume: true, MaxPayload: store.MaxPayload, Receive: m.receive})
+	}, func(conn *link.Conn) error {
+		defer context.AfterFunc(ctx, conn.Close)()
+		m.inbox.put(store.Message{Kind: store.Reconnected})
+		if err := conn.Subscribe(m.broker.Topic("+", link.EventTopic), 1); err != nil {
+			return err
+		}
+		if err := m.reread(conn); err != nil {
+			return err
+		}
+		fault = ""
+		m.log.Info("connected to the broker")
+		m.update(func(h *site.Health) { h.Connected, h.BrokerFault = true, "" })
+		return m.converse(conn)
+	}, func(err error) {
+		if err.Error() != fault {
+			fault = err.Error()
+			m.log.Warn("no broker, and will keep trying", "error", err)
+			m.update(func(h *site.Health) { h.Connected, h.BrokerFault = false, fault })
+		}
+	})
+}
+
+// reread asks for QoS 0, so that no old state is queued: it would pass for a slow clock.
+func (m *Monitor) reread(conn *link.Conn) error {
+	return errors.Join(conn.Subscribe(m.broker.Topic("+", link.StatusTopic), 0), conn.Subscribe(m.broker.Topic("+", link.StateTopic), 0))
+}
+
+func (m *Monitor) converse(conn *link.Conn) (err error) {
+	for tick := time.Tick(rereadEvery); err == nil; {
+		select {
+		case <-conn.Lost():
+			err = conn.Err()
+		case <-tick:
+			err = m.reread(conn)
+		case r := <-m.requests:
+			payload, _ := json.Marshal(r.replay) // text and numbers always encode
+			err = conn.Publish(m.broker.Topic(r.cell, link.ReplayTopic), false, payload)
+		}
+	}
+	return err
+}

@@ -1,0 +1,32 @@
+// Figures and dates as a manager reads them.
+
+export const number = (value, digits = 0) => value.toLocaleString("en-GB", { minimumFractionDigits: digits, maximumFractionDigits: digits }).replace("-", "−");
+export const count = (n, thing) => `${number(n)} ${thing}${n === 1 ? "" : "s"}`;
+
+// Each of these gives a dash for a figure that is not known.
+const known = (format) => (value) => value == null ? "–" : format(value);
+export const grams = known((g) => `${number(g, g !== 0 && Math.abs(g) < 100 ? 1 : 0)}\u00a0g`);
+export const mass = known((g) => Math.abs(g) < 1000 ? `${number(g)}\u00a0g` : `${number(g / 1000, Math.abs(g) < 1e5 ? 2 : 0)}\u00a0kg`);
+export const percent = known((share) => `${number(100 * share, share < 0.1 ? 2 : 1)}%`);
+export const money = known((amount) => number(amount, Math.abs(amount) < 1000 ? 2 : 0));
+
+// A day is "2026-03-31", in the monitor's zone whatever the browser's.
+const midnight = (day) => new Date(`${day}T00:00:00Z`);
+export const daysBefore = (day, n) => new Date(midnight(day) - n * 864e5).toISOString().slice(0, 10);
+export const date = (day, parts = { day: "numeric", month: "short", year: "numeric" }) => midnight(day).toLocaleDateString("en-GB", { ...parts, timeZone: "UTC" });
+export const dates = ({ from, to }) => from === to ? date(from) : `${date(from)} to ${date(to)}`;
+export const moment = (time) => `${date(time.slice(0, 10))}, ${time.slice(11, 16)}`;
+
+export function lapse(seconds) {
+  const [size, unit] = [[31557600, "year"], [86400, "day"], [3600, "hour"]].find(([size]) => seconds >= 2 * size) ?? [60, "minute"];
+  return count(Math.round(seconds / size), unit);
+}
+
+export const poolName = (pool) => pool || "No pool named";
+export const filament = ({ colour, material }) => `${colour} ${material}`.trim();
+
+// The last word that CSS knows as a colour: "Galaxy Black PLA" is black.
+export function paint(words) {
+  const code = /(?:^|[\s#])([0-9a-f]{6})(?:[0-9a-f]{2})?\b/i.exec(words);
+  return code ? `#${code[1]}` : words.match(/[a-z]+/gi)?.findLast((word) => CSS.supports("color", word)) ?? "var(--sunk)";
+}

@@ -1,0 +1,100 @@
+package store
+
+import "math"
+
+// Figures are the books of some cells, pools and days. A ratio with nothing to divide by is null.
+type Figures struct {
+	WasteG     float64 `json:"waste_g"`
+	Swaps      int64   `json:"swaps"`
+	Jobs       int64   `json:"jobs"`
+	UsedG      float64 `json:"used_g"`
+	FailedJobs int64   `json:"failed_jobs"`
+	FailedG    float64 `json:"failed_g"`
+
+	WastePerJobG *float64 `json:"waste_per_job_g"`
+	// WasteShare is of all the filament that was used up: printed, failed and wasted.
+	WasteShare *float64  `json:"waste_share"`
+	Estimate   *Estimate `json:"estimate,omitzero"`
+	Cost       *Cost     `json:"cost,omitzero"`
+}
+
+// Estimate sets the waste beside that of best-fit, replayed on the same jobs.
+type Estimate struct {
+	WasteG        float64 `json:"waste_g"` // of the pools that could be replayed
+	BestFitWasteG float64 `json:"best_fit_waste_g"`
+	SavedG        float64 `json:"saved_g"`
+}
+
+// Cost is at each pool's latest price, in the currency of the cells' configs.
+type Cost struct {
+	Waste          float64 `json:"waste"`
+	Failed         float64 `json:"failed"`
+	EstimatedSaved float64 `json:"estimated_saved"`
+	// PricedWasteG is the waste of the pools that have a price.
+	PricedWasteG float64 `json:"priced_waste_g"`
+}
+
+// account is a tally, and the cost of those parts of it that have a price.
+type account struct {
+	tally
+	cost *Cost
+}
+
+func (a *account) charge(t *tally, pricePerKg float64) {
+	if pricePerKg == 0 {
+		return
+	}
+	if a.cost == nil {
+		a.cost = &Cost{}
+	}
+	perUG := pricePerKg / 1e9
+	a.cost.Waste += t[ugWaste] * perUG
+	a.cost.Failed += t[ugFailed] * perUG
+	a.cost.EstimatedSaved += (t[ugBestFit] - t[ugCompared]) * perUG
+	a.cost.PricedWasteG += t[ugWaste] / 1e6
+}
+
+func (a *account) figures() Figures {
+	f := a.tally.figures()
+	if c := a.cost; c != nil {
+		f.Cost = &Cost{tidy(c.Waste), tidy(c.Failed), tidy(c.EstimatedSaved), tidy(c.PricedWasteG)}
+	}
+	return f
+}
+
+func (t *tally) figures() Figures {
+	f := Figures{
+		WasteG: t[ugWaste] / 1e6, UsedG: t[ugUsed] / 1e6, FailedG: t[ugFailed] / 1e6,
+		Swaps: int64(t[nSwaps]), Jobs: int64(t[nJobs]), FailedJobs: int64(t[nFailedJobs]),
+	}
+	if f.Jobs > 0 {
+		f.WastePerJobG = new(tidy(f.WasteG / t[nJobs]))
+	}
+	if printedG := f.UsedG + f.FailedG; printedG > 0 {
+		f.WasteShare = new(tidy(f.WasteG / (printedG + f.WasteG)))
+	}
+	if t[nCompared] > 0 || t[ugCompared] > 0 {
+		f.Estimate = &Estimate{t[ugCompared] / 1e6, t[ugBestFit] / 1e6, (t[ugBestFit] - t[ugCompared]) / 1e6}
+	}
+	return f
+}
+
+func tidy(x float64) float64 { return math.Round(x*1e6) / 1e6 }
+
+// Size counts the leftovers from one weight up to, but not including, another.
+type Size struct {
+	FromG float64 `json:"from_g"`
+	ToG   float64 `json:"to_g,omitzero"` // absent from the last
+	Swaps int64   `json:"swaps"`
+}
+
+func (t *tally) sizes() []Size {
+	sizes := make([]Size, len(sizeEdgesG)+1)
+	for i, edgeG := range sizeEdgesG {
+		sizes[i].ToG, sizes[i+1].FromG = edgeG, edgeG
+	}
+	for i := range sizes {
+		sizes[i].Swaps = int64(t[nSize+i])
+	}
+	return sizes
+}

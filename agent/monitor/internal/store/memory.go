@@ -1,0 +1,162 @@
+package store
+
+import (
+	"database/sql"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/lastgram/lastgram/agent/internal/link"
+	"github.com/lastgram/lastgram/agent/monitor/internal/bestfit"
+)
+
+const (
+	seqBits = 40
+	maxSeq  = 1<<seqBits - 1
+
+	maxCells       = 10_000
+	maxLedgers     = 100_000
+	maxCellLedgers = 1000
+)
+
+var errUnreadable = errors.New("a part of it cannot be read")
+
+// cell is what is known of a name. Its exported fields are stored.
+type cell struct {
+	Status string `json:"status,omitzero"`
+	// Ledger is the one that last had news.
+	Ledger string `json:"ledger,omitzero"`
+	// TwinAt is when two boards were last seen to share the name.
+	TwinAt time.Time `json:"twin_at,omitzero"`
+	// ClockBehind is what the board's clock lacked when it last sent its state, if that was much.
+	ClockBehind time.Duration `json:"clock_behind_ns,omitzero"`
+	// Retired is set from when the cell's retained messages are cleared until it is next heard.
+	Retired bool `json:"retired,omitzero"`
+
+	name    string
+	ledgers map[string]*stream
+	state   uint64 // hash of the last one
+	returns int    // times that it has come online
+}
+
+// stream is what is known of one ledger. Its exported fields are stored as JSON.
+type stream struct {
+	Holes holes `json:"holes,omitzero"`
+	// Replayed is the last event that best-fit has seen. It takes them strictly in order.
+	Replayed uint64                     `json:"replayed"`
+	Pools    map[string]*bestfit.Replay `json:"pools,omitzero"`
+	// Copied is set if another ledger holds copies of this one's events.
+	Copied bool `json:"copied,omitzero"`
+	// ClockFrom is the last event from before the cell's clock was found wrong.
+	ClockFrom uint64 `json:"clock_from,omitzero"`
+
+	id                int64
+	cell              *cell
+	name              string
+	head, stored      uint64 // the highest number known to exist, and how many are here
+	heard             int64  // in Unix milliseconds
+	firstDay, lastDay Day
+}
+
+func eventID(ledger int64, seq uint64) int64 { return ledger<<seqBits | int64(seq) }
+
+// memory is the writer's copy of the cells and ledgers tables.
+type memory struct {
+	cells   map[string]*cell
+	ledgers int64
+	gapped  map[*stream]bool
+}
+
+func recall(db querier) (*memory, error) {
+	m := &memory{cells: map[string]*cell{}, gapped: map[*stream]bool{}}
+	var data []byte
+	err := each(db, func(rows *sql.Rows) error {
+		c := &cell{ledgers: map[string]*stream{}}
+		if rows.Scan(&c.name, &data) != nil || json.Unmarshal(data, c) != nil {
+			return errUnreadable
+		}
+		m.cells[c.name] = c
+		return nil
+	}, "SELECT name, json FROM cells")
+	if err != nil {
+		return nil, err
+	}
+	return m, each(db, func(rows *sql.Rows) error {
+		var name string
+		s := &stream{}
+		err := rows.Scan(&s.id, &name, &s.name, &s.head, &s.stored, &s.heard, &s.firstDay, &s.lastDay, &data)
+		if s.cell = m.cells[name]; err != nil || s.cell == nil || json.Unmarshal(data, s) != nil {
+			return errUnreadable
+		}
+		s.cell.ledgers[s.name], m.ledgers = s, max(m.ledgers, s.id)
+		if len(s.Holes) > 0 {
+			m.gapped[s] = true
+		}
+		return nil
+	}, "SELECT id, cell, name, head, stored, heard, coalesce(first_day, 0), coalesce(last_day, 0), json FROM ledgers")
+}
+
+// cell finds a cell, or makes one.
+func (b *batch) cell(name string) (*cell, error) {
+	if c := b.known.cells[name]; c != nil {
+		return c, nil
+	}
+	if len(b.known.cells) >= maxCells {
+		return nil, refusal{OverLimit, fmt.Sprintf("the monitor holds %d cells already", maxCells)}
+	}
+	c := &cell{name: name, ledgers: map[string]*stream{}}
+	b.known.cells[name], b.cells[c] = c, true
+	return c, nil
+}
+
+// stream finds a ledger, or makes one.
+func (b *batch) stream(cellName, name string) (*stream, error) {
+	c, err := b.cell(cellName)
+	if err != nil {
+		return nil, err
+	}
+	if s := c.ledgers[name]; s != nil {
+		return s, nil
+	}
+	if len(c.ledgers) >= maxCellLedgers || b.known.ledgers >= maxLedgers {
+		return nil, refusal{OverLimit, fmt.Sprintf("the monitor holds at most %d ledgers of a cell, and %d in all", maxCellLedgers, maxLedgers)}
+	}
+	b.known.ledgers++
+	s := &stream{id: b.known.ledgers, cell: c, name: name}
+	c.ledgers[name], b.streams[s] = s, true
+	return s, nil
+}
+
+// reach notes that a ledger has events up to seq.
+func (s *stream) reach(seq uint64) {
+	if seq > s.head {
+		s.Holes, s.head = s.Holes.extend(Hole{s.head + 1, seq}), seq
+	}
+}
+
+// Gap is the events that a ledger has and the monitor lacks.
+type Gap struct {
+	Cell, Ledger string
+	Holes        []Hole
+	// Likely is false if the cell is offline, or has another ledger now.
+	Likely bool
+	// Returns changes whenever the cell comes online.
+	Returns int
+}
+
+// Gaps lists every ledger with events missing.
+func (s *Store) Gaps() []Gap {
+	if s.known == nil {
+		return nil
+	}
+	var gaps []Gap
+	for l := range s.known.gapped {
+		c := l.cell
+		gaps = append(gaps, Gap{
+			Cell: c.name, Ledger: l.name, Holes: l.Holes, Returns: c.returns,
+			Likely: c.Status != link.Offline && c.Ledger == l.name || time.Since(c.TwinAt) < twinFor,
+		})
+	}
+	return gaps
+}

@@ -1,0 +1,182 @@
+package store
+
+import (
+	"database/sql"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/lastgram/lastgram/agent/internal/link"
+)
+
+const (
+	keptAside    = 1000
+	excerptBytes = 1000
+
+	duplicatesCounter = "duplicates"
+	setAsideCounter   = "set_aside:"
+)
+
+// Reconnected is the kind of a message that stands for a new connection to the
+// broker. No cell is online after it until the broker says so again.
+const Reconnected link.Kind = "+"
+
+// Message is one of a cell's messages.
+type Message struct {
+	Cell     string
+	Kind     link.Kind
+	Payload  []byte
+	Retained bool
+	At       time.Time // of arrival
+}
+
+// batch is one transaction.
+type batch struct {
+	*Store
+	tx         *sql.Tx
+	statements map[string]*sql.Stmt
+	// What has changed in memory, and is still to be written.
+	cells    map[*cell]bool
+	streams  map[*stream]bool
+	tallies  tallies
+	counters map[string]int64
+}
+
+// Write enters all the messages, or none. It reports whether any was news.
+func (s *Store) Write(messages []Message) (changed bool, err error) {
+	if s.known == nil {
+		if s.known, err = recall(s.writer); err != nil {
+			s.known = nil
+			return false, s.explain(err)
+		}
+	}
+	b := &batch{Store: s, statements: map[string]*sql.Stmt{}, cells: map[*cell]bool{}, streams: map[*stream]bool{}, tallies: tallies{}, counters: map[string]int64{}}
+	if b.tx, err = s.writer.Begin(); err != nil {
+		return false, s.explain(err)
+	}
+	if err = b.enterAll(messages); err == nil {
+		err = b.tx.Commit()
+	}
+	if err != nil {
+		_ = b.tx.Rollback() // SQLite may have rolled back already
+		s.known = nil
+	}
+	return len(b.cells)+len(b.streams)+len(b.counters) > 0, s.explain(err)
+}
+
+func (b *batch) enterAll(messages []Message) error {
+	for i := range messages {
+		err := b.enter(&messages[i])
+		if why, refused := errors.AsType[refusal](err); refused {
+			err = b.setAside(&messages[i], why)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	for s := range b.streams {
+		if err := errors.Join(b.catchUp(s), b.saveStream(s)); err != nil {
+			return err
+		}
+	}
+	for c := range b.cells {
+		data, err := json.Marshal(c)
+		if err == nil {
+			_, err = b.exec("INSERT OR REPLACE INTO cells VALUES (?, ?)", c.name, string(data))
+		}
+		if err != nil {
+			return err
+		}
+	}
+	for name, n := range b.counters {
+		if _, err := b.exec("INSERT INTO counters VALUES (?, ?) ON CONFLICT DO UPDATE SET n = n + excluded.n", name, n); err != nil {
+			return err
+		}
+	}
+	return b.tallies.save(b.tx)
+}
+
+func (b *batch) enter(m *Message) error {
+	switch {
+	case m.Kind == Reconnected:
+		b.doubtStatuses()
+		return nil
+	case len(m.Payload) > MaxPayload:
+		return refusal{Oversized, fmt.Sprintf("it is over %d KiB", MaxPayload>>10)}
+	case m.Cell == "" || m.Cell != short(m.Cell):
+		return refusal{Malformed, fmt.Sprintf("a cell's name must be 1 to %d bytes of UTF-8", maxNameBytes)}
+	case m.Kind == link.EventTopic:
+		return b.enterEvent(m)
+	case len(m.Payload) == 0:
+		return b.retire(m.Cell)
+	case m.Kind == link.StateTopic:
+		return b.enterState(m)
+	}
+	return b.enterStatus(m)
+}
+
+// prepared statements end with the transaction.
+func (b *batch) prepared(query string) (statement *sql.Stmt, err error) {
+	if statement = b.statements[query]; statement == nil {
+		statement, err = b.tx.Prepare(query)
+		b.statements[query] = statement
+	}
+	return statement, err
+}
+
+// exec reports whether a row was changed.
+func (b *batch) exec(query string, args ...any) (bool, error) {
+	statement, err := b.prepared(query)
+	if err != nil {
+		return false, err
+	}
+	result, err := statement.Exec(args...)
+	if err != nil {
+		return false, err
+	}
+	n, err := result.RowsAffected()
+	return n > 0, err
+}
+
+// get reads one value.
+func get[T any](b *batch, query string, args ...any) (value T, err error) {
+	statement, err := b.prepared(query)
+	if err == nil {
+		err = statement.QueryRow(args...).Scan(&value)
+	}
+	return value, err
+}
+
+func (b *batch) saveStream(s *stream) error {
+	if s.stored == s.head {
+		s.Holes = nil
+	}
+	if delete(b.known.gapped, s); len(s.Holes) > 0 {
+		b.known.gapped[s] = true
+	}
+	data, err := json.Marshal(s)
+	if err == nil {
+		_, err = b.exec(`INSERT INTO ledgers VALUES (?1, ?2, ?3, ?4, ?5, ?6, nullif(?7, 0), nullif(?8, 0), ?9) ON CONFLICT (id) DO UPDATE SET
+			head = ?4, stored = ?5, heard = ?6, first_day = nullif(?7, 0), last_day = nullif(?8, 0), json = ?9`,
+			s.id, s.cell.name, s.name, int64(s.head), int64(s.stored), s.heard, int64(s.firstDay), int64(s.lastDay), string(data))
+	}
+	return err
+}
+
+func (b *batch) setAside(m *Message, why refusal) error {
+	cell, text := short(m.Cell), excerpt(string(m.Payload), excerptBytes)
+	// The broker repeats what it retains at every subscription.
+	if m.Retained {
+		seen, err := get[bool](b, "SELECT EXISTS (SELECT 1 FROM set_aside WHERE cell = ? AND kind = ? AND excerpt = ?)", cell, string(m.Kind), text)
+		if seen || err != nil {
+			return err
+		}
+	}
+	b.counters[setAsideCounter+string(why.reason)]++
+	_, err := b.exec("INSERT INTO set_aside VALUES (NULL, ?, ?, ?, ?, ?, ?)", m.At.UnixMilli(), cell, string(m.Kind), string(why.reason), why.detail, text)
+	if err == nil {
+		_, err = b.exec("DELETE FROM set_aside WHERE id <= last_insert_rowid() - ?", keptAside)
+	}
+	return err
+}
