@@ -1,0 +1,37 @@
+package value
+
+import (
+	"math"
+
+	"github.com/lastgram/lastgram/policy/internal/dense/kernel"
+	"github.com/lastgram/lastgram/policy/internal/vec"
+)
+
+const denseRate = 0.003
+
+// adam trains the dense layers. Its gradient points downhill.
+type adam struct {
+	gradient, mean, square dense
+	transposed             vec.Square // of the weights
+	updates                int
+}
+
+// update takes one step, and clears the gradient.
+func (a *adam) update(d *dense, pace float32) {
+	a.updates++
+	rate := -pace * denseRate * sqrt(1-float32(math.Pow(kernel.Beta2, float64(a.updates))))
+	for i := range d.weights {
+		kernel.Adam(d.weights[i][:], a.gradient.weights[i][:], a.mean.weights[i][:], a.square.weights[i][:], rate, 1)
+	}
+	kernel.Adam(d.bias[:], a.gradient.bias[:], a.mean.bias[:], a.square.bias[:], rate, 1)
+	kernel.Adam(d.out[:], a.gradient.out[:], a.mean.out[:], a.square.out[:], rate, 1)
+	a.transpose(d)
+}
+
+func (a *adam) transpose(d *dense) {
+	for i := range d.weights {
+		for j, w := range &d.weights[i] {
+			a.transposed[j][i] = w
+		}
+	}
+}

@@ -1,0 +1,90 @@
+package value
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/lastgram/lastgram/policy"
+	"github.com/lastgram/lastgram/policy/index"
+)
+
+// Work is counted in steps, each priced at about the time that it takes a
+// server's core, so that a seed and a budget give the same policy every time.
+const (
+	defaultWork = 45 * time.Second
+	mostWork    = 20 * time.Minute
+	// plannedShare of a budget is planned as work. If the machine is too slow
+	// even for that, the clock hurries the training.
+	plannedShare = 0.6
+	// The learner runs on one core, and keeps up with the walkers on about this many.
+	usefulWorkers = 4
+	subsetsShare  = 0.1
+)
+
+// These hold a file, with the largest demand that it keeps, to 256 kB.
+const (
+	wholeRows   = 4400
+	subsetsRows = 900
+)
+
+// Train learns a policy for the problem, starting from the index. Without a
+// budget it does a fixed amount of work.
+func Train(ctx context.Context, problem policy.Problem, t policy.Training) (*Policy, error) {
+	began := time.Now()
+	if t.Preset != "" {
+		return nil, fmt.Errorf("value has no preset %q: leave it out, and set the effort with a budget", t.Preset)
+	}
+	start, err := index.Solve(problem)
+	if err != nil {
+		return nil, err
+	}
+	t.Workers = max(t.Workers, 1)
+	work := defaultWork
+	if t.Budget > 0 {
+		work = min(mostWork, time.Duration(plannedShare*float64(min(t.Budget, 2*mostWork))*float64(min(t.Workers, usefulWorkers))))
+	}
+	courses := coursesFor(problem)
+	networks, floats := make([]*network, len(courses)), make([]*floatNetwork, len(courses))
+	done := 0.0
+	// The whole pool comes last, so that it gets any time that is left over.
+	for i := len(courses) - 1; i >= 0; i-- {
+		c := courses[i]
+		term := term{work: time.Duration(c.share * float64(work))}
+		if t.Budget > 0 {
+			// A twentieth is kept back for the last round and for writing the file.
+			term.deadline = began.Add(time.Duration(0.95 * (done + c.share) * float64(t.Budget)))
+		}
+		if t.Progress != nil {
+			term.progress = func(part float64) { t.Progress(done + c.share*part) }
+		}
+		s := newSchool(problem, layoutFor(problem, c.fewest, c.most, c.rows), start.BiasG, t.Seed, t.Workers)
+		best, err := term.run(ctx, s)
+		if err != nil {
+			return nil, err
+		}
+		networks[i], floats[i] = best.network, best.float
+		done += c.share
+	}
+	p := newPolicy(problem, networks)
+	p.twin = &floatPolicy{p, floats}
+	return p, nil
+}
+
+// course is one network to train.
+type course struct {
+	fewest, most, rows int
+	share              float64 // of the work
+}
+
+func coursesFor(p policy.Problem) []course {
+	groups := ceilDiv(p.Reels, mostReels)
+	fewest, most := p.Reels/groups, ceilDiv(p.Reels, groups)
+	switch {
+	case p.Reels == 1: // there is never a choice
+		return []course{{1, 1, subsetsRows, 0}}
+	case fewest == 2:
+		return []course{{fewest, most, wholeRows, 1}}
+	}
+	return []course{{fewest, most, wholeRows, 1 - subsetsShare}, {2, fewest - 1, subsetsRows, subsetsShare}}
+}
