@@ -89,25 +89,49 @@ type survey struct {
 	heats, selects   bool
 	switchesExtruder bool    // by Klipper's own command
 	m200MM           float64 // the diameter by which the file makes E a volume
+
+	// A file that gives no M82 or M83 may leave that to a macro or to the printer.
+	setsMode, takenAsRelative bool
+	// Of the moves with a positive E, some feed nothing when it is absolute.
+	positive, idle int
 }
 
 func scan(ctx context.Context, file io.ReaderAt, size int64, opts Options) (Info, error) {
-	r, err := newReader(ctx, file, size, opts)
+	s, err := walk(ctx, file, size, opts, false)
+	if err == nil && s.looksRelative() {
+		s, err = walk(ctx, file, size, opts, true)
+	}
 	if err != nil {
 		return Info{}, err
 	}
-	s := &survey{Reader: r}
+	return s.conclude(opts)
+}
+
+// looksRelative reports whether E only makes sense as relative. An absolute E
+// falls only to retract, where a relative one is as likely to fall as to rise.
+func (s *survey) looksRelative() bool {
+	return !s.setsMode && s.positive >= 50 && 5*s.idle > 2*s.positive
+}
+
+func walk(ctx context.Context, file io.ReaderAt, size int64, opts Options, relative bool) (*survey, error) {
+	r, err := newReader(ctx, file, size, opts)
+	if err != nil {
+		return nil, err
+	}
+	s := &survey{Reader: r, takenAsRelative: relative}
 	for i := range s.meters {
-		s.meters[i].Firmware = gcode.Firmware(i)
+		if s.meters[i].Firmware = gcode.Firmware(i); relative {
+			s.meters[i].Run([]byte("M83"))
+		}
 	}
 	var l line
 	for err = r.read(&l); err == nil; err = r.read(&l) {
 		s.take(&l)
 	}
 	if !errors.Is(err, io.EOF) {
-		return Info{}, err
+		return nil, err
 	}
-	return s.conclude(opts)
+	return s, nil
 }
 
 func (s *survey) take(l *line) {
@@ -130,10 +154,10 @@ func (s *survey) take(l *line) {
 	if l.isMove && !l.hasE {
 		return
 	}
+	var fedMM float64
 	for i := range s.meters {
 		m := &s.meters[i]
 		peakMM := m.PeakMM[m.Tool]
-		var fedMM float64
 		if l.isMove {
 			fedMM = m.Move(l.e)
 		} else {
@@ -145,6 +169,10 @@ func (s *survey) take(l *line) {
 	}
 	if !l.isMove {
 		s.note(l.command)
+	} else if l.e > 0 {
+		if s.positive++; fedMM <= 0 {
+			s.idle++
+		}
 	}
 }
 
@@ -164,6 +192,8 @@ func (s *survey) note(command []byte) {
 		s.selects = s.selects || number < gcode.MaxTools
 	case letter == 'G' && number == 20 && s.unfit[gcode.Klipper] == nil:
 		s.unfit[gcode.Klipper] = s.lines.fault(command, errors.New("asks for inches, which Klipper refuses: slice in millimetres"))
+	case letter == 'M' && (number == 82 || number == 83):
+		s.setsMode = true
 	case letter == 'M' && number == 200:
 		if mm, _ := gcode.Word(args, 'D'); mm > 0 {
 			s.m200MM = mm

@@ -39,7 +39,7 @@ type stated struct {
 // read takes the text of a comment line. It reports whether that is a statement
 // such as slicers write before or after the moves, never among them.
 func (s *stated) read(comment []byte) bool {
-	comment = bytes.TrimLeft(comment, "; \t*")
+	comment = bytes.TrimLeft(comment, "; \t*-")
 	// Most comments are about layers, objects or thumbnails: turn them away cheaply.
 	var buffer [64]byte
 	key, value := buffer[:0], []byte(nil)

@@ -35,6 +35,9 @@ func (s *survey) warnings(info Info, f gcode.Firmware, cut string) []string {
 	if others := s.otherReadings(f); others != "" {
 		warn("Firmware differs on this file's moves, which feed %.0f mm on %v but %s: check its G90, G91, M82, M83 and M200.", sum(s.movesMM(f)), f, others)
 	}
+	if s.takenAsRelative {
+		warn("E is relative and the file has no M83: check that a start macro or the printer sets it.")
+	}
 	if s.byVolume() {
 		warn("E is a volume and the file has no M200: the printer must be set to volumetric extrusion, or it will feed several times too much.")
 	}
