@@ -5,6 +5,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/lastgram/lastgram/firmware-bridge/gcode"
 	"github.com/lastgram/lastgram/policy"
 )
 
@@ -47,7 +48,7 @@ func (p *Pool) check(at place) {
 		at.key("material").failf("pool %s has no material: add one, such as material = \"PLA\"", p.Name)
 	}
 	at.key("diameter_mm").number(&p.DiameterMM, 1.75, 1, 4)
-	at.key("density").number(&p.Density, typicalDensity(p.Material), 0.3, 10)
+	at.key("density").number(&p.Density, gcode.TypicalDensity(p.Material), 0.3, 10)
 	if p.Density == 0 {
 		at.failf("the density of %s is not built in: add it in g/cm³, such as density = 1.24", p.Material)
 	}
@@ -68,12 +69,4 @@ func (p *Pool) check(at place) {
 		at.key("longest_wait").failf("%q is not a length of time: write it as \"8h\" or \"90m\"", p.LongestWait)
 	}
 	p.Choice.check(at)
-}
-
-// typicalDensity is in g/cm³, or 0. Filled grades vary too much to guess.
-func typicalDensity(material string) float64 {
-	return map[string]float64{
-		"PLA": 1.24, "PLA+": 1.24, "PETG": 1.27, "PET": 1.27, "ABS": 1.04, "ASA": 1.07, "PC": 1.20,
-		"TPU": 1.21, "PA": 1.14, "NYLON": 1.14, "HIPS": 1.04, "PVA": 1.23, "PP": 0.90,
-	}[strings.ToUpper(material)]
 }
