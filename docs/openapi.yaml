@@ -486,6 +486,7 @@ components:
         commands: {type: integer}
         needs: {type: array, items: {$ref: "#/components/schemas/Need"}}
         warnings: {type: array, items: {type: string}}
+        unfit: {type: object, additionalProperties: {type: string}, description: "Why a firmware, such as marlin, cannot take the file."}
         state: {type: string, enum: [held, waiting, assigned, printing, finished, failed, cancelled]}
         reason: {type: string, description: "Why it has its reels, is waiting, or failed."}
         printer: {type: string}
@@ -503,6 +504,7 @@ components:
         material: {type: string}
         colour: {type: string}
         diameter_mm: {type: number}
+        firmware_mm: {type: object, additionalProperties: {type: number}, description: "It replaces mm on a firmware, such as klipper, that reads the moves differently."}
     Pick:
       type: object
       required: [tool, slot, pool, grams, swap, policy, candidates]

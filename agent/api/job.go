@@ -10,6 +10,8 @@ type Order struct {
 	Commands int      `json:"commands"`
 	Needs    []Need   `json:"needs"`
 	Warnings []string `json:"warnings,omitzero"`
+	// Unfit says why a firmware, such as "marlin", cannot take the file.
+	Unfit map[string]string `json:"unfit,omitzero"`
 }
 
 // Need is the filament for one of a file's tools. Empty and zero mean unknown.
@@ -20,6 +22,8 @@ type Need struct {
 	Material   string  `json:"material,omitzero"`
 	Colour     string  `json:"colour,omitzero"`
 	DiameterMM float64 `json:"diameter_mm,omitzero"`
+	// FirmwareMM replaces MM on a firmware, such as "klipper", that reads the moves differently.
+	FirmwareMM map[string]float64 `json:"firmware_mm,omitzero"`
 }
 
 // JobState is where a job stands.

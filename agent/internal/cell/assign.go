@@ -106,9 +106,9 @@ func (c *Cell) place(job *api.Job, pins []*Slot) (best placement, whyNot string)
 			return placement{}, tables[i].whyClosed()
 		}
 	}
-	printers := c.ablePrinters(tables, planned)
+	printers := c.ablePrinters(job, tables, planned)
 	if len(printers) == 0 {
-		return placement{}, fmt.Sprintf("No working printer has a slot for each of the job's %d tools.", len(tables))
+		return placement{}, c.whyNoPrinter(job, tables)
 	}
 	for i := range tables {
 		tables[i].keepTo(printers)
@@ -130,10 +130,10 @@ func (c *Cell) place(job *api.Job, pins []*Slot) (best placement, whyNot string)
 
 // ablePrinters can take the whole job. Those that would miss a pool's longest
 // wait are dropped, unless all would.
-func (c *Cell) ablePrinters(tables []table, planned plan) []string {
+func (c *Cell) ablePrinters(job *api.Job, tables []table, planned plan) []string {
 	var able, timely []string
 	for _, printer := range c.layout.Printers {
-		if _, ok := cheapest(tables, printer.Name); !ok || c.printerDown(printer.Name) != "" {
+		if _, ok := cheapest(tables, printer.Name); !ok || c.printerDown(printer.Name) != "" || c.unfit(job, printer.Name) != "" {
 			continue
 		}
 		able = append(able, printer.Name)

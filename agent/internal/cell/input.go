@@ -59,6 +59,7 @@ type ScaleWish struct {
 type PrinterReport struct {
 	Printer string
 	api.PrinterStatus
+	Family   string // the gcode.Firmware's Key; empty while it is not known
 	Job      int
 	Commands int
 	UsedMM   [gcode.MaxTools]float64 // by the printer's tool numbers

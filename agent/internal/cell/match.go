@@ -8,7 +8,38 @@ import (
 	"strings"
 
 	"github.com/lastgram/lastgram/agent/api"
+	"github.com/lastgram/lastgram/firmware-bridge/gcode"
 )
+
+// lengthMM is a need in a pool's filament, by the rules of a printer's firmware.
+func (c *Cell) lengthMM(need api.Need, pool *Pool, printer string) float64 {
+	mm, differs := need.FirmwareMM[c.printers[printer].report.Family]
+	if !differs {
+		mm = need.MM
+	}
+	if need.VolumeMM3 == 0 {
+		return mm
+	}
+	volumeMM3 := need.VolumeMM3
+	if differs && need.MM > 0 {
+		volumeMM3 *= mm / need.MM
+	}
+	return volumeMM3 / (1000 * gcode.GramsPerMM(pool.DiameterMM, 1))
+}
+
+// unfit says why a printer's firmware cannot take a job's file, if so.
+func (c *Cell) unfit(job *api.Job, printer string) string {
+	return job.Unfit[c.printers[printer].report.Family]
+}
+
+func (c *Cell) whyNoPrinter(job *api.Job, tables []table) string {
+	for _, p := range c.layout.Printers {
+		if _, ok := cheapest(tables, p.Name); ok && c.unfit(job, p.Name) != "" {
+			return fmt.Sprintf("Printer %s cannot take the file: %s.", p.Name, c.unfit(job, p.Name))
+		}
+	}
+	return fmt.Sprintf("No working printer has a slot for each of the job's %d tools.", len(tables))
+}
 
 // matchPool finds the one pool that holds a need's filament, or says why there
 // is not exactly one.
@@ -34,28 +65,31 @@ func (c *Cell) matchPool(need api.Need) (pool *Pool, whyNot string) {
 // gets only what no other is named for, and what names nothing.
 func (c *Cell) poolsFor(need api.Need) []*Pool {
 	var pools []*Pool
-	best := 0
 	for i := range c.layout.Pools {
-		p := &c.layout.Pools[i]
-		rank := 2*claim(need.Material, p.Material, p.MaterialAliases) + claim(need.Colour, p.Colour, p.ColourAliases)
-		switch {
-		case !p.holds(need) || rank < best:
-		case rank > best:
-			pools, best = []*Pool{p}, rank
-		default:
+		if p := &c.layout.Pools[i]; p.holds(need) {
 			pools = append(pools, p)
 		}
 	}
-	return pools
+	pools = prefer(pools, func(p *Pool) bool { return claims(need.Material, p.Material, p.MaterialAliases) })
+	// A colour is often a profile's default, so it must not decide what material is printed.
+	if need.Material == "" && slices.ContainsFunc(pools, func(p *Pool) bool { return !sameWord(p.Material, pools[0].Material) }) {
+		return pools
+	}
+	return prefer(pools, func(p *Pool) bool { return claims(need.Colour, p.Colour, p.ColourAliases) })
 }
 
-// claim is 1 if a pool is the natural home of what a file wants, and else 0.
-func claim(wanted, name string, aliases []string) int {
-	same := func(s string) bool { return sameWord(s, cmp.Or(wanted, "*")) }
-	if same(name) || slices.ContainsFunc(aliases, same) {
-		return 1
+// prefer keeps the pools that pass a test, or all of them if none does.
+func prefer(pools []*Pool, test func(*Pool) bool) []*Pool {
+	if !slices.ContainsFunc(pools, test) {
+		return pools
 	}
-	return 0
+	return slices.DeleteFunc(pools, func(p *Pool) bool { return !test(p) })
+}
+
+// claims reports whether a pool is the natural home of what a file wants.
+func claims(wanted, name string, aliases []string) bool {
+	same := func(s string) bool { return sameWord(s, cmp.Or(wanted, "*")) }
+	return same(name) || slices.ContainsFunc(aliases, same)
 }
 
 func sameWord(a, b string) bool { return strings.EqualFold(plain(a), plain(b)) }

@@ -4,7 +4,6 @@ import (
 	"time"
 
 	"github.com/lastgram/lastgram/agent/api"
-	"github.com/lastgram/lastgram/firmware-bridge/gcode"
 )
 
 // stock is a slot's filament at some point in the queue.
@@ -89,11 +88,9 @@ func (c *Cell) tailG(slot *Slot, reel *api.Reel) float64 {
 
 // jobG is what a need takes from a reel in a slot. A nil reel is a new one.
 func (c *Cell) jobG(need api.Need, slot *Slot, reel *api.Reel) float64 {
-	pool, mm, purgeMM := c.layout.pool(slot.Pool), need.MM, 0.0
-	if need.VolumeMM3 > 0 {
-		mm = need.VolumeMM3 / (1000 * gcode.GramsPerMM(pool.DiameterMM, 1))
-	}
+	pool, mm, purgeMM := c.layout.pool(slot.Pool), 0.0, 0.0
 	for _, printer := range slot.Printers {
+		mm = max(mm, c.lengthMM(need, pool, printer))
 		purgeMM = max(purgeMM, c.layout.printer(printer).PurgeMM)
 	}
 	return round((mm + purgeMM) * pool.gramsPerMM(reel))

@@ -55,7 +55,7 @@ func (t *table) whyClosed() string {
 func (t *table) keepTo(printers []string) {
 	for i, slot := range t.slots {
 		if t.rows[i].LeftOut == "" && !slices.ContainsFunc(printers, slot.feeds) {
-			t.rows[i].LeftOut = "its printer is too busy, or lacks one of the job's filaments"
+			t.rows[i].LeftOut = "its printer is too busy, cannot take the file, or lacks one of the job's filaments"
 		}
 	}
 }

@@ -2,6 +2,7 @@ package jobs
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"path"
 	"strings"
@@ -13,13 +14,15 @@ import (
 
 const maxTextRunes = 100
 
-func orderFor(file string, sub api.Submission) (api.Order, error) {
+func orderFor(ctx context.Context, file string, sub api.Submission) (api.Order, error) {
 	name := cmp.Or(oneLine(path.Base("/"+strings.ReplaceAll(sub.Name, `\`, "/"))), "job")
 	if name == "/" {
 		name = "job"
 	}
-	info, err := jobfile.Scan(file, jobfile.Options{Plate: sub.Plate})
-	if err != nil {
+	info, err := jobfile.ScanContext(ctx, file, jobfile.Options{Plate: sub.Plate})
+	if ctx.Err() != nil {
+		return api.Order{}, ctx.Err()
+	} else if err != nil {
 		return api.Order{}, api.RefusalError(fmt.Sprintf("%s cannot be printed: %v.", name, err))
 	}
 	materials, err := perTool(sub.Material, len(info.Tools))
@@ -30,10 +33,10 @@ func orderFor(file string, sub api.Submission) (api.Order, error) {
 	if err != nil {
 		return api.Order{}, err
 	}
-	order := api.Order{Name: name, Plate: sub.Plate, Seconds: info.Seconds, Commands: info.Commands, Warnings: info.Warnings}
+	order := api.Order{Name: name, Plate: sub.Plate, Seconds: info.Seconds, Commands: info.Commands, Warnings: info.Warnings, Unfit: info.Unfit}
 	for i, t := range info.Tools {
 		order.Needs = append(order.Needs, api.Need{
-			Tool: t.Tool, MM: t.MM, VolumeMM3: t.VolumeMM3, DiameterMM: t.DiameterMM,
+			Tool: t.Tool, MM: t.MM, VolumeMM3: t.VolumeMM3, DiameterMM: t.DiameterMM, FirmwareMM: t.FirmwareMM,
 			Material: cmp.Or(oneLine(materials[i]), oneLine(t.Material)), Colour: cmp.Or(oneLine(colours[i]), oneLine(t.Colour)),
 		})
 	}

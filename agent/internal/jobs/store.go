@@ -22,19 +22,31 @@ import (
 	"github.com/lastgram/lastgram/firmware-bridge/jobfile"
 )
 
+// Cell takes the orders, and knows which files it still needs. A *loop.Loop is one.
+type Cell interface {
+	View() *loop.View
+	Do(context.Context, cell.Input) (job int, err error)
+}
+
 // Store is the jobs folder. Files in it have random names, so nothing that a
 // user types reaches a path.
 type Store struct {
-	dir  string
-	loop *loop.Loop
+	dir       string
+	cell      Cell
+	freeBytes func() int64
+	// checking admits one scan at a time, so that uploads cannot starve a print.
+	checking chan struct{}
 
 	mu       sync.Mutex
 	arriving map[string]bool
 }
 
-// New returns the store in a cell's folder.
-func New(cfg *config.Config, l *loop.Loop) *Store {
-	return &Store{dir: filepath.Join(cfg.Dir, "jobs"), loop: l, arriving: map[string]bool{}}
+// New returns the store in a cell's folder, cleared of what a crash left in it.
+func New(cfg *config.Config, c Cell) *Store {
+	s := &Store{dir: filepath.Join(cfg.Dir, "jobs"), cell: c, checking: make(chan struct{}, 1), arriving: map[string]bool{}}
+	s.freeBytes = func() int64 { return freeBytes(s.dir) }
+	s.prune(keptBytes)
+	return s
 }
 
 // Upload is a file that is on disk but not yet a job. Close it in any case.
@@ -50,9 +62,9 @@ func (s *Store) Receive(from io.Reader) (*Upload, error) {
 	s.arriving[u.file] = true
 	s.mu.Unlock()
 	hash, limited := sha256.New(), &io.LimitedReader{R: from, N: jobfile.MaxBytes + 1}
-	err := os.MkdirAll(s.dir, 0o750)
+	err := durable.MkdirAll(s.dir)
 	if err == nil {
-		err = durable.Copy(filepath.Join(s.dir, u.file), io.TeeReader(limited, hash))
+		err = durable.Copy(filepath.Join(s.dir, u.file), &sparing{store: s, from: io.TeeReader(limited, hash)})
 	}
 	if err != nil {
 		err = fmt.Errorf("the file could not be stored: %w", err)
@@ -69,32 +81,31 @@ func (s *Store) Receive(from io.Reader) (*Upload, error) {
 
 // Submit checks the whole file and queues it. It returns the job's number.
 func (u *Upload) Submit(ctx context.Context, sub api.Submission) (int, error) {
-	order, err := orderFor(filepath.Join(u.store.dir, u.file), sub)
+	select {
+	case u.store.checking <- struct{}{}:
+	case <-ctx.Done():
+		return 0, ctx.Err()
+	}
+	order, err := orderFor(ctx, filepath.Join(u.store.dir, u.file), sub)
+	<-u.store.checking
 	if err != nil {
 		return 0, err
 	}
 	order.File, order.SHA256 = u.file, u.sha256
-	return u.store.loop.Do(ctx, cell.Submit{Order: order, Hold: sub.Hold})
+	return u.store.cell.Do(ctx, cell.Submit{Order: order, Hold: sub.Hold})
 }
 
-// Close deletes every file that no queued or recent job needs, this one included.
+// Close deletes every file that no job needs, this one included.
 func (u *Upload) Close() {
-	s := u.store
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	delete(s.arriving, u.file)
-	needed := s.loop.View().Files
-	entries, _ := os.ReadDir(s.dir) // what is missed goes next time
-	for _, entry := range entries {
-		if name, _, _ := strings.Cut(entry.Name(), "."); !needed[name] && !s.arriving[name] {
-			_ = os.Remove(filepath.Join(s.dir, entry.Name()))
-		}
-	}
+	u.store.mu.Lock()
+	delete(u.store.arriving, u.file)
+	u.store.mu.Unlock()
+	u.store.prune(keptBytes)
 }
 
 // Open streams a job's commands, once its file is known to be the one that was checked.
 func (s *Store) Open(order api.Order) (*jobfile.Reader, error) {
-	path := filepath.Join(s.dir, filepath.Base(order.File))
+	path := s.path(order)
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, fmt.Errorf("the job's file is gone (%w): send it again", err)
@@ -106,3 +117,5 @@ func (s *Store) Open(order api.Order) (*jobfile.Reader, error) {
 	}
 	return jobfile.Open(path, jobfile.Options{Plate: order.Plate})
 }
+
+func (s *Store) path(order api.Order) string { return filepath.Join(s.dir, filepath.Base(order.File)) }

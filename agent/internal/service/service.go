@@ -98,6 +98,11 @@ func (a *Agent) Act(ctx context.Context, action api.Action) error {
 	if action.Do == api.DoSpoolman {
 		return a.spoolman.Pick(ctx, action.Slot, action.Spool)
 	}
+	if action.Do == api.DoRetry {
+		if err := a.Jobs.CheckKept(action.Job); err != nil {
+			return err
+		}
+	}
 	known := a.Loop.View().Printers
 	if action.Do == api.DoStop && action.Printer == "" && len(known) == 1 {
 		action.Printer = known[0].Name
