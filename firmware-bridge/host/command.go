@@ -46,12 +46,16 @@ func (r *run) fit(command []byte) ([]byte, error) {
 func breaksFrame(b byte) bool { return b < ' ' || b > '~' || b == '*' || b == ';' || b == '\\' }
 
 // displayText makes the text of M117 or M118 safe. Some firmware refuses a colon
-// for ever, but M118 needs it to send actions.
-func displayText(command []byte, textAt int, colons bool) []byte {
+// for ever, or reads brackets and quotes as syntax, but M118 needs them to send
+// actions and to name its arguments.
+func displayText(command []byte, textAt int, syntax bool) []byte {
+	const risky, tame = `:()"#`, `.[]'.`
 	text := bytes.Clone(command[:min(len(command), maxCommandBytes)])
 	for i := textAt; i < len(text); i++ {
-		if breaksFrame(text[i]) || text[i] == ':' && !colons {
+		if breaksFrame(text[i]) {
 			text[i] = '.'
+		} else if k := strings.IndexByte(risky, text[i]); k >= 0 && !syntax {
+			text[i] = tame[k]
 		}
 	}
 	// Marlin takes any line that holds this for the command.
@@ -94,6 +98,10 @@ func (r *run) note(command []byte) {
 	switch letter, number, args := gcode.Code(command); {
 	case letter == 'T':
 		r.selected = true
+	case letter == 'M' && (number == 18 || number == 84):
+		if s, ok := gcode.Word(args, 'S'); ok {
+			r.holdsMotors = s == 0
+		}
 	case letter == 'M' && (number == 104 || number == 109):
 		if s, _ := gcode.Word(args, 'S'); s > 0 {
 			r.nozzleC = s

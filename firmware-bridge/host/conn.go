@@ -14,6 +14,7 @@ import (
 
 	"github.com/lastgram/lastgram/firmware-bridge/gcode"
 	"github.com/lastgram/lastgram/firmware-bridge/internal/reply"
+	"github.com/lastgram/lastgram/firmware-bridge/internal/wire"
 )
 
 const pollEvery = 2 * time.Second
@@ -101,7 +102,11 @@ func open(opts Options) (*Conn, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Conn{opts: opts, port: newPort(link, opts.Traffic), probeAfter: slowestProbe}, nil
+	return newConn(link, opts), nil
+}
+
+func newConn(link wire.Conn, opts Options) *Conn {
+	return &Conn{opts: opts, port: newPort(link, opts.Traffic), probeAfter: slowestProbe}
 }
 
 // Recover starts afresh after a fault, as Connect does, but leaves the port

@@ -45,7 +45,7 @@ func (r *run) end(ctx context.Context, cause error) error {
 	if orderly && c.greetings == greeted && r.head.known[2] {
 		tidy = []string{"M107", "G90", r.head.lift(), "M84"}
 	}
-	if r.holdsMotors {
+	if r.holdsMotors && c.runs(gcode.Marlin, gcode.Buddy) {
 		tidy = slices.Insert(tidy, 0, stockMotorTimer)
 	}
 	limit, cancelTidy := context.WithTimeout(context.WithoutCancel(ctx), tidyLimit)
@@ -114,7 +114,7 @@ func (c *Conn) coolInOrder(ctx context.Context, tools map[int]bool) (err error) 
 
 // disarm comes last: until the heaters are known to be off, the timer is a backstop.
 func (c *Conn) disarm(ctx context.Context) {
-	if c.runs(gcode.Marlin) && c.sendAll(ctx, "M85 S0") == nil {
+	if c.runs(gcode.Marlin) && c.setDeadMan(ctx, 0) == nil {
 		_ = c.poll(ctx) // it has M85 sent again if that was lost; a fault will show again
 	}
 }

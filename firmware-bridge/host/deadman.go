@@ -3,14 +3,25 @@ package host
 import (
 	"context"
 	"fmt"
+	"regexp"
 	"time"
 
 	"github.com/lastgram/lastgram/firmware-bridge/gcode"
 )
 
 // deadMan is how long Marlin may stand still before it halts itself, heaters
-// off. Waiting for heat does not count.
-const deadMan = 2 * time.Minute
+// off. Waiting for heat does not count. Before 2.1, its own filament change may.
+const deadMan, oldDeadMan = 2 * time.Minute, 10 * time.Minute
+
+var marlinVersion = regexp.MustCompile(`(?i)^marlin[ _](?:bugfix-|v)?(\d\.\d)\.`)
+
+// oldMarlin is a Marlin not known to be 2.1 or later. In 1.1.9 and early 2.0, M85
+// does not restart the timer, so it would halt a printer that has been standing
+// idle; and moves restart it only while the motors have a timer of their own.
+func (c *Conn) oldMarlin() bool {
+	version := marlinVersion.FindStringSubmatch(c.firmware.Name)
+	return c.runs(gcode.Marlin) && (version == nil || version[1] < "2.1")
+}
 
 // arm sets the dead-man timer; 0 disarms it. Only Marlin is sent it: Prusa's
 // firmwares and Klipper have idle timers of their own, the MK3's M85 would fire
@@ -19,7 +30,29 @@ func (r *run) arm(ctx context.Context, limit time.Duration) error {
 	if !r.c.runs(gcode.Marlin) {
 		return nil
 	}
-	return r.c.sendAll(ctx, fmt.Sprintf("M85 S%.0f", limit.Seconds()))
+	if r.armsLate {
+		r.armed, limit = false, 0
+	}
+	return r.c.setDeadMan(ctx, limit)
+}
+
+// armLate follows each of the job's commands on an old Marlin.
+func (r *run) armLate(ctx context.Context, command []byte) error {
+	letter, number, args := gcode.Code(command)
+	targetC, _ := gcode.Word(args, 'S')
+	restarted := r.head.moved || letter == 'G' && number == 28 || letter == 'M' && (number == 109 || number == 190) && targetC > 0
+	switch {
+	case r.armed && r.holdsMotors:
+		return r.arm(ctx, 0)
+	case !r.armed && !r.holdsMotors && restarted:
+		r.armed = true
+		return r.c.setDeadMan(ctx, oldDeadMan)
+	}
+	return nil
+}
+
+func (c *Conn) setDeadMan(ctx context.Context, limit time.Duration) error {
+	return c.sendAll(ctx, fmt.Sprintf("M85 S%.0f", limit.Seconds()))
 }
 
 // sendGuarded lets the dead-man timer allow for a command that rightly keeps the motors still.

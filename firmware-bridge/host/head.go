@@ -18,16 +18,18 @@ type head struct {
 	known       [3]bool
 	mmPerMinute float64
 	inches      bool
+	moved       bool    // the latest command is sure to have turned a motor
 	plannedS    float64 // a fading sum of the latest moves' times
 }
 
 func (h *head) follow(command []byte, relative bool, fedMM float64) {
 	letter, number, args := gcode.Code(command)
-	switch {
+	switch h.moved = false; {
 	case letter == 'G' && (number <= 3 || number == 5):
 		h.move(args, relative, fedMM)
 	case letter == 'G' && number == 92:
 		h.aim(args, false)
+		h.moved = false
 	case letter == 'G' && (number == 20 || number == 21):
 		h.inches, h.known = number == 20, [3]bool{}
 	case paceOf(command) > heating:
@@ -54,6 +56,7 @@ func (h *head) aim(args []byte, relative bool) float64 {
 			if relative {
 				to += h.at[i]
 			}
+			h.moved = h.moved || h.known[i] && math.Abs(to-h.at[i]) > 0.1
 			squared += (to - h.at[i]) * (to - h.at[i])
 			h.at[i], h.known[i] = to, (h.known[i] || !relative) && !h.inches
 		}

@@ -81,9 +81,9 @@ func (r *run) followPause(ctx context.Context) (err error) {
 func (r *run) park(ctx context.Context) error {
 	c, was := r.c, r.head
 	away, back := []string{"M400"}, r.modes()
-	if c.runs(gcode.Marlin, gcode.Buddy) {
+	if c.runs(gcode.Marlin, gcode.Buddy) && !r.holdsMotors {
 		// Otherwise the motors let go after two minutes, and the position is lost.
-		away, back, r.holdsMotors = append(away, "M84 S0"), append(back, stockMotorTimer), true
+		away, back = append(away, "M84 S0"), append(back, stockMotorTimer)
 	}
 	if r.loaded {
 		away = append(away, "M83", fmt.Sprintf("G1 E-%d F1800", retractMM))

@@ -10,7 +10,11 @@ import (
 	"github.com/lastgram/lastgram/firmware-bridge/gcode"
 )
 
-const progressEvery = 500 * time.Millisecond
+const (
+	progressEvery = 500 * time.Millisecond
+	// A link is called bad at this resend rate, over at least so many lines.
+	badLinkRate, badLinkLines = 0.05, 200
+)
 
 // Commands is a job's G-code, one command at a time and without comments,
 // ending in io.EOF. A jobfile.Reader is one.
@@ -56,6 +60,7 @@ type run struct {
 	selected, loaded   bool
 	parked, resumeDue  bool
 	holdsMotors        bool
+	armsLate, armed    bool
 	cancelledAtPrinter bool
 
 	// The nozzle's latest target, and the one at which it last extruded.
@@ -78,6 +83,10 @@ func (c *Conn) Print(ctx context.Context, job Job) Result {
 	defer job.Control.conn.Store(nil)
 	r := &run{Job: job, c: c, heated: map[int]bool{}, warned: map[string]bool{}}
 	err := r.prepare(ctx)
+	// A board may announce itself twice, and so far nothing is lost.
+	for tries := 0; errors.Is(err, errRebooted) && tries < greetTries; tries++ {
+		err = r.prepare(ctx)
+	}
 	if err == nil {
 		err = r.stream(ctx)
 	}
@@ -102,7 +111,7 @@ func (r *run) prepare(ctx context.Context) error {
 	}
 	// What was asked of the host before this job is not about it.
 	c.job, c.panel = r, panel{}
-	r.meter.Firmware = c.firmware.Family
+	r.meter.Firmware, r.armsLate = c.firmware.Family, c.oldMarlin()
 	if err := c.poll(ctx); err != nil {
 		return err
 	}
@@ -150,6 +159,9 @@ func (r *run) between(ctx context.Context) error {
 		r.toldAt = time.Now()
 		r.count()
 		c.publish()
+		if c.window.sent >= badLinkLines && c.window.resendRate() > badLinkRate {
+			r.warn("More than one line in twenty is lost or damaged: use a short, shielded cable, away from the motors' wires.")
+		}
 	}
 	return err
 }
@@ -189,6 +201,9 @@ func (r *run) print(ctx context.Context, command []byte) error {
 	}
 	if letter, number, _ := gcode.Code(command); r.unknown && letter == 'M' && paceOf(command) >= onPerson {
 		r.lacksPause(fmt.Sprintf("M%d", number))
+	}
+	if r.armsLate {
+		return r.armLate(ctx, command)
 	}
 	return nil
 }

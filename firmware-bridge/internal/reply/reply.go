@@ -68,8 +68,8 @@ func Parse(line []byte) Reply {
 	case Resend:
 		r.Number = firstNumber(lower)
 	case Refusal:
-		_, after, _ := strings.Cut(lower, "last line")
-		r.Number = firstNumber(after)
+		// The reason before it may read "is not Last Line Number+1".
+		r.Number = firstNumber(lower[strings.LastIndex(lower, "last line"):])
 	case Action:
 		r.Text = strings.TrimSpace(r.Text[strings.Index(lower, "action:")+len("action:"):])
 	}
