@@ -121,8 +121,7 @@ func (c *Conn) Recover(ctx context.Context) error {
 	if err := c.handshake(ctx, true); err != nil {
 		return err
 	}
-	// From here on the heaters matter more than the caller's hurry.
-	limit, cancel := context.WithTimeout(context.WithoutCancel(ctx), hurriedEnd)
+	limit, cancel := coolingTime(ctx)
 	defer cancel()
 	if err := c.coolDown(limit, nil, nil); err != nil {
 		return err

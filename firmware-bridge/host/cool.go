@@ -19,20 +19,31 @@ const (
 	tidyLimit              = 5 * time.Second
 	replyWait              = time.Second
 	coolTries              = 3
+	// coolingProbe lets a few lost lines be made good within hurriedEnd.
+	coolingProbe = 100 * time.Millisecond
 )
 
-// end turns the heaters off after a job that ended with cause, and tidies up.
-func (r *run) end(ctx context.Context, cause error) error {
-	c := r.c
+// coolingTime outlasts ctx, since the heaters matter more than the caller's hurry.
+func coolingTime(ctx context.Context) (context.Context, func()) {
 	limit, cancel := context.WithTimeout(context.WithoutCancel(ctx), patientEnd)
-	defer cancel()
-	defer context.AfterFunc(ctx, func() {
+	stop := context.AfterFunc(ctx, func() {
 		select {
 		case <-limit.Done():
 		case <-time.After(hurriedEnd):
 			cancel()
 		}
-	})()
+	})
+	return limit, func() {
+		stop()
+		cancel()
+	}
+}
+
+// end turns the heaters off after a job that ended with cause, and tidies up.
+func (r *run) end(ctx context.Context, cause error) error {
+	c := r.c
+	limit, cancel := coolingTime(ctx)
+	defer cancel()
 	// Moves that an MK3 has taken back are not worth making now.
 	c.adrift = c.adrift || cause != nil && c.window.top-c.window.next > maxEchoes
 	// After a fault the nozzle's position is in doubt, and nothing more moves.
@@ -87,6 +98,8 @@ func (c *Conn) coolDown(ctx context.Context, cause error, tools map[int]bool) er
 func (c *Conn) coolInOrder(ctx context.Context, tools map[int]bool) (err error) {
 	w := &c.wait
 	w.hurried = true
+	defer func(usual time.Duration) { c.probeAfter = usual }(c.probeAfter)
+	c.probeAfter = min(c.probeAfter, coolingProbe)
 	// M108 would set a filament change going, with someone's hands at the nozzle.
 	if c.down == nil && !c.stopped.Load() && !c.window.settled() && c.takesM108() && (w.pace == heating || w.pace == onPerson || w.heatWait && w.pace != changing) {
 		_ = c.sendBare("M108") // a lost port shows in the next step

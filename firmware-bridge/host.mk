@@ -1,0 +1,15 @@
+.PHONY: bench-host fuzz-host soak
+
+bench: bench-host
+bench-host:
+	go test ./cmd/lastgram -run '^$$' -bench PrintBesidePrintcore -benchtime 1x
+
+fuzz: fuzz-host
+fuzz-host:
+	go test ./firmware-bridge/internal/reply -run '^$$' -fuzz FuzzParse -fuzztime 1m
+	go test ./firmware-bridge/host -run '^$$' -fuzz FuzzReplies -fuzztime 1m -fuzzminimizetime 2s
+	go test ./firmware-bridge/host -run '^$$' -fuzz FuzzCommands -fuzztime 1m -fuzzminimizetime 2s
+
+# A million lines to each firmware that checks line numbers, over a link that spoils 1% of them.
+soak:
+	go test ./firmware-bridge/host -run NoisyPseudoTerminal -soak 1000000 -parallel 4 -timeout 2h -v
