@@ -12,8 +12,8 @@ import (
 const BareG = 45
 
 const (
-	// sigmas makes a bound that holds 199 times in 200.
-	sigmas = 2.8
+	// sigmas makes a bound that holds 997 times in 1000, which leaves room for a zero that is a little off.
+	sigmas = 3
 	// overload is the share of its capacity that a load cell bears unharmed.
 	overload = 1.2
 	// belowEmptyG is further than a zero drifts.
@@ -65,6 +65,9 @@ type Reading struct {
 	Grams, ErrorG float64
 	// Bare means that nothing is on the scale, which shows before it has settled.
 	Bare bool
+	// LiftedG, on a bare scale that has settled, is the weight that just came off, or 0.
+	// It is the difference of two readings, so the zero's drift is not in it.
+	LiftedG float64
 	// Calm means that nothing has happened for a while, so a sample a second will do.
 	Calm  bool
 	Fault string
@@ -76,6 +79,7 @@ type Weigher struct {
 	window window
 	zero   zero
 	linger linger
+	lift   lift
 
 	printing                   bool
 	rest                       *plateau // the weight, while the scale is at rest
@@ -112,7 +116,7 @@ func NewWeigher(limits Limits, zeroAge time.Duration) *Weigher {
 func (w *Weigher) Restart() {
 	w.window.clear()
 	w.zero.loseSight()
-	w.rest, w.bare, w.noisy, w.restless = nil, streak{}, streak{}, streak{}
+	w.rest, w.lift, w.bare, w.noisy, w.restless = nil, lift{}, streak{}, streak{}, streak{}
 }
 
 // Zero is how far the zero has been followed from the calibrated one, and how long ago it was last checked.
@@ -173,7 +177,8 @@ func (w *Weigher) atRest(s Sample) Reading {
 	r := Reading{Bare: w.bare.lasted(2, confirmAfter)}
 	w.zero.watch(w.window.level(3))
 	w.linger.watch(s.At, w.window.level(3), r.Bare, w.rest != nil)
-	w.noisy.add(s.At, w.window.noiseG > maxNoiseG)
+	// The fault ends at a lower noise than it begins at, so that it does not flap.
+	w.noisy.add(s.At, w.window.noiseG > maxNoiseG || w.noisy.lasted(20, noisyFor) && w.window.noiseG > maxNoiseG*2/3)
 	w.restless.add(s.At, w.rest == nil)
 	switch {
 	case w.noisy.lasted(20, noisyFor):
@@ -187,6 +192,7 @@ func (w *Weigher) atRest(s Sample) Reading {
 		return r
 	}
 	r.Bare = w.rest.grams-w.zero.offsetG < BareG
+	r.LiftedG = w.lift.rest(s.At, w.rest.grams, r.Bare)
 	if w.rest.sure() {
 		w.zero.rest(w.rest.grams)
 		if s.Empty && r.Bare && w.rest.span >= longRest {

@@ -28,6 +28,7 @@ type window struct {
 	// bends are second differences, which measure noise and ignore a slope.
 	bends, sorted []float64
 	noiseG        float64
+	spreadG       float64 // what that noise can add to one sample
 	scratch       []float64
 }
 
@@ -61,6 +62,7 @@ func (w *window) add(p point, learnNoise bool) {
 	w.bends, w.sorted = append(w.bends, bend), slices.Insert(w.sorted, place, bend)
 	// For normal noise, the median bend is 0.674 √6 deviations.
 	w.noiseG = w.sorted[(len(w.sorted)-1)/2] / 1.652
+	w.spreadG = 4.5 * min(w.noiseG, maxNoiseG)
 }
 
 // level is the median of the last n samples.
@@ -75,7 +77,7 @@ func (w *window) level(n int) float64 {
 
 // agrees reports whether noise could make one sample of a weight.
 func (w *window) agrees(sampleG, grams float64) bool {
-	return math.Abs(sampleG-grams) <= 1.5+4.5*min(w.noiseG, maxNoiseG)
+	return math.Abs(sampleG-grams) <= 1.5+w.spreadG
 }
 
 // near reports whether the latest samples, but for a glitch, are still of a weight.
@@ -131,7 +133,7 @@ func (w *window) fit(run []point, level float64) (l line) {
 	for _, p := range run {
 		if w.agrees(p.grams, level) {
 			l.n, l.span = l.n+1, p.at-run[0].at
-			t, g := l.span.Seconds(), p.grams-level
+			t, g := float64(l.span)*1e-9, p.grams-level
 			st, sg, stt, stg, sgg = st+t, sg+g, stt+t*t, stg+t*g, sgg+g*g
 		}
 	}

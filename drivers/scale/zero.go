@@ -87,6 +87,22 @@ func (z *zero) follow(grams, boundG float64) {
 	z.age = 0
 }
 
+// lift remembers the last load at rest, to set against the empty scale that follows.
+type lift struct {
+	at             time.Duration
+	loadG, liftedG float64
+}
+
+func (l *lift) rest(now time.Duration, grams float64, bare bool) (liftedG float64) {
+	const freshFor = 2 * time.Minute
+	if !bare {
+		*l = lift{at: now, loadG: grams}
+	} else if l.loadG != 0 && now-l.at <= freshFor {
+		l.liftedG = l.loadG - grams
+	}
+	return l.liftedG
+}
+
 // linger counts the unloadings after which weight took its time to go.
 type linger struct {
 	loaded, timing bool

@@ -32,6 +32,8 @@ type ScaleReport struct {
 	api.Reading
 	// Bare means that nothing is on the scale, though it may not have settled yet.
 	Bare bool
+	// LiftedG is the weight that just came off a bare scale, free of drift, or 0.
+	LiftedG float64
 	// Doubtful means that what is on the scale may be a test weight, so only a
 	// person can call it a reel.
 	Doubtful bool

@@ -24,7 +24,9 @@ type tracking struct {
 	watched bool
 	// spoolSeen is set while an empty spool, already weighed, lies on the scale.
 	spoolSeen bool
-	print     printWatch
+	// lifted is the reel that was seen to come off, while the scale stays bare.
+	lifted int
+	print  printWatch
 }
 
 // settled returns a slot's reading if it is of a reel at rest, and no older than the cell wants.
@@ -83,17 +85,33 @@ func (c *Cell) trackReels() {
 		case c.bare(slot):
 			live.watched, live.spoolSeen = true, false
 			if reel != nil {
+				live.lifted = reel.ID
 				c.emit(reelEvent(api.ReelRemoved, reel))
 			}
+			c.weighLifted(slot)
 		case !settled:
 		case c.stillThere(slot, r):
 			c.reweigh(reel, r, live.watched)
 			live.watched = true
 		default:
+			live.lifted = 0
 			if q := c.examine(slot, r); q != nil && q.sure {
 				c.identify(slot, r, q.choices[0].Action)
 			}
 		}
+	}
+}
+
+// weighLifted takes the zero's drift out of a reel that has just come off, and so out of the waste.
+func (c *Cell) weighLifted(slot *Slot) {
+	live := c.scales[slot.Name]
+	reel, liftedG := c.books.Reels[live.lifted], live.report.LiftedG
+	if reel == nil || !reel.Shelf || reel.Slot != slot.Name || reel.Unweighed != nil || liftedG == 0 {
+		return
+	}
+	// A wider gap is not drift, but a hand that was on the reel.
+	if gapG := math.Abs(liftedG - reel.GrossG); gapG > 1 && gapG <= reel.ErrorG+live.report.ErrorG {
+		c.weigh(reel, api.Reading{GrossG: liftedG, ErrorG: reel.ErrorG})
 	}
 }
 

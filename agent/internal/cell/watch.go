@@ -14,6 +14,9 @@ type printWatch struct {
 	job int
 	// pullsDown is set once drag has been seen to add weight. It then hides no filament.
 	pullsDown bool
+	// liftG is the most that drag took off the reading early in the print, if that was seen.
+	liftG    float64
+	liftSeen bool
 	// jamAtG is what had been extruded when a fresh reading was asked for.
 	jamAtG float64
 	// short is set, with what had been extruded and lost, when the reel first seemed too short.
@@ -40,13 +43,26 @@ func (c *Cell) watchPrints() {
 		if r := live.report; r.State == api.ScalePrinting && r.Epoch == live.epoch {
 			seemsLostG, boundG := reel.GrossG-r.GrossG, r.ErrorG+reel.ErrorG+slackG
 			c.watchForJam(slot, job, printedG, seemsLostG, boundG)
-			if w.pullsDown = w.pullsDown || -seemsLostG > 2*reel.ErrorG+slackG; w.pullsDown {
-				boundG = 2*reel.ErrorG + slackG
-			}
-			lostG = max(lostG, seemsLostG-boundG)
+			lostG = max(lostG, seemsLostG-min(boundG, w.mostLift(printedG, seemsLostG, r.ErrorG, 2*reel.ErrorG+slackG)))
 		}
 		c.watchForRunOut(slot, job, printedG, lostG)
 	}
+}
+
+// mostLift bounds how much of what the reel seems to have lost is only drag. The
+// whole bound would hide a run-out until too late, so this goes by how the print began.
+func (w *printWatch) mostLift(printedG, seemsLostG, dragBoundG, restBoundG float64) float64 {
+	const fromG, untilG = 5, 60
+	if printedG <= untilG {
+		w.liftG, w.liftSeen = max(w.liftG, seemsLostG-printedG), w.liftSeen || printedG >= fromG
+	}
+	switch w.pullsDown = w.pullsDown || -seemsLostG > restBoundG; {
+	case w.pullsDown:
+		return restBoundG
+	case w.liftSeen:
+		return restBoundG + 1.5*w.liftG + dragBoundG/3
+	}
+	return restBoundG + dragBoundG
 }
 
 func (c *Cell) watchForJam(slot *Slot, job *api.Job, printedG, lostG, boundG float64) {

@@ -109,7 +109,7 @@ func (g *gauge) update(at time.Duration, epoch int) (changed bool) {
 	case r.State == scale.Faulty:
 		next.State, next.Fault = api.ScaleFault, r.Fault
 	case r.State == scale.Settled:
-		next.Reading, next.State = weight, api.ScaleSettled
+		next.Reading, next.State, next.LiftedG = weight, api.ScaleSettled, math.Round(2*r.LiftedG)/2
 	case r.State == scale.Printing:
 		next.Reading, next.State = weight, api.ScalePrinting
 	case old.State == api.ScaleFault && !r.Bare:
@@ -123,6 +123,9 @@ func (g *gauge) update(at time.Duration, epoch int) (changed bool) {
 	same := next
 	if math.Abs(next.GrossG-old.GrossG) < max(1, next.ErrorG/16) && next.ErrorG <= old.ErrorG && next.ErrorG > old.ErrorG-2 {
 		same.GrossG, same.ErrorG = old.GrossG, old.ErrorG
+	}
+	if math.Abs(next.LiftedG-old.LiftedG) < 1 {
+		same.LiftedG = old.LiftedG
 	}
 	if same == old {
 		return false

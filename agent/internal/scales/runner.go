@@ -50,23 +50,31 @@ func newRunner(cfg *config.Config, slot *config.Slot, rack *rack, to link) *runn
 
 func (r *runner) run(ctx context.Context) {
 	defer close(r.stopped)
+	r.begin()
+	for ctx.Err() == nil {
+		r.rest(ctx, r.turn(ctx))
+	}
+}
+
+func (r *runner) begin() {
 	r.start = r.clock.Now()
 	r.load()
-	for ctx.Err() == nil {
-		_, err := r.sample(ctx)
-		var rest time.Duration
-		switch g := r.gauge; {
-		case err != nil && g.reading.State == scale.Faulty && !errors.Is(err, drivers.ErrDropped):
-			rest = retryEvery
-		case r.watchers.any():
-		case g.uncalibrated != nil && err == nil:
-			rest = retryEvery
-			r.load()
-		case g.reading.Calm:
-			rest = calmEvery
-		}
-		r.rest(ctx, rest)
+}
+
+// turn takes a sample, and says how long to rest before the next.
+func (r *runner) turn(ctx context.Context) time.Duration {
+	_, err := r.sample(ctx)
+	switch g := r.gauge; {
+	case err != nil && g.reading.State == scale.Faulty && !errors.Is(err, drivers.ErrDropped):
+		return retryEvery
+	case r.watchers.any():
+	case g.uncalibrated != nil && err == nil:
+		r.load()
+		return retryEvery
+	case g.reading.Calm:
+		return calmEvery
 	}
+	return 0
 }
 
 // rest sleeps, unless there is a step of a calibration to take.
@@ -91,7 +99,7 @@ func (r *runner) load() {
 		r.gauge.uncalibrated = err
 		return
 	}
-	age := time.Since(c.Checked)
+	age := r.clock.Now().Sub(c.Checked)
 	if c.Checked.IsZero() || age < 0 {
 		age = unknownZeroAge
 	}
@@ -140,7 +148,7 @@ func (r *runner) keepZero() {
 	switch reading := r.gauge.reading; {
 	case reading.State != scale.Settled:
 	case reading.Bare && age == 0:
-		r.zeroChecked = time.Now()
+		r.zeroChecked = r.clock.Now().UTC().Truncate(time.Second)
 	case !reading.Bare && !r.zeroChecked.IsZero():
 		c := r.gauge.calibration
 		c.FollowedG, c.Checked, r.zeroChecked = c.FollowedG+followedG, r.zeroChecked, time.Time{}

@@ -122,7 +122,7 @@ func (r *runner) calibrate(ctx context.Context, grams float64) (api.ScaleResult,
 }
 
 func (r *runner) store(c scale.Calibration) error {
-	c.Checked = time.Now().UTC().Truncate(time.Second)
+	c.Checked = r.clock.Now().UTC().Truncate(time.Second)
 	if err := SaveCalibration(r.dir, r.slot.Name, c); err != nil {
 		return err
 	}

@@ -36,28 +36,99 @@ func (t *thinner) flush() {
 }
 
 // stuckWatch stands in for the drivers' check on counts. A recording may have
-// been rounded, so equal samples count only where there has been noise.
+// been rounded, so equal samples count only in one that has shown noise. They
+// are held back until that is decided, so a stuck value never becomes a weight.
 type stuckWatch struct {
-	lastG, stepG float64
-	from         time.Duration
-	repeats      int
-	// jitter is the recent share of samples at rest that turned back on the one
-	// before. Noise does that two times in three; a slope or a rounded weight hardly ever.
-	jitter, jitterBefore float64
+	next  func(scale.Sample)
+	fault func(scale.Sample)
+
+	last  scale.Sample
+	stepG float64
+	held  []scale.Sample
+	stuck bool
+	// Of the samples at rest, how many turned back on the one before, and how many
+	// repeated it. Noise turns two times in three; a slope or a rounded weight hardly ever.
+	samples, turns, repeats float64
+	// run counts repeats that were let through. After many, the recording is known
+	// to be without noise: under a load, or only when empty, as on a scale that zeroes itself.
+	run                   int
+	exact, exactWhenEmpty bool
 }
 
-func (w *stuckWatch) add(s scale.Sample) (stuck bool) {
-	const enough, lasting, noiseG = 30, 10 * time.Second, 10
-	stepG := s.Grams - w.lastG
-	if !s.Printing {
-		w.jitter -= w.jitter / enough
-		if stepG*w.stepG < 0 && math.Abs(stepG) < noiseG {
-			w.jitter += 1.0 / enough
+func (w *stuckWatch) add(s scale.Sample) {
+	const leastSamples, leastRepeats, lasting, mostHeld = 10, 10, 2 * time.Second, 1000
+	noisy := w.samples >= leastSamples && w.turns > w.samples/3 && !w.exact && (!w.exactWhenEmpty || s.Grams >= scale.BareG)
+	if s.Grams != w.last.Grams || !noisy {
+		w.flush()
+		w.pass(s)
+		return
+	}
+	if w.stuck {
+		w.fault(s)
+		return
+	}
+	w.held = append(w.held, s)
+	// Where the rounding is coarse, a run must be longer before chance cannot explain it.
+	enough := max(leastRepeats, -40/math.Log((w.repeats+1)/w.samples))
+	if n := len(w.held); float64(n) >= enough && s.At-w.last.At >= lasting || n == mostHeld {
+		w.held, w.stuck = w.held[:0], true
+		w.fault(s)
+	}
+}
+
+func (w *stuckWatch) flush() {
+	for _, s := range w.held {
+		w.pass(s)
+	}
+	w.held, w.stuck = w.held[:0], false
+}
+
+func (w *stuckWatch) pass(s scale.Sample) {
+	const longRun = 20
+	stepG := s.Grams - w.last.Grams
+	if w.run++; stepG != 0 {
+		w.run = 0
+	} else if w.run == longRun {
+		w.exact, w.exactWhenEmpty = w.exact || s.Grams >= scale.BareG, true
+	}
+	if !s.Printing && !math.IsNaN(stepG) {
+		if w.samples++; stepG == 0 {
+			w.repeats++
+		} else if stepG*w.stepG < 0 {
+			w.turns++
 		}
 	}
-	w.lastG, w.stepG = s.Grams, stepG
-	if w.repeats++; stepG != 0 {
-		w.from, w.repeats, w.jitterBefore = s.At, 0, w.jitter
+	w.last, w.stepG = s, stepG
+	w.next(s)
+}
+
+// gapWatch finds where samples are missing. It holds one back, since a long
+// wait may be the first of a slower rate.
+type gapWatch struct {
+	next func(scale.Sample)
+	gap  func(from, to time.Duration)
+
+	held         scale.Sample
+	samples      int
+	wait, before time.Duration // for the held sample, and for the one before it
+}
+
+func (w *gapWatch) add(s scale.Sample) {
+	var after time.Duration
+	if w.samples > 0 {
+		after = s.At - w.held.At
+		w.release(after)
 	}
-	return w.jitterBefore > 0.45 && w.repeats >= enough && s.At-w.from >= lasting && math.Abs(s.Grams) >= scale.BareG
+	w.held, w.before, w.wait = s, w.wait, after
+	w.samples = min(w.samples+1, 3)
+}
+
+func (w *gapWatch) release(after time.Duration) {
+	const missed = 10
+	if w.samples == 3 && w.wait > blindAfter && w.wait/missed > max(w.before, after) {
+		w.gap(w.held.At-w.wait, w.held.At)
+	}
+	if w.samples > 0 {
+		w.next(w.held)
+	}
 }

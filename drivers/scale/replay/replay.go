@@ -3,6 +3,7 @@
 package replay
 
 import (
+	"fmt"
 	"io"
 	"math"
 	"time"
@@ -43,13 +44,22 @@ const (
 // Run reads a CSV of seconds, gross grams and, optionally, printing (0 or 1),
 // as a logger or a spreadsheet saves it. Its zero is taken to be fresh.
 func Run(recording io.Reader, limits scale.Limits) ([]Event, error) {
-	s := story{weigher: scale.NewWeigher(limits, 0)}
-	thin := thinner{next: s.add}
+	s := story{weigher: scale.NewWeigher(limits, 0), dragG: limits.DragG}
+	stuck := stuckWatch{next: s.add, fault: func(sample scale.Sample) {
+		s.interrupt(sample.At, "the reading is stuck at one value: check the load cell's wires and the chip's supply")
+	}}
+	gaps := gapWatch{next: stuck.add, gap: func(from, to time.Duration) {
+		stuck.flush()
+		s.interrupt(from+blindAfter, fmt.Sprintf("there are no samples for %.0f s: check the scale's wiring, and whatever recorded it", (to-from).Seconds()))
+	}}
+	thin := thinner{next: gaps.add}
 	origin, err := read(recording, thin.add)
 	if err != nil {
 		return nil, err
 	}
 	thin.flush()
+	gaps.release(0)
+	stuck.flush()
 	s.believe()
 	for i := range s.events {
 		s.events[i].Seconds = math.Round(1000*(origin+s.events[i].Seconds)) / 1000
@@ -60,7 +70,7 @@ func Run(recording io.Reader, limits scale.Limits) ([]Event, error) {
 // story turns readings into events.
 type story struct {
 	weigher *scale.Weigher
-	stuck   stuckWatch
+	dragG   float64
 	events  []Event
 	last    scale.Sample
 
@@ -76,37 +86,47 @@ func (s *story) add(sample scale.Sample) {
 	s.blind = s.blind || sample.At-s.last.At > blindAfter && s.dips == 0
 	s.last, sample.Empty = sample, !s.loaded
 	r := s.weigher.Add(sample)
-	if s.stuck.add(sample) {
-		s.weigher.Restart()
-		r = scale.Reading{State: scale.Faulty, Fault: "the reading is stuck at one value: check the load cell's wires and the chip's supply"}
-	}
 	now := Event{Seconds: sample.At.Seconds(), Grams: math.Round(100*r.Grams) / 100, ErrorG: math.Ceil(100*r.ErrorG) / 100}
 	if s.loaded && !sample.Printing && math.Abs(sample.Grams) < scale.BareG {
 		s.dips++
 	}
-	if s.doubted != nil && (sample.Printing || r.Bare || now.Seconds-s.doubted.Seconds >= leanFor.Seconds()) {
-		if r.Bare && now.Seconds-s.doubted.Seconds < leanFor.Seconds() {
-			s.doubted = nil // it was a hand, about to lift the reel
-		}
+	switch {
+	case s.doubted == nil:
+	case now.Seconds-s.doubted.Seconds >= leanFor.Seconds():
+		s.believe()
+	case r.Bare, sample.Printing && math.Abs(s.doubted.Grams-s.weight.Grams) <= s.dragG:
+		s.doubted = nil // it was a hand about to lift the reel, or the printer's first pull
+	case sample.Printing:
 		s.believe()
 	}
 	if r.Bare && s.loaded {
 		s.loaded = false
 		s.emit(Removed, now)
 	}
-	switch {
-	case r.State == scale.Faulty:
-		if !s.faulty {
-			s.emit(Fault, Event{Seconds: now.Seconds, Fault: r.Fault})
-		}
-		s.faulty, s.disturbed, s.blind, s.doubted = true, true, true, nil
-	case r.State == scale.Settled:
+	s.printed = s.printed || sample.Printing
+	switch r.State {
+	case scale.Faulty:
+		s.fault(sample.At, r.Fault)
+	case scale.Settled:
 		s.faulty = false
 		s.settle(now, r.Bare)
 	default:
-		s.known = s.known || r.Bare
-		s.disturbed, s.printed = true, s.printed || sample.Printing
+		s.known, s.disturbed, s.faulty = s.known || r.Bare, true, s.faulty && r.State != scale.Printing
 	}
+}
+
+// fault is told once, until the scale weighs again.
+func (s *story) fault(at time.Duration, cause string) {
+	if !s.faulty {
+		s.emit(Fault, Event{Seconds: at.Seconds(), Fault: cause})
+	}
+	s.faulty, s.disturbed, s.blind, s.doubted = true, true, true, nil
+}
+
+// interrupt is a fault that the weigher cannot see for itself.
+func (s *story) interrupt(at time.Duration, cause string) {
+	s.weigher.Restart()
+	s.fault(at, cause)
 }
 
 func (s *story) settle(now Event, bare bool) {
