@@ -17,33 +17,47 @@ func industrial() filament {
 	return filament{Pool: "white-pc", Material: "PC", Colour: "white", DiameterMM: 1.75, Density: 1.2}
 }
 
-// slicedFile is a user's file, with a filament for each of its tools.
+// slicedFile is one plate of a user's file, with a filament for each of its tools.
 type slicedFile struct {
 	path      string
+	plate     int
+	firmware  string // empty for Marlin
 	filaments []filament
 }
 
 func scanFiles(paths []string) ([]slicedFile, error) {
 	var files []slicedFile
 	for _, path := range paths {
-		info, err := jobfile.Scan(path, jobfile.Options{})
+		plates, err := jobfile.Plates(path)
+		for i := 0; err == nil && i < len(plates); i++ {
+			var file slicedFile
+			file, err = scanPlate(path, plates[i])
+			files = append(files, file)
+		}
 		if err != nil {
 			return nil, fmt.Errorf("%s cannot be printed: %w", path, err)
 		}
-		file := slicedFile{path: path}
-		for _, t := range info.Tools {
-			f := filament{Material: word(t.Material, "PLA"), Colour: word(t.Colour, "natural"), DiameterMM: 1.75, Density: 1.24}
-			if t.DiameterMM > 2.3 {
-				f.DiameterMM = 2.85
-			}
-			if t.Density >= 0.3 && t.Density <= 10 {
-				f.Density = t.Density
-			}
-			file.filaments = append(file.filaments, f)
-		}
-		files = append(files, file)
 	}
 	return files, nil
+}
+
+func scanPlate(path string, plate int) (slicedFile, error) {
+	info, err := jobfile.Scan(path, jobfile.Options{Plate: plate})
+	file := slicedFile{path: path, plate: plate}
+	if info.Firmware != gcode.Marlin.Key() {
+		file.firmware = info.Firmware
+	}
+	for _, t := range info.Tools {
+		f := filament{Material: word(t.Material, "PLA"), Colour: word(t.Colour, "natural"), DiameterMM: 1.75, Density: 1.24}
+		if t.DiameterMM > 2.3 {
+			f.DiameterMM = 2.85
+		}
+		if t.Density >= 0.3 && t.Density <= 10 {
+			f.Density = t.Density
+		}
+		file.filaments = append(file.filaments, f)
+	}
+	return file, err
 }
 
 // word reduces what a file calls its filament to something that a list can carry.
@@ -73,7 +87,7 @@ func (w *world) furnishIndustrial() error {
 }
 
 // furnishFor gives one printer a reel for each tool of a file: the first, from
-// that number on, with room for them.
+// that number on, that has the file's firmware and room for them.
 func (w *world) furnishFor(file slicedFile, firstPrinter int) error {
 	for n := firstPrinter; ; n++ {
 		printer, wanted := "p"+strconv.Itoa(n), map[string]int{}
@@ -84,7 +98,11 @@ func (w *world) furnishFor(file slicedFile, firstPrinter int) error {
 				lacking = append(lacking, pool)
 			}
 		}
-		if has := w.slotsIn("", printer); has == 0 || has+len(lacking) <= gcode.MaxTools {
+		has := w.slotsIn("", printer)
+		if has == 0 && file.firmware != "" {
+			w.Firmwares[printer] = file.firmware
+		}
+		if has == 0 || w.Firmwares[printer] == file.firmware && has+len(lacking) <= gcode.MaxTools {
 			return w.addSlots(printer, lacking...)
 		}
 	}

@@ -5,14 +5,18 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log/slog"
 	"net"
 	"net/http"
+	"os"
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/lastgram/lastgram/agent/demo/internal/fleet"
 	"github.com/lastgram/lastgram/agent/internal/access"
 	"github.com/lastgram/lastgram/agent/internal/cell"
 	"github.com/lastgram/lastgram/agent/internal/config"
+	"github.com/lastgram/lastgram/agent/monitor"
 )
 
 // monitorPath is relative to the agent's page. One address and one login serve both.
@@ -49,6 +53,8 @@ func Serve(ctx context.Context, opts Options, site Site) (err error) {
 		return err
 	}
 	defer listener.Close()
+	// Somebody's own broker gets the one cell that they asked for, and no made-up fleet.
+	withFleet := opts.Broker == ""
 	cleanUp, err := opts.fillIn()
 	if err != nil {
 		return err
@@ -59,18 +65,40 @@ func Serve(ctx context.Context, opts Options, site Site) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, s.close()) }()
+	// The cells have all the events, so the monitor need keep nothing between runs.
+	monitorDir, err := os.MkdirTemp("", "lastgram-demo-monitor-")
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, os.RemoveAll(monitorDir)) }()
+	m, err := monitor.Open(monitor.Options{Broker: opts.Broker, Dir: monitorDir, Login: site.APIKey != "", Log: slog.New(slog.DiscardHandler)})
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, m.Close()) }()
 
 	parts, running := errgroup.WithContext(ctx)
+	parts.Go(func() error { return m.Run(running) })
 	room := newShowroom(s)
 	parts.Go(func() error {
 		if err := room.open(running, files, opts.Jobs); err != nil {
 			return err
 		}
+		if withFleet {
+			others, err := fleet.Open(running, opts.Broker, opts.Seed, m.Receive)
+			if err != nil {
+				return err
+			}
+			parts.Go(func() error {
+				others.Run(running)
+				return nil
+			})
+		}
 		if err := site.announce(listener); err != nil {
 			return err
 		}
 		parts.Go(func() error { return room.tend(running) })
-		return access.Serve(running, listener, access.Guard(site.APIKey, room.routes(http.NotFoundHandler())))
+		return access.Serve(running, listener, access.Guard(site.APIKey, room.routes(m.Handler())))
 	})
 	if err = parts.Wait(); ctx.Err() != nil {
 		return nil // being stopped is how serving ends
@@ -100,6 +128,7 @@ func (r *showroom) routes(monitorPage http.Handler) http.Handler {
 	mux := http.NewServeMux()
 	mux.Handle("/", r.agent.Routes(r.simulation))
 	mux.Handle("/"+monitorPath, http.StripPrefix("/monitor", monitorPage))
+	mux.Handle("POST /"+monitorPath+"logout", http.RedirectHandler("../logout", http.StatusTemporaryRedirect))
 	mux.HandleFunc("POST /"+movesPath+"{move}", r.makeMove)
 	return mux
 }

@@ -1,6 +1,7 @@
 package demo
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -17,6 +18,7 @@ import (
 	"github.com/lastgram/lastgram/agent/internal/service"
 	"github.com/lastgram/lastgram/drivers/scale"
 	"github.com/lastgram/lastgram/drivers/sim"
+	"github.com/lastgram/lastgram/firmware-bridge/gcode"
 	"github.com/lastgram/lastgram/firmware-bridge/simprinter"
 	"github.com/lastgram/lastgram/policy"
 )
@@ -158,7 +160,12 @@ func (s *shop) startPrinter(name, dir string, plan shopPlan) (string, error) {
 		}
 		log, s.closers = file, append(s.closers, file.Close)
 	}
+	firmware, err := gcode.FirmwareNamed(cmp.Or(s.physics.world.Firmwares[name], gcode.Marlin.Key()))
+	if err != nil {
+		return "", err
+	}
 	printer, err := simprinter.Start(simprinter.Options{
+		Firmware:    firmware,
 		Speed:       speed,
 		DamageEvery: 1000,
 		OnExtrude:   func(tool int, mm float64) { s.physics.extrude(name, tool, mm) },

@@ -139,7 +139,9 @@ func (s *shop) submitFile(ctx context.Context, sliced slicedFile) error {
 		pool := w.poolFor(f)
 		materials, colours = append(materials, pool.Material), append(colours, pool.Colour)
 	}
-	return s.submit(ctx, file, api.Submission{Name: sliced.path, Material: strings.Join(materials, ","), Colour: strings.Join(colours, ",")})
+	return s.submit(ctx, file, api.Submission{
+		Name: sliced.path, Plate: sliced.plate, Material: strings.Join(materials, ","), Colour: strings.Join(colours, ","),
+	})
 }
 
 func (s *shop) drawJob() (jobG float64, err error) {

@@ -30,6 +30,8 @@ type world struct {
 	UsedG   float64      `json:"used_g"`
 	WasteG  float64      `json:"waste_g"`
 	Runouts int          `json:"runouts"`
+	// Firmwares names the firmware of each printer that does not run Marlin.
+	Firmwares map[string]string `json:"firmwares,omitempty"`
 }
 
 type filament struct {
@@ -77,7 +79,7 @@ func (w *world) draw(seed uint64, s stream) *rand.Rand {
 }
 
 func loadWorld(dir string) (*world, error) {
-	w := &world{Version: worldVersion}
+	w := &world{Version: worldVersion, Firmwares: map[string]string{}}
 	path := filepath.Join(dir, worldFile)
 	// A demo that was killed while saving leaves a part. Any that stays goes next time.
 	entries, _ := os.ReadDir(dir)

@@ -1,6 +1,6 @@
 // Package fleet gives the demo's monitor something to show: a few simulated
-// cells with weeks of history. Each runs the real rules and the index policy on
-// one of the paper's job mixes, with no devices in between.
+// cells with weeks of history. Each runs the real rules and policies on one
+// of the paper's job mixes, with no devices in between.
 package fleet
 
 import (
@@ -14,7 +14,10 @@ import (
 )
 
 const (
-	history     = 8 * 7 * 24 * time.Hour
+	week    = 7 * 24 * time.Hour
+	history = 12 * week
+	// Each cell starts on best-fit, as a real one does until it knows its jobs.
+	onBestFit   = 4 * week
 	reportEvery = 30 * time.Second
 )
 

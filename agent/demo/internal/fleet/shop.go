@@ -68,11 +68,14 @@ func openShop(p plan, seed uint64, from time.Time) (*shop, error) {
 		layout.Slots = append(layout.Slots, cell.Slot{Name: strconv.Itoa(tool + 1), Pool: pool.Name, Printers: []string{printer}, Tool: tool, HasScale: true})
 	}
 	s.cell = cell.New(layout, fmt.Sprintf("simulated%d", from.Unix()), cell.NewBooks())
-	s.tell(cell.PolicyReport{Pool: pool.Name, Policy: chooser, ID: chooser.Name()})
 	s.reportPrinter(0)
 	for _, slot := range layout.Slots {
 		s.loadNew(slot.Name)
 	}
+	if s.events, err = s.runUntil(from.Add(onBestFit)); err != nil {
+		return nil, err
+	}
+	s.tell(cell.PolicyReport{Pool: pool.Name, Policy: chooser, ID: chooser.Name()})
 	return s, nil
 }
 
