@@ -51,6 +51,8 @@ type Written struct {
 	Path   string `json:"path"`
 	URL    string `json:"url"`
 	APIKey string `json:"api_key"`
+	// Network is set if other machines can reach the page.
+	Network bool `json:"network"`
 	// Wiring says, for each slot with a scale, where that goes.
 	Wiring []string `json:"wiring"`
 }
@@ -77,7 +79,8 @@ func (p Plan) Write(path string, replace bool) (Written, error) {
 	if err := save(path, text); err != nil {
 		return Written{}, fmt.Errorf("cannot write the config (%w): use sudo, or name another file with --config", err)
 	}
-	return Written{Path: path, URL: access.URL(cfg.HTTP.Listen), APIKey: key, Wiring: wiring}, nil
+	network := errors.Is(access.Check(cfg.HTTP.Listen, ""), access.ErrNeedsKey)
+	return Written{Path: path, URL: access.URL(cfg.HTTP.Listen), APIKey: key, Network: network, Wiring: append([]string{}, wiring...)}, nil
 }
 
 // Writable refuses a path that has a file, unless that is to be replaced.

@@ -45,7 +45,11 @@ func WriteNextSteps(w io.Writer, c setup.Written, hasPort bool) {
 		step("lastgram doctor --config " + shellWord(c.Path))
 		step("lastgram run --config " + shellWord(c.Path))
 	}
-	step(fmt.Sprintf("Open %s (from elsewhere, use this board's address) and log in with the key %s", c.URL, c.APIKey))
+	where := "on this board"
+	if c.Network {
+		where = "(from elsewhere, use this board's address)"
+	}
+	step(fmt.Sprintf("Open %s %s and log in with the key %s", c.URL, where, c.APIKey))
 	if len(c.Wiring) > 0 {
 		step("Calibrate each scale there, and put the reels on.")
 	}
