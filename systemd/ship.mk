@@ -9,7 +9,7 @@ amd64_DEBIAN := amd64
 arm64_DEBIAN := arm64
 armv6_DEBIAN := armhf
 
-.PHONY: install dist $(TARGETS:%=dist-%) test-dist test-kills bench-agent
+.PHONY: install dist $(TARGETS:%=dist-%) test-dist
 
 install: build
 	sh systemd/install.sh bin/lastgram "$(PREFIX)" "$(DESTDIR)"
@@ -22,10 +22,3 @@ $(TARGETS:%=dist-%): dist-%: build
 
 test-dist: dist
 	go test -count=1 -timeout 30m -v ./agent/internal/e2e -run TestDist -dist
-
-test-kills:
-	go test -count=1 -timeout 30m -v ./agent/internal/e2e -run TestKill -kills 200
-
-bench: bench-agent
-bench-agent:
-	go test -timeout 60m ./agent/internal/e2e -run '^$$' -bench . -benchtime 1x

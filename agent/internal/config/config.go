@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"regexp"
 	"strings"
 	"unicode/utf8"
 
@@ -57,7 +58,7 @@ func Load(path string) (*Config, error) {
 
 // Parse reads a config's text. Relative paths in it start from the folder of path.
 func Parse(path string, data []byte) (*Config, error) {
-	data = toUTF8(data)
+	data = plainSpaces(toUTF8(data))
 	var c Config
 	if err := toml.NewDecoder(bytes.NewReader(data)).DisallowUnknownFields().Decode(&c); err != nil {
 		return nil, explain(path, err)
@@ -92,6 +93,13 @@ func toUTF8(data []byte) []byte {
 		data, _ = charmap.Windows1252.NewDecoder().Bytes(data) // every byte has a meaning there
 	}
 	return bytes.ReplaceAll(bytes.ReplaceAll(data, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n"))
+}
+
+var beforeQuotes = regexp.MustCompile(`(?m)^[^"'\n]*`)
+
+// plainSpaces undoes the no-break spaces that come with text copied from a web page.
+func plainSpaces(data []byte) []byte {
+	return beforeQuotes.ReplaceAllFunc(data, func(b []byte) []byte { return bytes.ReplaceAll(b, []byte("\u00A0"), []byte(" ")) })
 }
 
 func explain(path string, err error) error {

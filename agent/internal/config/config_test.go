@@ -78,11 +78,20 @@ func TestAConfigMeansTheSameHoweverItWasSaved(t *testing.T) {
 	for name, text := range map[string]string{
 		"BOM": "\uFEFF" + sound, "UTF-16": utf16, "Windows-1252": ansi,
 		"CRLF": strings.ReplaceAll(sound, "\n", "\r\n"), "CR": strings.ReplaceAll(sound, "\n", "\r"),
+		"from a page": strings.ReplaceAll(sound, "name = ", "name\u00A0=\u00A0"),
 		"blank lines": "\n# My cell\n" + strings.ReplaceAll(sound, "\n", " \n\n"),
 		"letter case": strings.NewReplacer("[[pool]]", "[[Pool]]", "tool", "TOOL", "hx711", "HX711", "GPIO", "gpio").Replace(sound),
 	} {
 		if got, err := Parse("cell.toml", []byte(text)); err != nil || !reflect.DeepEqual(got, want) {
 			t.Errorf("%s: got %+v, %v", name, got, err)
+		}
+	}
+}
+
+func TestANameMayBeInAnyScript(t *testing.T) {
+	for _, name := range []string{"Su\u0308d", "कक्ष-1", "工場"} {
+		if c, err := Parse("cell.toml", []byte(strings.Replace(sound, "café", name, 1))); err != nil || c.Name != name {
+			t.Errorf("%s: %v", name, err)
 		}
 	}
 }

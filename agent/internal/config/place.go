@@ -49,7 +49,7 @@ func (p place) failf(format string, args ...any) {
 }
 
 // Names end up in topics and file names, so they are kept to what is safe in both.
-var safeName = regexp.MustCompile(`^[\p{L}\p{N}][\p{L}\p{N}_.-]{0,39}$`)
+var safeName = regexp.MustCompile(`^[\p{L}\p{N}][\p{L}\p{M}\p{N}_.-]{0,39}$`)
 
 func (p place) name(name string) {
 	if name == "" {
