@@ -67,11 +67,12 @@ func readTable(text string) (table, error) {
 // is the last such row before the numbers.
 func findHeader(text string) layout {
 	var best layout
-	// The comma comes last, so that a lone column may hold decimal commas.
+	// The comma comes last, so that a lone column may hold decimal commas,
+	// unless its header ends in one.
 	for _, separator := range ";\t|," {
 		var found layout
 		_ = eachRow(text, separator, func(row int, cells []string) bool { // reading the table reports a bad row
-			if l, ok := headerOf(cells); ok {
+			if l, ok := headerOf(cells); ok && !strings.HasSuffix(cells[l.gramsAt], ",") {
 				found, found.row, found.separator = l, row, separator
 				return true
 			}
