@@ -23,16 +23,27 @@ func fromFolder(ctx context.Context, dir string, progress func(float64)) (Histor
 	var h History
 	jobs := map[string][]Job{}
 	for i, name := range names {
-		if err := ctx.Err(); err != nil {
-			return History{}, err
-		}
-		tools, err := toolsOf(filepath.Join(dir, name))
+		path := filepath.Join(dir, name)
+		plates, err := jobfile.Plates(path)
 		if err != nil {
 			h.Skipped = append(h.Skipped, fmt.Sprintf("%s: %v", name, err))
 		}
-		for _, t := range tools {
-			if t.Grams > 0 {
-				jobs[poolName(t)] = append(jobs[poolName(t)], Job{Name: name, Grams: t.Grams})
+		for _, plate := range plates {
+			job := name
+			if len(plates) > 1 {
+				job = fmt.Sprintf("%s, plate %d", name, plate)
+			}
+			info, err := jobfile.ScanContext(ctx, path, jobfile.Options{Plate: plate, TotalsSuffice: true})
+			if ctx.Err() != nil {
+				return History{}, ctx.Err()
+			} else if err != nil {
+				h.Skipped = append(h.Skipped, fmt.Sprintf("%s: %v", job, err))
+				continue
+			}
+			for _, t := range info.Tools {
+				if t.Grams > 0 {
+					jobs[poolName(t)] = append(jobs[poolName(t)], Job{Name: job, Grams: t.Grams})
+				}
 			}
 		}
 		if progress != nil {
@@ -43,15 +54,10 @@ func fromFolder(ctx context.Context, dir string, progress func(float64)) (Histor
 	case len(names) == 0:
 		return h, fmt.Errorf("%s holds no sliced files and no ledger: name a folder that does, or a CSV", dir)
 	case len(jobs) == 0:
-		return h, fmt.Errorf("no sliced file in %s could be read; the first is %s", dir, cmp.Or(h.Skipped...))
+		return h, fmt.Errorf("no sliced file in %s could be used (%s): name another folder, or a CSV", dir, cmp.Or(cmp.Or(h.Skipped...), "none uses filament"))
 	}
 	h.Pools = sortedPools(jobs, nil)
 	return h, nil
-}
-
-func toolsOf(path string) ([]jobfile.Tool, error) {
-	info, err := jobfile.Scan(path, jobfile.Options{})
-	return info.Tools, err
 }
 
 // slicedFiles lists them relative to dir. Hidden files and folders are left

@@ -54,10 +54,15 @@ func Read(ctx context.Context, path string, progress func(done float64)) (Histor
 	return fromFolder(ctx, path, progress)
 }
 
-// Pool returns the pool of that name, in any letter case. An empty name will do
-// only where there is a single pool: jobs of different filaments never share a reel.
+// AllPools is the name under which Pool takes every job as one pool's.
+const AllPools = "all"
+
+// Pool returns the pool of that name, or the only one whose name begins so, in
+// any letter case. An empty name gives the busiest.
 func (h History) Pool(name string) (Pool, error) {
-	var names []string
+	if name == "" && len(h.Pools) > 0 {
+		return h.Pools[0], nil
+	}
 	var begun []Pool
 	for _, p := range h.Pools {
 		if strings.EqualFold(p.Name, name) {
@@ -66,16 +71,30 @@ func (h History) Pool(name string) (Pool, error) {
 		if strings.HasPrefix(strings.ToLower(p.Name), strings.ToLower(name)) {
 			begun = append(begun, p)
 		}
-		names = append(names, fmt.Sprintf("%q (%d)", p.Name, len(p.Jobs)))
 	}
-	list := strings.Join(names, ", ")
+	list := h.List()
 	switch {
+	case strings.EqualFold(name, AllPools):
+		all := Pool{Name: AllPools}
+		for _, p := range h.Pools {
+			all.Jobs = append(all.Jobs, p.Jobs...)
+		}
+		return all, nil
 	case len(begun) == 1:
 		return begun[0], nil
 	case len(begun) == 0:
 		return Pool{}, fmt.Errorf("no jobs belong to a pool %q: give --pool one of these, shown with their jobs: %s", name, list)
 	}
-	return Pool{}, fmt.Errorf("the jobs belong to %d pools, which cannot share reels: give --pool one of these, shown with their jobs: %s", len(h.Pools), list)
+	return Pool{}, fmt.Errorf("%d pools begin with %q: give --pool one of these, shown with their jobs: %s", len(begun), name, list)
+}
+
+// List names the pools, each with its number of jobs.
+func (h History) List() string {
+	var names []string
+	for _, p := range h.Pools {
+		names = append(names, fmt.Sprintf("%q (%d)", p.Name, len(p.Jobs)))
+	}
+	return strings.Join(names, ", ")
 }
 
 // Demand is the pool's mix of weights. It names a job that a new reel could not take.

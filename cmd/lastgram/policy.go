@@ -22,7 +22,7 @@ func policyCommands() []*cobra.Command {
 func demandFlags(cmd *cobra.Command, r *planning.Request) {
 	flags := cmd.Flags()
 	flags.StringVar(&r.Source, "demand", "", "the jobs: a `CSV`, a folder of sliced files, a cell's folder, or case1 to case4")
-	flags.StringVar(&r.Pool, "pool", "", "the pool's `NAME`, where sliced files or a ledger hold several")
+	flags.StringVar(&r.Pool, "pool", "", "the pool's `NAME`, where sliced files or a ledger hold several; all joins them (default: the busiest)")
 	flags.StringVar(&r.Floor, "floor", "", "how far weights can be trusted, by `NAME`: ideal, good or rough\n"+
 		"(default: good; a ledger's own; ideal for case1 to case4 and for exact)")
 }

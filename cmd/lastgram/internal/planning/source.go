@@ -48,7 +48,7 @@ func Load(ctx context.Context, r Request, progress *Progress) (Shop, error) {
 		if pool, err = pastJobs(ctx, r, progress); err != nil {
 			return Shop{}, err
 		}
-		shop.Name += ", pool " + pool.Name
+		shop.Name += fmt.Sprintf(", pool %s, past jobs %d", pool.Name, len(pool.Jobs))
 		shop.Slots, shop.PricePerKg = pool.Setup.Slots, pool.Setup.PricePerKg
 	case r.Pool != "":
 		return Shop{}, errors.New("--pool chooses among sliced files or a ledger's jobs, but this demand is one pool already: leave --pool out")
@@ -81,6 +81,10 @@ func pastJobs(ctx context.Context, r Request, progress *Progress) (history.Pool,
 	}
 	for _, skipped := range h.Skipped {
 		progress.Note("Left out " + skipped)
+	}
+	if r.Pool == "" && len(h.Pools) > 1 {
+		progress.Note(fmt.Sprintf("Different filaments cannot share reels, so this is for the busiest pool alone. "+
+			"Give --pool another, or %q to treat all jobs as one filament. The pools and their jobs: %s.", history.AllPools, h.List()))
 	}
 	return pool, nil
 }
