@@ -3,7 +3,6 @@ package compare
 import (
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 	"time"
 
@@ -46,7 +45,7 @@ func (o *optima) next(ctx context.Context, problem policy.Problem, outcomes roun
 		return y, nil
 	}
 	training := o.Training
-	training.Progress = func(done float64) { o.tell("Solving exactly", problem, 0.8+0.2*done) }
+	training.Progress = func(done float64) { o.tell("Solving exactly", problem, simulatedShare+done*(1-simulatedShare)) }
 	if !asked {
 		size, err := exact.Measure(problem, training.MemoryBytes)
 		if o.givenUp = err != nil || size.Work > quickWork; o.givenUp {
@@ -74,8 +73,4 @@ func (o *optima) next(ctx context.Context, problem policy.Problem, outcomes roun
 		outcomes["exact"] = outcome{method: Certified, waste: policy.Estimate{MeanG: max(b.MidG(), o.boundG), ErrorG: (b.HighG - b.LowG) / 2}}
 	}
 	return y, nil
-}
-
-func (o *optima) note(format string, args ...any) {
-	o.report.Notes = append(o.report.Notes, fmt.Sprintf(format, args...))
 }

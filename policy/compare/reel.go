@@ -26,13 +26,8 @@ func (r *runner) findBetterReel(ctx context.Context, problem policy.Problem, out
 		policySavedG = max(policySavedG, base.waste.MeanG-o.waste.MeanG)
 	}
 	tried := nearbySizes(problem)
-	run := func(problems []policy.Problem, jobs int) ([]policy.Evaluation, error) {
-		return r.evaluate(ctx, len(problems), jobs, func(i int) (policy.Problem, policy.Policy) {
-			r.tell("Trying other reel sizes", problem, 0.5)
-			return problems[i], rules.BestFit{Floor: problem.Floor}
-		})
-	}
-	screened, err := run(tried, max(r.Jobs/10, MinJobs))
+	tell := func(done float64) { r.tell("Trying other reel sizes", problem, done) }
+	screened, err := r.evaluate(ctx, tried, max(r.Jobs/10, MinJobs), tell)
 	if err != nil {
 		return nil, err
 	}
@@ -44,13 +39,13 @@ func (r *runner) findBetterReel(ctx context.Context, problem policy.Problem, out
 		if savedG := base.waste.MeanG - e.Waste().MeanG; savedG <= toBeatG || savedG < nearlyAll*mostG {
 			continue
 		}
-		confirmed, err := run(tried[i:i+1], r.Jobs)
+		confirmed, err := r.evaluate(ctx, tried[i:i+1], r.Jobs, func(float64) { tell(1) })
 		if err != nil {
 			return nil, err
 		}
 		if saved := confirmed[0].SavingOver(base.run); saved.MeanG-saved.ErrorG > toBeatG {
 			return &BetterReel{
-				ReelG: tried[i].ReelG, Reels: problem.Reels, WasteG: confirmed[0].Waste().MeanG,
+				ReelG: tried[i].problem.ReelG, Reels: problem.Reels, WasteG: confirmed[0].Waste().MeanG,
 				SavedKg: saved.MeanG, SavedErrorKg: saved.ErrorG, SavedMoney: saved.MeanG * r.PricePerKg, PolicySavedKg: policySavedG,
 			}, nil
 		}
@@ -58,15 +53,15 @@ func (r *runner) findBetterReel(ctx context.Context, problem policy.Problem, out
 	return nil, nil
 }
 
-// nearbySizes lists the problem on reels of whole grams, the nearest first.
-func nearbySizes(problem policy.Problem) (nearby []policy.Problem) {
+// nearbySizes lists best-fit on reels of whole grams, the nearest first.
+func nearbySizes(problem policy.Problem) (nearby []trial) {
 	seen := map[float64]bool{problem.ReelG: true}
 	for step := 1.0; step <= sizeSteps; step++ {
 		for _, sign := range []float64{1, -1} {
 			other := problem
 			other.ReelG = math.Round(problem.ReelG * (1 + sign*step*sizeStep))
 			if !seen[other.ReelG] && other.Validate() == nil {
-				seen[other.ReelG], nearby = true, append(nearby, other)
+				seen[other.ReelG], nearby = true, append(nearby, trial{other, rules.BestFit{Floor: other.Floor}})
 			}
 		}
 	}

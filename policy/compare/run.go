@@ -4,9 +4,6 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"sync"
-
-	"golang.org/x/sync/errgroup"
 
 	"github.com/lastgram/lastgram/policy"
 	"github.com/lastgram/lastgram/policy/bound"
@@ -15,7 +12,11 @@ import (
 	"github.com/lastgram/lastgram/policy/rules"
 )
 
-const biasPoints = 1000
+const (
+	biasPoints = 1000
+	// simulatedShare is the part of a round's progress that comes before its optimum.
+	simulatedShare = 0.8
+)
 
 // Run carries out a plan. Without learned policies, the report depends on the
 // plan alone, whatever the number of workers.
@@ -43,8 +44,7 @@ type runner struct {
 	report   Report
 
 	// rounds counts the numbers of reels, and the searches for a better reel, that are done.
-	rounds  int
-	telling sync.Mutex
+	rounds int
 }
 
 // outcome is a policy's waste, with the run behind it if it was simulated.
@@ -111,6 +111,10 @@ func (r *runner) compareSize(ctx context.Context, reelG float64) error {
 
 // simulateAll trains one policy at a time, since each takes all cores, and then runs them together.
 func (r *runner) simulateAll(ctx context.Context, problem policy.Problem, single *index.Policy) (round, error) {
+	trainedShare := 0.0
+	if slices.ContainsFunc(r.families, func(f catalog.Family) bool { return f.Learned }) {
+		trainedShare = 0.7
+	}
 	policies := []policy.Policy{rules.BestFit{Floor: problem.Floor}}
 	for i, f := range r.families {
 		switch f.Name {
@@ -123,19 +127,23 @@ func (r *runner) simulateAll(ctx context.Context, problem policy.Problem, single
 				training.Preset = ""
 			}
 			training.Progress = func(done float64) {
-				r.tell("Training "+f.Name, problem, 0.8*(float64(i)+done)/float64(len(r.families)))
+				r.tell("Training "+f.Name, problem, trainedShare*(float64(i)+done)/float64(len(r.families)))
 			}
 			file, err := catalog.Train(ctx, f.Name, problem, training)
 			if err != nil {
 				return nil, fmt.Errorf("%s for %s: %w", f.Name, describe(problem), err)
 			}
+			if noted, ok := file.Policy.(interface{ Note() string }); ok && noted.Note() != "" {
+				r.note("%s for %s: %s", f.Name, describe(problem), noted.Note())
+			}
 			policies = append(policies, file.Policy)
 		}
 	}
-	runs, err := r.evaluate(ctx, len(policies), r.Jobs, func(i int) (policy.Problem, policy.Policy) {
-		r.tell("Simulating", problem, 0.8)
-		return problem, policies[i]
-	})
+	trials := make([]trial, len(policies))
+	for i, p := range policies {
+		trials[i] = trial{problem, p}
+	}
+	runs, err := r.evaluate(ctx, trials, r.Jobs, func(done float64) { r.tell("Simulating", problem, trainedShare+done*(simulatedShare-trainedShare)) })
 	if err != nil {
 		return nil, err
 	}
@@ -148,21 +156,6 @@ func (r *runner) simulateAll(ctx context.Context, problem policy.Problem, single
 		outcomes["random"] = outcome{method: Computed, waste: policy.Estimate{MeanG: single.RandomWasteG()}, runouts: o.runouts}
 	}
 	return outcomes, nil
-}
-
-// evaluate makes that many runs on the same jobs.
-func (r *runner) evaluate(ctx context.Context, count, jobs int, pick func(int) (policy.Problem, policy.Policy)) ([]policy.Evaluation, error) {
-	runs := make([]policy.Evaluation, count)
-	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(r.Training.Workers)
-	for i := range runs {
-		group.Go(func() (err error) {
-			problem, p := pick(i)
-			runs[i], err = policy.Evaluate(ctx, problem, p, jobs, r.jobSeed())
-			return err
-		})
-	}
-	return runs, group.Wait()
 }
 
 func (r *runner) addResults(reelG float64, y Yardstick, outcomes round) {
@@ -185,9 +178,11 @@ func (r *runner) tell(task string, problem policy.Problem, done float64) {
 	if r.Progress == nil {
 		return
 	}
-	r.telling.Lock()
-	defer r.telling.Unlock()
 	r.Progress(task+", "+describe(problem), (float64(r.rounds)+done)/float64(len(r.ReelsG)*(len(r.Reels)+1)))
+}
+
+func (r *runner) note(format string, args ...any) {
+	r.report.Notes = append(r.report.Notes, fmt.Sprintf(format, args...))
 }
 
 func describe(p policy.Problem) string { return fmt.Sprintf("%d × %g g", p.Reels, p.ReelG) }

@@ -15,7 +15,7 @@ func BenchmarkGrowth(b *testing.B) {
 	whole := func(reelG float64, weights int, floor string) policy.Problem {
 		sizes := make([]policy.Size, weights)
 		for i := range sizes {
-			sizes[i] = policy.Size{Grams: float64(20 + i*601/weights), Share: 1}
+			sizes[i] = policy.Size{Grams: float64(20 + i*590/weights), Share: 1}
 		}
 		return sample.Of(b, sizes, reelG, 3, floor)
 	}

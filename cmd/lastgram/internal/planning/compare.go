@@ -46,6 +46,12 @@ func Compare(ctx context.Context, o CompareOrder, out io.Writer, progress *Progr
 		return report, err
 	}
 	progress.Clear()
+	if o.CSV == toOutput {
+		// A CSV has no place for them.
+		for _, note := range report.Notes {
+			progress.Note(note)
+		}
+	}
 	for _, file := range []struct {
 		path   string
 		render func(compare.Report) ([]byte, error)

@@ -19,9 +19,14 @@ type table struct {
 }
 
 func summary(r compare.Report) []string {
+	floor := "every gram is known, as in the paper; a real shop saves less, which --floor good shows"
+	if !r.Floor.Ideal() {
+		floor = fmt.Sprintf("real errors, a %.3g%% margin and a %g g reserve; --floor ideal is the paper's model", 100*r.Floor.Margin, r.Floor.ReserveG)
+	}
 	return []string{
 		fmt.Sprintf("Demand: %s; %s, mean job %.1f g.", r.Demand, count(r.Weights, "distinct weight"), r.MeanJobG),
-		fmt.Sprintf("Floor: %s. %s jobs for each result, seed %d. Money is at %g a kilogram.", r.Floor.Name, thousands(r.Jobs), r.Seed, r.PricePerKg),
+		fmt.Sprintf("Floor: %s (%s).", r.Floor.Name, floor),
+		fmt.Sprintf("%s jobs for each result, seed %d. Money is at %g a kilogram.", thousands(r.Jobs), r.Seed, r.PricePerKg),
 	}
 }
 
@@ -80,10 +85,11 @@ func advice(r compare.Report, size compare.ReelSize) []string {
 	}
 	if best, ok := r.Find(a.Policy, size.ReelG, a.Reels); ok {
 		if best.SavedKg > max(best.SavedErrorKg, 0.005) {
-			lines = append(lines, fmt.Sprintf("There %s wastes %s g a job, and saves %s kg (%s in money) per 1,000 jobs over best-fit.",
-				a.Policy, fixed(best.WasteG, 2), fixed(best.SavedKg, 2), fixed(best.SavedMoney, 2)))
+			lines = append(lines, fmt.Sprintf("With %s, %s wastes %s g a job, and saves %s kg (%s in money) per 1,000 jobs over best-fit.",
+				count(a.Reels, "reel"), a.Policy, fixed(best.WasteG, 2), fixed(best.SavedKg, 2), fixed(best.SavedMoney, 2)))
 		} else if len(r.Policies) > 1 || a.Policy != "best-fit" {
-			lines = append(lines, fmt.Sprintf("There %s wastes %s g a job; no policy compared does clearly better than best-fit.", a.Policy, fixed(best.WasteG, 2)))
+			lines = append(lines, fmt.Sprintf("With %s, %s wastes %s g a job; no policy compared does clearly better than best-fit.",
+				count(a.Reels, "reel"), a.Policy, fixed(best.WasteG, 2)))
 		}
 	}
 	if b := size.BetterReel; b != nil {
@@ -97,7 +103,7 @@ func advice(r compare.Report, size compare.ReelSize) []string {
 func notes(r compare.Report) []string {
 	lines := slices.Clone(r.Notes)
 	if slices.ContainsFunc(r.Results, func(result compare.Result) bool { return result.Runouts > 0 }) {
-		lines = append(lines, "Some reels ran out during a print: this floor's margin and reserve are too small for these jobs.")
+		lines = append(lines, "Some reels ran out during a print: the heaviest jobs leave too little room for this floor's errors.")
 	}
 	trained := slices.ContainsFunc(catalog.Families(), func(f catalog.Family) bool {
 		return (f.Learned || f.Name == "exact") && slices.Contains(r.Policies, f.Name)
