@@ -13,3 +13,4 @@ fuzz-host:
 # A million lines to each firmware that checks line numbers, over a link that spoils 1% of them.
 soak:
 	go test ./firmware-bridge/host -run NoisyPseudoTerminal -soak 1000000 -parallel 4 -timeout 2h -v
+	go test ./cmd/lastgram -run PrintStreamsSlicersFiles -long-files

@@ -3,8 +3,10 @@ package main
 import (
 	"bytes"
 	"encoding/json"
+	"flag"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -18,6 +20,7 @@ import (
 
 	"github.com/lastgram/lastgram/cmd/lastgram/internal/printing"
 	"github.com/lastgram/lastgram/firmware-bridge/gcode"
+	"github.com/lastgram/lastgram/firmware-bridge/jobfile"
 	"github.com/lastgram/lastgram/firmware-bridge/simprinter"
 )
 
@@ -110,6 +113,45 @@ func TestPrintRefusesABadFileBeforeThePrinterHearsOfIt(t *testing.T) {
 		}
 		if _, stderr, err := lastgram(t, "", "print", "--port", b.Port(), b.file); err == nil || !strings.Contains(stderr, "line 4") || heard.Load() {
 			t.Errorf("%.20q: %v, %q; the printer heard: %v", bad, err, stderr, heard.Load())
+		}
+	}
+}
+
+func TestPrintRefusesALineThatThisFirmwareCouldNotTakeBeforeItHeats(t *testing.T) {
+	text := "M104 S200\nM83\nG1 X1 E5\nG1 X1.123456 Y1.123456" + strings.Repeat(" A1.123456", 8) + "\nM84\n; gcode_flavor = reprapfirmware\n"
+	for firmware, fits := range map[gcode.Firmware]bool{gcode.MK3: false, gcode.RepRapFirmware: true} {
+		var heated atomic.Bool
+		b := newPrintBench(t, simprinter.Options{Firmware: firmware, OnCommand: func(c []byte) { heated.CompareAndSwap(false, string(c) == "M104 S200") }}, 1)
+		if err := os.WriteFile(b.file, []byte(text), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		if _, stderr, err := lastgram(t, "", "print", "--port", b.Port(), b.file); (err == nil) != fits || heated.Load() != fits || !fits && !strings.Contains(stderr, "line 4") {
+			t.Errorf("%v: %v, %q; heated: %v", firmware, err, stderr, heated.Load())
+		}
+	}
+}
+
+var printLongFiles = flag.Bool("long-files", false, "print the slicers' long files too")
+
+func TestPrintStreamsSlicersFiles(t *testing.T) {
+	paths, _ := filepath.Glob(shared(t, "jobs") + "/*-*")
+	for i, path := range paths {
+		plate, firmware := 0, gcode.Firmwares()[i%len(gcode.Firmwares())]
+		if strings.Contains(path, "two-plates") {
+			plate = 2
+		}
+		info, err := jobfile.Scan(path, jobfile.Options{Plate: plate, Firmware: &firmware})
+		if err != nil {
+			t.Fatal(err)
+		} else if info.Commands > 12_000 && !*printLongFiles {
+			continue
+		}
+		var fedMM float64
+		b := newPrintBench(t, simprinter.Options{Firmware: firmware, Hotends: 5, OnExtrude: func(_ int, mm float64) { fedMM += mm }}, 1)
+		stdout, stderr, err := lastgram(t, "", "print", "--json", "--plate", fmt.Sprint(plate), "--port", b.Port(), path)
+		var s printing.Summary
+		if _ = b.Close(); err != nil || json.Unmarshal([]byte(stdout), &s) != nil || s.Commands != info.Commands || s.ResendRate > 0 || math.Abs(s.MM-fedMM) > 0.01 || b.Heating() {
+			t.Errorf("%s on %v: %v, %v mm fed\n%s%s", filepath.Base(path), firmware, err, fedMM, stdout, stderr)
 		}
 	}
 }

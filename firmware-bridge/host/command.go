@@ -22,16 +22,12 @@ const (
 // fit returns a job's command as this printer can take it, or nil to leave it out.
 func (r *run) fit(command []byte) ([]byte, error) {
 	letter, number, args := gcode.Code(command)
-	limit := maxCommandBytes
+	limit := r.meter.Firmware.MaxCommandBytes()
 	switch {
 	case len(command) == 0, letter == 'M' && number == 110:
 		return nil, nil
 	case letter == 'M' && (number == 117 || number == 118):
 		return displayText(command, len(command)-len(args), number == 118), nil
-	case r.c.runs(gcode.Klipper):
-		limit = len(command)
-	case r.c.runs(gcode.RepRapFirmware):
-		limit = 240
 	}
 	if len(command) > limit && letter == 0 {
 		return nil, nil // a Klipper macro, which this firmware would not know anyway

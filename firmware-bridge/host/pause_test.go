@@ -173,6 +173,15 @@ func TestLoadAndUnloadRunHotAndLeaveTheJobsModesAlone(t *testing.T) {
 	})
 }
 
+func TestAFileThatNamesNoToolGetsTheOneChosenForIt(t *testing.T) {
+	for _, fileTool := range []int{0, 2} {
+		connected(t, mk3, func(r *rig) {
+			r.wantEnd(r.printJob(r.t.Context(), Job{Tools: map[int]int{fileTool: 0}, SelectTool: true}, part(5)), "")
+			r.want(r.commands("T", "M109", move(1)), "M109 S210", "T0", move(1))
+		})
+	}
+}
+
 func TestScriptsThatCouldNotBeSentAreRefused(t *testing.T) {
 	for _, s := range []Script{"M104 S{temp}", "G1 X1*5", "N5 G1 X1", "m110 N0", "M112", Script("M117 " + strings.Repeat("a", 80))} {
 		if s.Check() == nil {

@@ -28,7 +28,7 @@ type Job struct {
 	// Tools maps the file's tool numbers to the printer's. Nil leaves them alone.
 	Tools map[int]int
 	// SelectTool is for printers with several tools: if the file never says which
-	// one it starts with, its tool 0 is selected.
+	// one it starts with, the first in Tools is selected.
 	SelectTool bool
 	// Load runs before the first extrusion, Unload after the last command of a job
 	// that ran to its end, and Park at a pause, once the nozzle is lifted.

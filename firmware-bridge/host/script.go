@@ -3,6 +3,7 @@ package host
 import (
 	"context"
 	"fmt"
+	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -72,7 +73,10 @@ func (r *run) load(ctx context.Context) error {
 }
 
 func (r *run) selectTool(ctx context.Context) error {
-	if tool, ok := r.Tools[0]; ok && !r.selected && (r.SelectTool || tool != 0) {
+	if r.selected || len(r.Tools) == 0 {
+		return nil
+	}
+	if tool := r.Tools[slices.Min(slices.Collect(maps.Keys(r.Tools)))]; r.SelectTool || tool != 0 {
 		return r.send(ctx, fmt.Appendf(nil, "T%d", tool))
 	}
 	return nil

@@ -11,7 +11,7 @@ import (
 	"github.com/lastgram/lastgram/firmware-bridge/host"
 )
 
-// CoolAll turns off the heaters of all printers at once, without a running cell.
+// CoolAll turns off the heaters of all printers side by side, without a running cell.
 // The error names each printer that did not confirm it.
 func CoolAll(ctx context.Context, cfg *config.Config) error {
 	errs := make([]error, len(cfg.Printers))

@@ -32,7 +32,7 @@ func (r *runner) tellFault(fault error) {
 }
 
 func (r *runner) tell(report cell.PrinterReport) {
-	if report.Printer = r.printer.Name; !reflect.DeepEqual(report, r.told) {
+	if report.Printer, report.Family = r.printer.Name, r.family; !reflect.DeepEqual(report, r.told) {
 		r.told = report
 		r.cell.Post("printer:"+r.printer.Name, report)
 	}

@@ -141,7 +141,7 @@ func TestAHotPrinterIsCooledBeforeItIsOnline(t *testing.T) {
 	b := newBench(t, simprinter.Options{})
 	b.heat()
 	b.run().await("its firmware and temperatures", func() bool {
-		return strings.HasPrefix(b.report.Firmware, "Marlin") && slices.Contains(b.report.Heaters, api.Heater{Name: "bed", ActualC: 25})
+		return strings.HasPrefix(b.report.Firmware, "Marlin") && b.report.Family == "marlin" && slices.Contains(b.report.Heaters, api.Heater{Name: "bed", ActualC: 25})
 	})
 }
 

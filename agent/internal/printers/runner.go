@@ -25,6 +25,7 @@ type runner struct {
 	traffic      host.Traffic
 
 	printing int // the job that the host's progress is about
+	family   string
 	told     cell.PrinterReport
 
 	mu      sync.Mutex
@@ -116,6 +117,7 @@ func (r *runner) serve(ctx context.Context, conn *host.Conn) error {
 	r.mu.Lock()
 	r.fault = nil
 	r.mu.Unlock()
+	r.family = conn.Firmware().Family.Key()
 	r.tell(cell.PrinterReport{PrinterStatus: online(conn.Status())})
 	for {
 		j, err := r.awaitJob(ctx, conn)

@@ -10,6 +10,7 @@ import (
 	"os"
 	"time"
 
+	"github.com/lastgram/lastgram/cmd/lastgram/internal/planning"
 	"github.com/lastgram/lastgram/firmware-bridge/host"
 	"github.com/lastgram/lastgram/firmware-bridge/jobfile"
 )
@@ -54,9 +55,10 @@ func Print(ctx context.Context, opts Options) (_ *Summary, err error) {
 	if opts.Port == "" {
 		return nil, errors.New("no printer is named: add --port with a device from /dev/serial/by-id/")
 	}
-	info, err := jobfile.Scan(opts.Path, jobfile.Options{Plate: opts.Plate})
-	if err != nil {
-		return nil, fmt.Errorf("%s cannot be printed: %w", opts.Path, err)
+	progress := planning.NewProgress(opts.Messages)
+	info, err := jobfile.ScanContext(ctx, opts.Path, jobfile.Options{Plate: opts.Plate, Progress: func(share float64) { progress.Show("checking", share) }})
+	if progress.Clear(); err != nil {
+		return nil, notBegun(ctx, fmt.Errorf("%s cannot be printed: %w", opts.Path, err))
 	}
 	file, err := jobfile.Open(opts.Path, jobfile.Options{Plate: opts.Plate})
 	if err != nil {
@@ -82,24 +84,35 @@ func Print(ctx context.Context, opts Options) (_ *Summary, err error) {
 		screen.warn(warning)
 	}
 	link.OnStatus, link.OnWarning = screen.update, screen.warn
-	summary, err := stream(ctx, link, host.Job{Commands: file}, opts.Keyboard, screen)
-	if errors.Is(err, context.Canceled) {
-		err = errors.New("interrupted before the print began")
-	}
-	return summary, err
-}
-
-func stream(ctx context.Context, link host.Options, job host.Job, keyboard io.Reader, screen *screen) (*Summary, error) {
 	conn, err := host.Connect(ctx, link)
 	if err != nil {
-		return nil, err
+		return nil, notBegun(ctx, err)
 	}
+	if err := info.Check(conn.Firmware().Family); err != nil {
+		_ = conn.Close() // nothing has heated
+		return nil, fmt.Errorf("%s cannot be printed on this printer: %w", opts.Path, err)
+	}
+	return stream(ctx, conn, link, host.Job{Commands: file}, opts.Keyboard, screen)
+}
+
+func notBegun(ctx context.Context, err error) error {
+	if ctx.Err() != nil {
+		return errors.New("stopped before the print began")
+	}
+	return err
+}
+
+// stream closes the connection.
+func stream(ctx context.Context, conn *host.Conn, link host.Options, job host.Job, keyboard io.Reader, screen *screen) (*Summary, error) {
 	job.Control, job.Unattended = new(host.Control), keyboard == nil
 	if keyboard != nil {
 		go obey(keyboard, conn, job.Control, screen)
 	}
 	began := time.Now()
 	result := conn.Print(ctx, job)
+	if cause := context.Cause(ctx); cause != nil && errors.Is(result.Err, cause) {
+		result.Err = errors.New("it was interrupted by a signal")
+	}
 	status, unplugged := conn.Status(), errors.Is(conn.Fault(), host.ErrUnplugged)
 	_ = conn.Close() // the print is over either way
 	if unplugged && !result.HeatersOff {
@@ -113,7 +126,8 @@ func stream(ctx context.Context, link host.Options, job host.Job, keyboard io.Re
 	for _, mm := range result.UsedMM {
 		s.MM += max(mm, 0)
 	}
-	if err = failure(result, screen.total); err != nil {
+	err := failure(result, screen.total)
+	if err != nil {
 		s.Failure = err.Error()
 	}
 	return s, err
@@ -131,9 +145,6 @@ func coolOnReturn(ctx context.Context, link host.Options) bool {
 }
 
 func failure(result host.Result, total int) error {
-	if errors.Is(result.Err, context.Canceled) {
-		result.Err = errors.New("it was interrupted")
-	}
 	switch {
 	case result.Err == nil && result.HeatersOff:
 		return nil
