@@ -565,8 +565,8 @@ components:
     ZeroRequest:
       type: object
       properties:
-        only: {type: boolean, description: "No calibration follows, so the slot stays in use."}
-        force: {type: boolean, description: Stores a zero that is far from the old one.}
+        only: {type: boolean, description: "No calibration follows, so the zero is stored at once and the slot stays in use."}
+        force: {type: boolean, description: "With only, stores a zero that is far from the old one."}
     CalibrateRequest:
       type: object
       required: [grams]

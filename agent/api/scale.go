@@ -6,9 +6,9 @@ const ScaleCalibrating ScaleState = "calibrating"
 
 // ZeroRequest is the body, which may be left out, of POST /api/v1/scales/{slot}/zero.
 type ZeroRequest struct {
-	// Only means that no calibration follows, so the slot stays in use.
+	// Only means that no calibration follows, so the zero is stored at once and the slot stays in use.
 	Only bool `json:"only,omitzero"`
-	// Force stores a zero that is far from the old one, as after fitting a new holder.
+	// Force, with Only, stores a zero that is far from the old one, as after fitting a new holder.
 	Force bool `json:"force,omitzero"`
 }
 

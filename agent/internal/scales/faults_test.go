@@ -318,4 +318,9 @@ func TestFault14AZeroThatNeverSettlesGivesUp(t *testing.T) {
 	if took := s.now.Sub(began); took > 25*time.Second {
 		t.Errorf("it took %v", took)
 	}
+	s = openShop(t, setup{grossG: []float64{0}, flaws: sim.Flaws{DragG: 30}})
+	s.step(s.zeroing(api.ZeroRequest{}))
+	s.stations[0].load.SetPulled(true)
+	s.put("1", 2000)
+	s.refused("still moving", s.calibrating(2000))
 }

@@ -71,22 +71,23 @@ func (r *runner) zero(ctx context.Context, request api.ZeroRequest) (result api.
 	if result.ZeroCounts, err = r.steady(ctx); err != nil {
 		return result, r.refuse("zeroed", err)
 	}
-	result.Message, result.CountsPerGram = "The empty scale is measured.", g.calibration.CountsPerGram
-	if g.uncalibrated == nil {
-		offG := g.grams(result.ZeroCounts)
-		// A zero taken under a reel would make it vanish, and every later one look that much lighter.
-		if result.Stored = request.Force || math.Abs(offG) <= scale.BareG; result.Stored {
-			if err := r.store(scale.Calibration{ZeroCounts: result.ZeroCounts, CountsPerGram: result.CountsPerGram}); err != nil {
-				return api.ScaleResult{}, err
-			}
-			result.Message = fmt.Sprintf("Slot %s is zeroed: it was reading %.1f g.", r.slot.Name, offG)
-		} else if request.Only {
-			return result, r.refuse("zeroed", fmt.Errorf("it reads %.0f g: take everything off it or, if its holder has changed, force the zero", offG))
-		}
-	}
-	if g.session = nil; !request.Only {
+	result.CountsPerGram = g.calibration.CountsPerGram
+	// A calibration stores nothing until its last step, so one that is refused changes nothing.
+	if !request.Only {
 		g.session = &session{zeroCounts: result.ZeroCounts, until: r.now() + calibratingFor}
+		r.announce()
+		result.Message = "The empty scale is measured."
+		return result, nil
 	}
+	// A zero taken under a reel would make it vanish, and every later one look that much lighter.
+	offG := g.grams(result.ZeroCounts)
+	if !request.Force && math.Abs(offG) > scale.BareG {
+		return result, r.refuse("zeroed", fmt.Errorf("it reads %.0f g: take everything off it or, if its holder has changed, force the zero", offG))
+	}
+	if err := r.store(scale.Calibration{ZeroCounts: result.ZeroCounts, CountsPerGram: result.CountsPerGram}); err != nil {
+		return api.ScaleResult{}, err
+	}
+	g.session, result.Stored, result.Message = nil, true, fmt.Sprintf("Slot %s is zeroed: it was reading %.1f g.", r.slot.Name, offG)
 	r.announce()
 	return result, nil
 }

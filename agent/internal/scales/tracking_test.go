@@ -199,6 +199,17 @@ func TestATestWeightIsNeverAReel(t *testing.T) {
 	s.holds("1", 1, 1000)
 }
 
+func TestACalibrationThatIsWalkedAwayFromEndsWithAQuestion(t *testing.T) {
+	s := oneReel(t, setup{})
+	s.put("1", 0)
+	s.step(s.zeroing(api.ZeroRequest{}))
+	s.put("1", 1200)
+	s.asked()
+	s.wait(calibratingFor)
+	s.asked(api.AskIdentify)
+	s.moves("loaded removed")
+}
+
 func TestAPrintingScaleIsNotZeroed(t *testing.T) {
 	s := oneReel(t, setup{})
 	s.start(100)
