@@ -27,7 +27,7 @@ func isEndCode(command []byte, tool int) bool {
 		named, isNamed := gcode.Word(args, 'T')
 		return given && targetC == 0 && (!isNamed || named == float64(tool))
 	}
-	return number == 2 || number == 81 || (number == 18 || number == 84) && len(args) == 0
+	return number == 81 || (number == 18 || number == 84) && len(args) == 0
 }
 
 // checkWhole refuses a file that has been cut short. Text has no checksum, so it
@@ -40,12 +40,14 @@ func (s *survey) checkWhole(f gcode.Firmware, statedMM, movesMM float64) (warnin
 	if missing := cmp.Or(s.stated.unclosed[:]...); missing != "" {
 		return "", cut(fmt.Sprintf("its closing %q", missing))
 	}
-	const roundingMM = 0.02
+	// Binary G-code has its totals in front, and may end in any way. Moves that
+	// add up to the total, within its rounding, are all there.
+	addsUp := math.Abs(statedMM-movesMM) < min(0.02, 1e-4*statedMM)
 	fedAt := s.fedAt[f]
 	switch {
 	case fedAt == 0 && s.stated.slicer != "" && s.endAt == 0 && (s.commands > 0 || statedMM > 0):
 		return "", cut("its first layer")
-	case fedAt == 0, s.statedAt > fedAt, s.endAt > fedAt, math.Abs(statedMM-movesMM) < roundingMM:
+	case fedAt == 0, s.statedAt > fedAt, s.endAt > fedAt, addsUp:
 		return "", nil
 	case s.stated.slicer != "":
 		return "", cut("the ending that " + s.stated.slicer + " writes")
