@@ -3,6 +3,7 @@ package cell
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/lastgram/lastgram/agent/api"
 )
@@ -67,9 +68,10 @@ func (c *Cell) swapPrompt(slot *Slot) api.Prompt {
 func (c *Cell) startPrompts(job *api.Job) []api.Prompt {
 	var prompts []api.Prompt
 	bedText := fmt.Sprintf("Printer %s: clear the bed for %s", job.Printer, job.Name)
+	var toCheck []string
 	for _, slot := range c.unthreaded(job) {
 		if !slot.ByHand && !c.bedClear(job.Printer) {
-			bedText += ", and check that slot " + slot.Name + " is threaded"
+			toCheck = append(toCheck, slot.Name)
 			continue
 		}
 		prompts = append(prompts, api.Prompt{
@@ -80,6 +82,11 @@ func (c *Cell) startPrompts(job *api.Job) []api.Prompt {
 	}
 	if c.bedClear(job.Printer) {
 		return prompts
+	}
+	if last := len(toCheck) - 1; last == 0 {
+		bedText += ", and check that slot " + toCheck[0] + " is threaded"
+	} else if last > 0 {
+		bedText += ", and check that slots " + strings.Join(toCheck[:last], ", ") + " and " + toCheck[last] + " are threaded"
 	}
 	return append(slices.Clip(prompts), api.Prompt{
 		Kind: api.AskBed, Printer: job.Printer, Text: bedText,
