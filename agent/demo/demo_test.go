@@ -62,11 +62,27 @@ func TestFilesOfAnyFilamentShareOneDemo(t *testing.T) {
 	write(1, "; filament_diameter = 2.85\n")
 	write(1, "") // it could be for either diameter
 	write(1, "; filament_type = \"Wood, *dark\"\n; filament_colour = #AB12CD80\n")
+	write(1, "M600\nG1 X1 E5\nM0\nG1 X2 E5\nM601\nG1 X3 E5\nM25\nG1 X4 E5\n@pause\nG1 X5 E5\n")
+	write(1, "M600\nG1 X1 E5\nM0\nG1 X2 E5\nM226\nG1 X3 E5\n; gcode_flavor = reprapfirmware\n; filament_type = ASA\n")
+	write(1, "PAUSE\nG1 X1 E5\n; gcode_flavor = klipper\n; filament_type = PP\n")
 	// Together these need more reels than one printer holds.
 	for _, material := range []string{"ABS", "PETG", "TPU"} {
 		write(6, "; filament_type = "+strings.Repeat(material+";", 5)+material+"\n")
 	}
 	if s := run(t, files...); s.Jobs != len(files) || s.FailedJobs > 0 || math.Abs(s.UsedG-s.TrueUsedG) > 0.03*s.UsedG {
 		t.Errorf("%+v", s)
+	}
+}
+
+func TestEveryRealFilePrintsWhatItSays(t *testing.T) {
+	t.Parallel()
+	var files []string
+	for _, kind := range []string{"gcode", "bgcode", "3mf", "ufp"} {
+		found, err := filepath.Glob(testkit.Shared(t, "jobs") + "/*." + kind)
+		testkit.Check(t, err)
+		files = append(files, found...)
+	}
+	if s := run(t, files...); s.Jobs <= len(files) || s.FailedJobs > 0 || math.Abs(s.UsedG-s.TrueUsedG) > 0.02*s.UsedG {
+		t.Errorf("%d files, one with two plates: %+v", len(files), s)
 	}
 }

@@ -19,13 +19,13 @@ const (
 // move is something that a visitor can do to the simulated world. The agent
 // learns of it as it would in a shop: through its scales.
 type move struct {
-	name, label, slot string
-	make              func(context.Context) error
+	name, label, slot, printer string
+	make                       func(context.Context) error
 }
 
 // moves lists what can be done now.
 func (r *showroom) moves(state *api.State) []move {
-	moves := []move{{name: "order", label: "Add a sample job", make: r.orderAny}}
+	moves := append(r.printerMoves(state), move{name: "order", label: "Add a sample job", make: r.orderAny})
 	if r.automatic.Load() {
 		return append(moves, move{name: "take-over", label: "Take over again", make: r.setAutomatic(false)})
 	}
@@ -59,6 +59,24 @@ func (r *showroom) moves(state *api.State) []move {
 	return moves
 }
 
+func (r *showroom) printerMoves(state *api.State) (moves []move) {
+	for _, p := range state.Printers {
+		add := func(name, label string, do func()) {
+			moves = append(moves, move{name: name + "-" + p.Name, label: label, printer: p.Name, make: func(context.Context) error {
+				do()
+				return nil
+			}})
+		}
+		switch printer := r.printers[p.Name]; {
+		case !p.Online:
+			add("reset", "Press its reset button", printer.Reboot)
+		case p.Question != "" && len(p.Answers) == 0 && !p.Paused:
+			add("press", "Press its knob", printer.Press)
+		}
+	}
+	return moves
+}
+
 func (r *showroom) setAutomatic(on bool) func(context.Context) error {
 	return func(context.Context) error {
 		r.automatic.Store(on)
@@ -73,7 +91,7 @@ func (r *showroom) setAutomatic(on bool) func(context.Context) error {
 func (r *showroom) simulation(state *api.State) *web.Simulation {
 	sim := &web.Simulation{MonitorURL: monitorPath}
 	for _, m := range r.moves(state) {
-		sim.Moves = append(sim.Moves, web.Move{Label: m.label, URL: movesPath + m.name, Slot: m.slot})
+		sim.Moves = append(sim.Moves, web.Move{Label: m.label, URL: movesPath + m.name, Slot: m.slot, Printer: m.printer})
 	}
 	return sim
 }

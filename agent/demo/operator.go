@@ -31,20 +31,31 @@ func (s *shop) handleReels(state *api.State) error {
 	return err
 }
 
-// answer does the operator's talking: the first prompt that has an answer.
+// answer does the rest of the operator's work, one thing at a time.
 func (s *shop) answer(ctx context.Context, state *api.State) error {
 	for _, prompt := range state.Prompts {
-		if prompt.Kind == api.AskSwap || len(prompt.Choices) == 0 {
-			continue
-		}
-		action := prompt.Choices[0].Action
-		switch prompt.Kind {
-		case api.AskBed:
+		switch {
+		case prompt.Kind == api.AskPrinter:
+			s.printers[prompt.Printer].Press()
+		case prompt.Kind == api.AskIdentify:
+			return s.act(ctx, s.identify(state, prompt))
+		case prompt.Kind == api.AskBed:
 			s.physics.newJob(prompt.Printer)
-		case api.AskIdentify:
-			action = s.identify(state, prompt)
+			return s.act(ctx, prompt.Choices[0].Action)
+		case prompt.Kind != api.AskSwap:
+			return s.act(ctx, prompt.Choices[0].Action)
 		}
-		return s.act(ctx, action)
+	}
+	// A file may ask for a pause, and an alarm would keep its printer idle for good.
+	for _, p := range state.Printers {
+		if p.Paused && len(p.Answers) == 0 {
+			return s.act(ctx, api.Action{Do: api.DoResume, Printer: p.Name})
+		}
+	}
+	for _, alarm := range state.Alarms {
+		if alarm.Sticky && alarm.Blocks != "" {
+			return s.act(ctx, api.Action{Do: api.DoDismiss, Alarm: alarm.Key})
+		}
 	}
 	return nil
 }

@@ -76,7 +76,10 @@ func TestAVisitorPlaysTheOperator(t *testing.T) {
 		t.Parallel()
 		page := browser.Open(t)
 		page.Show(browser.Phone())
-		playOperator(t, page, page.Click, page.Survey)
+		s := playOperator(t, page, page.Click, page.Survey)
+		page.Visit(s.URL)
+		choosePlates(t, page)
+		answerAndStopAPrinter(t, page)
 	})
 	t.Run("desktop by keyboard", func(t *testing.T) {
 		t.Parallel()
@@ -85,7 +88,7 @@ func TestAVisitorPlaysTheOperator(t *testing.T) {
 	})
 }
 
-func playOperator(t *testing.T, page *browser.Page, choose func(selector, text string), look func(name string)) {
+func playOperator(t *testing.T, page *browser.Page, choose func(selector, text string), look func(name string)) served {
 	file, s := testkit.Shared(t, "jobs/prusaslicer-2.8-cube.bgcode"), serve(t)
 	page.Visit(s.URL)
 	page.Until(`document.activeElement.name === "key"`)
@@ -119,7 +122,36 @@ func playOperator(t *testing.T, page *browser.Page, choose func(selector, text s
 	choose("header a", "Monitor")
 	page.Until(fmt.Sprintf(`[...document.querySelectorAll("tr")].some(row => /\bdemo\b/.test(row.innerText) && /\b%.0f\sg/.test(row.innerText))`, math.Round(wasteG)))
 	look("demo-monitor")
-	testkit.Check(t, s.Signal(syscall.SIGINT))
+	return s
+}
+
+func choosePlates(t *testing.T, page *browser.Page) {
+	page.Upload("input[type=file]", testkit.Shared(t, "jobs/bambustudio-2.4-two-plates.gcode.3mf"))
+	page.See(".receipt button", "Plate 1")
+	page.Survey("demo-plates")
+	page.Click(".receipt button", "Plate 2")
+	page.See("#queue", "plate 2")
+	page.Click(".receipt button", "Hold")
+	page.See(".receipt", "Held")
+}
+
+func answerAndStopAPrinter(t *testing.T, page *browser.Page) {
+	file := filepath.Join(t.TempDir(), "magnets.gcode")
+	testkit.Check(t, os.WriteFile(file, []byte("M109 S200\nM83\nG1 X5 E5\nM0\nG1 X9 E5\nG4 S36000\n"), 0o600))
+	page.Upload("input[type=file]", file)
+	page.Click(`#next [aria-label="The bed is clear: printer p3"]`, "")
+	page.See("#printers .badge", "Needs you")
+	page.Survey("demo-question")
+	page.Click("#next button", "Continue")
+	page.Until(`!document.querySelector("#printers").innerText.includes("Needs you")`)
+	page.Click(`[aria-label="Log: printer p3"]`, "")
+	page.See(".traffic", "M0")
+	page.Type("\x1b")
+	page.Click(`[aria-label="Emergency stop: printer p3"]`, "")
+	page.See("#alarms", "p3")
+	page.Survey("demo-stopped")
+	page.Click("#printers button", "Press its reset button")
+	page.Until(`!document.querySelector("#alarms")`)
 }
 
 func TestAServedDemoQueuesFilesAndCarriesOn(t *testing.T) {

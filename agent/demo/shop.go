@@ -38,15 +38,16 @@ type shopPlan struct {
 
 // shop is one agent and the simulation around it.
 type shop struct {
-	agent   *service.Agent
-	physics *physics
-	out     io.Writer
-	told    uint64 // last event narrated
-	closers []func() error
+	agent    *service.Agent
+	physics  *physics
+	printers map[string]*simprinter.Printer
+	out      io.Writer
+	told     uint64 // last event narrated
+	closers  []func() error
 }
 
 func openShop(opts Options, plan shopPlan) (_ *shop, err error) {
-	s := &shop{out: opts.Out}
+	s := &shop{out: opts.Out, printers: map[string]*simprinter.Printer{}}
 	defer func() {
 		if err != nil {
 			err = errors.Join(err, s.close())
@@ -166,6 +167,7 @@ func (s *shop) startPrinter(name, dir string, plan shopPlan) (string, error) {
 	}
 	printer, err := simprinter.Start(simprinter.Options{
 		Firmware:    firmware,
+		Extras:      plan.show,
 		Speed:       speed,
 		DamageEvery: 1000,
 		OnExtrude:   func(tool int, mm float64) { s.physics.extrude(name, tool, mm) },
@@ -174,7 +176,7 @@ func (s *shop) startPrinter(name, dir string, plan shopPlan) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	s.closers = append(s.closers, printer.Close)
+	s.printers[name], s.closers = printer, append(s.closers, printer.Close)
 	return printer.Port(), nil
 }
 

@@ -45,6 +45,7 @@ func TestThePageInEveryState(t *testing.T) {
 
 	o.entersByHand()
 	o.cannotAnswerTwoPromptsWithADoubleTap()
+	o.resumesAPrinterThatAsked()
 	o.cell.set(troubledState(3))
 	o.See("#queue h3", markup)
 	o.Upload("input[type=file]", testkit.Root()+"/go.mod")
@@ -95,6 +96,14 @@ func (o *operator) cannotAnswerTwoPromptsWithADoubleTap() {
 	state.Prompts = state.Prompts[1:]
 	o.cell.set(state)
 	o.Until("window.tapped") // the next check would find its action
+}
+
+func (o *operator) resumesAPrinterThatAsked() {
+	state := troubledState(3)
+	state.Prompts = []api.Prompt{{Kind: api.AskPrinter, Printer: "mk4", Text: "Printer mk4: The filament has run out.", Choices: []api.Choice{}}}
+	o.cell.set(state)
+	o.Click("#next button", "Resume")
+	o.hasAsked(api.Action{Do: api.DoResume, Printer: "mk4"})
 }
 
 func (o *operator) keepsTypingThroughUpdates() {

@@ -40,5 +40,7 @@ type Simulation struct {
 type Move struct {
 	Label string `json:"label"`
 	URL   string `json:"url"`
-	Slot  string `json:"slot,omitzero"` // empty if it is for the whole shop
+	// With neither of these, it is for the whole shop.
+	Slot    string `json:"slot,omitzero"`
+	Printer string `json:"printer,omitzero"`
 }

@@ -31,9 +31,9 @@ type Fleet struct {
 
 func plans() []plan {
 	return []plan{
-		{name: "sim-brackets", material: "PC", colour: "black", pricePerKg: 45, paperCase: 4, reels: 4, gramsPerHour: 110},
-		{name: "sim-housings", material: "ASA", colour: "grey", pricePerKg: 32, paperCase: 3, reels: 3, gramsPerHour: 90},
-		{name: "sim-tooling", material: "PETG", colour: "blue", pricePerKg: 24, paperCase: 1, reels: 2, gramsPerHour: 70},
+		{name: "brackets", material: "PC", colour: "black", pricePerKg: 45, paperCase: 4, reels: 4, gramsPerHour: 110},
+		{name: "housings", material: "ASA", colour: "grey", pricePerKg: 32, paperCase: 3, reels: 3, gramsPerHour: 90},
+		{name: "tooling", material: "PETG", colour: "blue", pricePerKg: 24, paperCase: 1, reels: 2, gramsPerHour: 70},
 	}
 }
 
@@ -86,15 +86,15 @@ func (f *Fleet) report(now time.Time) error {
 			if err != nil {
 				return err
 			}
-			f.receive(f.settings.Topic(s.name, link.EventTopic), payload)
+			f.receive(f.settings.Topic(s.cellName(), link.EventTopic), payload)
 		}
 		state, err := json.Marshal(report.StateOf(new(s.cell.View())))
 		if err != nil {
 			return err
 		}
 		if err := errors.Join(
-			f.conn.Publish(f.settings.Topic(s.name, link.StatusTopic), true, []byte(link.Online)),
-			f.conn.Publish(f.settings.Topic(s.name, link.StateTopic), true, state),
+			f.conn.Publish(f.settings.Topic(s.cellName(), link.StatusTopic), true, []byte(link.Online)),
+			f.conn.Publish(f.settings.Topic(s.cellName(), link.StateTopic), true, state),
 		); err != nil {
 			return err
 		}

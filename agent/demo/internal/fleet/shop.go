@@ -28,6 +28,9 @@ type plan struct {
 	pricePerKg, gramsPerHour float64
 }
 
+// cellName keeps a visitor from taking the cell for a real one.
+func (p plan) cellName() string { return "sim-" + p.name }
+
 // shop is a cell's rules with the truth beside them.
 type shop struct {
 	plan
@@ -60,10 +63,10 @@ func openShop(p plan, seed uint64, from time.Time) (*shop, error) {
 		return nil, err
 	}
 	pool := cell.Pool{
-		Name: p.colour + "-" + p.material, Material: p.material, Colour: p.colour, DiameterMM: diameterMM, Density: density,
+		Name: p.name, Material: p.material, Colour: p.colour, DiameterMM: diameterMM, Density: density,
 		ReelG: reelG, PricePerKg: p.pricePerKg, Spool: api.Spool{Name: "standard", Grams: spoolG}, Floor: floor,
 	}
-	layout := cell.Layout{Name: p.name, Pools: []cell.Pool{pool}, Printers: []cell.Printer{{Name: printer}}}
+	layout := cell.Layout{Name: p.cellName(), Pools: []cell.Pool{pool}, Printers: []cell.Printer{{Name: printer}}}
 	for tool := range p.reels {
 		layout.Slots = append(layout.Slots, cell.Slot{Name: strconv.Itoa(tool + 1), Pool: pool.Name, Printers: []string{printer}, Tool: tool, HasScale: true})
 	}

@@ -3,7 +3,7 @@
 import { h } from "../look/dom.js";
 import { confirm } from "./dialog.js";
 import { badge, button, section, swatch } from "./parts.js";
-import { act, poolNamed, refresh, store } from "./store.js";
+import { act, poolNamed, refresh, sentence, store } from "./store.js";
 import { openOverrule, openWhy, others } from "./why.js";
 import { capital, count, duration, grams } from "./words.js";
 
@@ -12,7 +12,7 @@ const hasEnded = (job) => ["finished", "failed", "cancelled"].includes(job.state
 
 export const stateBadge = (job) => badge(job.state === "assigned" ? "Queued" : capital(job.state), TONES[job.state]);
 
-export const warnings = (job) => (job.warnings ?? []).map((text) => h("p.notice.warn.small", h("strong", "Warning. "), capital(text)));
+export const warnings = (job) => (job.warnings ?? []).map((text) => h("p.notice.warn.small", h("strong", "Warning. "), sentence(text)));
 
 export function cancelButton(job) {
   const [label, text] = job.state === "printing"
@@ -37,7 +37,7 @@ export function jobButtons(job) {
 function summary(job) {
   const picks = (job.picks ?? []).map((pick) => h("span.pick", swatch(poolNamed(pick.pool)), ` ${grams(pick.grams)} from slot ${pick.slot}`));
   const rest = [job.printer && `printer ${job.printer}`, job.seconds > 0 && !hasEnded(job) && duration(job.seconds)];
-  return h("p.muted.small", [`Job ${job.id}`, ...picks, ...rest].filter(Boolean).map((part, i) => [i > 0 && " · ", part]));
+  return h("p.muted.small", [`Job ${job.id}`, job.plate > 0 && `plate ${job.plate}`, ...picks, ...rest].filter(Boolean).map((part, i) => [i > 0 && " · ", part]));
 }
 
 const queued = (job) => h("li.job.stack", { key: job.id },
@@ -68,7 +68,7 @@ export function queue() {
 }
 
 const ended = (job) => h("li.ended", { key: job.id },
-  h("div", h(".row", h("h3.name", job.name), stateBadge(job)), summary(job), job.state === "failed" && h("p.small", capital(job.reason ?? ""))),
+  h("div", h(".row", h("h3.name", job.name), stateBadge(job)), summary(job), job.state === "failed" && h("p.small", sentence(job.reason ?? "it did not finish"))),
   jobButtons(job));
 
 export const recent = () => store.view.recent.length > 0 && section("recent", "Ended lately", "", h("ol.card.list", store.view.recent.map(ended)));

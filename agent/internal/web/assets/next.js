@@ -27,6 +27,12 @@ function notePlaces(prompts) {
   });
 }
 
+// A printer that has paused to ask something, and lists no answers, goes on when it is resumed.
+function resumption({ kind, printer, choices }) {
+  const paused = kind === "printer" && choices.length === 0 && store.view.printers.find((p) => p.name === printer)?.paused;
+  return paused ? [{ label: "Resume", action: { do: "resume", printer } }] : [];
+}
+
 function task(prompt, i) {
   const slot = slotNamed(prompt.slot);
   const off = places[i].settling;
@@ -34,7 +40,7 @@ function task(prompt, i) {
   const offer = (look) => (choice) => button(choice.label, () => act(choice.action), { look, about, off });
   // Keeping a reel is the exception in a swap. As a plain button it would be taken for the next step, and hide waste.
   const aside = prompt.choices.filter((choice) => prompt.kind === "swap" && choice.action.do === "keep");
-  const answers = prompt.choices.filter((choice) => !aside.includes(choice));
+  const answers = [...prompt.choices.filter((choice) => !aside.includes(choice)), ...resumption(prompt)];
   return h("li.task", { key: identity(prompt) },
     i === 0 && slot && spool(slot, poolNamed(slot.pool)),
     h(".stack",

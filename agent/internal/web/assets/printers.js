@@ -3,6 +3,7 @@
 import { h } from "../look/dom.js";
 import { cancelButton } from "./jobs.js";
 import { badge, button, section } from "./parts.js";
+import { panel } from "./simulation.js";
 import { act, jobNumbered, sentence, store } from "./store.js";
 import { openTraffic } from "./traffic.js";
 import { openWhy } from "./why.js";
@@ -63,6 +64,7 @@ function card(printer) {
     h("header", h(".row", h("h3.name", `Printer ${printer.name}`), status(printer)), (printer.online || job) && stopButton(printer)),
     job ? print(printer, job) : idle(printer),
     printer.online && h("p.heaters.small", (printer.heaters ?? []).map(heater)),
+    panel(printer.name),
     h(".row.actions",
       job && [printer.paused ? doing("Resume", "resume", "primary") : doing("Pause", "pause"), cancelButton(job),
         button("Why?", () => openWhy(job.id), { about: `job ${job.id}`, look: "quiet" })],

@@ -2,7 +2,7 @@
 
 import { h } from "../look/dom.js";
 import { jobButtons, stateBadge, warnings } from "./jobs.js";
-import { field } from "./parts.js";
+import { button, field } from "./parts.js";
 import { changed, jobNumbered, refresh, sentence, store } from "./store.js";
 import { percent } from "./words.js";
 
@@ -12,15 +12,14 @@ let turn = Promise.resolve();
 let sent = 0;
 let dragging = false;
 
-function send(files) {
-  const options = new FormData(document.getElementById("send"));
+function send(files, options = new FormData(document.getElementById("send"))) {
   for (const file of files) {
     const query = new URLSearchParams([...options].filter(([, value]) => value));
     query.set("name", file.name);
-    const upload = { key: ++sent, name: file.name, share: 0 };
+    const upload = { key: ++sent, file, query, share: 0 };
     store.uploads.unshift(upload);
     // One at a time keeps their order, and leaves connections for everything else.
-    turn = turn.then(() => post(upload, file, query)).then(() => {
+    turn = turn.then(() => post(upload)).then(() => {
       const old = store.uploads.filter((u) => u.job).slice(RECEIPTS);
       store.uploads = store.uploads.filter((u) => !old.includes(u));
       refresh();
@@ -31,7 +30,8 @@ function send(files) {
   document.getElementById("receipts")?.scrollIntoView({ block: "nearest" });
 }
 
-function post(upload, file, query) {
+function post(upload) {
+  const { file, query } = upload;
   return new Promise((resolve) => {
     const limit = store.view.max_file_bytes;
     if (file.size > limit) upload.fault = `The file is over the limit of ${limit / 2 ** 20} MB: split the job.`;
@@ -59,18 +59,30 @@ function dismiss(upload) {
   changed();
 }
 
+// A project with several plates is refused with their numbers. The page asks which, and sends it again.
+function plateChoice(upload) {
+  const plates = /holds plates ([\d, ]+): /.exec(upload.fault)?.[1].split(", ");
+  const choose = (chosen) => () => {
+    dismiss(upload);
+    for (const plate of chosen) send([upload.file], new Map([...upload.query, ["plate", plate]]));
+  };
+  return plates && [h("p", { role: "alert" }, "The file has several plates. Which should be printed?"),
+    h(".row.actions", plates.map((plate) => button(`Plate ${plate}`, choose([plate]))), button("All of them", choose(plates)))];
+}
+
 function receipt(upload) {
+  const asking = plateChoice(upload);
   // A job that has left the view ended some time ago.
   const job = upload.job && jobNumbered(upload.job.id);
   const sending = !upload.job && !upload.fault;
-  return h("li.receipt.card.stack", { key: upload.key, class: upload.fault ? "bad" : "accent" },
+  return h("li.receipt.card.stack", { key: upload.key, class: asking ? "warn" : upload.fault ? "bad" : "accent" },
     h("header",
-      h(".row", h("h3.name", job?.name ?? upload.name), job && stateBadge(job)),
+      h(".row", h("h3.name", job?.name ?? upload.file.name), job && stateBadge(job)),
       // Once it is all sent, the cell may queue it whatever the browser does.
       !(sending && upload.share === 1) && h("button.quiet", { onclick: () => dismiss(upload) }, sending ? "Stop sending" : "Hide")),
-    upload.fault && h("p.notice.bad", { role: "alert" }, h("strong", "Not queued. "), upload.fault),
+    asking || upload.fault && h("p.notice.bad", { role: "alert" }, h("strong", "Not queued. "), upload.fault),
     sending && [h(".bar", { style: { "--share": upload.share } }), h("p.muted", upload.share < 1 ? `Sending: ${percent(upload.share)}` : "Checking the file…")],
-    upload.job && h("p.reason", { role: "status" }, `Job ${upload.job.id}. `, job?.reason),
+    upload.job && h("p.reason", { role: "status" }, `Job ${upload.job.id}${upload.job.plate ? `, plate ${upload.job.plate}` : ""}. `, job?.reason && sentence(job.reason)),
     job && warnings(job),
     job && h(".row.actions", jobButtons(job)));
 }
@@ -93,7 +105,6 @@ export function sendCard() {
       h("summary", inForce > 0 ? `Options (${inForce} set)` : "Options"),
       h(".stack",
         h(".pair", field("Material", "material", { placeholder: "As the file" }), field("Colour", "colour", { placeholder: "As the file" })),
-        field("Plate, if a 3MF has several", "plate", { inputmode: "numeric" }),
         h("label.choice", h("input", { type: "checkbox", name: "hold", value: "true" }), "Hold the job until it is released"))));
 }
 
