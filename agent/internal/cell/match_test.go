@@ -165,3 +165,31 @@ func lowestTotal(picks []api.Pick, slots map[string]cell.Slot, printer string, t
 	}
 	return best
 }
+
+// Other hosts have booked a pause's use again at the end, a repeated report each
+// time, and one tool's use on another.
+func TestUseIsBookedOnceAndOnTheReelThatGaveIt(t *testing.T) {
+	s := stockedShop(t, 900, 300, 900)
+	job, err := s.submit(api.Need{Tool: 1, Colour: "red", MM: 1500})
+	if err != nil {
+		t.Fatal(err)
+	}
+	s.must(api.Action{Do: api.DoBedClear, Printer: "p1"})
+	paused := cell.PrinterReport{Printer: "p1", PrinterStatus: api.PrinterStatus{Online: true, Paused: true}, Job: job.ID}
+	paused.UsedMM[s.running["p1"].Tools[1]] = 1000
+	s.tell(paused)
+	ended := cell.PrintEnded{Printer: "p1", Job: job.ID, UsedMM: s.drain("p1", 1), HeatersOff: true}
+	for range 3 {
+		s.tell(ended)
+		s.settle()
+	}
+	var uses []api.Use
+	for _, e := range s.events {
+		if e.Type == api.JobFinished {
+			uses = append(uses, e.Uses...)
+		}
+	}
+	if len(uses) != 1 || uses[0].Slot != "r1" || uses[0].Grams != 4.474 {
+		t.Errorf("booked %+v, want 1500 mm from r1", uses)
+	}
+}
