@@ -500,7 +500,6 @@ components:
       properties:
         tool: {type: integer}
         mm: {type: number}
-        volume_mm3: {type: number, description: "If present, it stands in for mm."}
         material: {type: string}
         colour: {type: string}
         diameter_mm: {type: number}

@@ -18,7 +18,6 @@ type Order struct {
 type Need struct {
 	Tool       int     `json:"tool"`
 	MM         float64 `json:"mm"`
-	VolumeMM3  float64 `json:"volume_mm3,omitzero"` // if set, it stands in for MM
 	Material   string  `json:"material,omitzero"`
 	Colour     string  `json:"colour,omitzero"`
 	DiameterMM float64 `json:"diameter_mm,omitzero"`

@@ -65,6 +65,8 @@ func TestEachSlicersWayOfStatingAJob(t *testing.T) {
 		{two + ";Material#1 Used: 11 / ;Material#2 Used: 0.0 / ;Material#3 Used: 33 / ;Filament Type #3: PETG / ;Print Time: 744", "0:11.0, 2:33.0 PETG", 744},
 		{"; total filament length [mm] : 11,33 / ; model printing time: 1m 2s; total estimated time: 2m 3s / " + two, "0:11.0, 2:33.0", 123},
 		{";TIME:6666 / ;Filament used:0.011m / ;Filament type = {material_type} / G1 E10", "0:11.0", 6666},
+		{";TIME:50 / ;Print time: {print_time} / G1 E10", "0:10.0", 50},
+		{";Print time: 01:02:03 / G1 E10", "0:10.0", 3723},
 		{";Filament used: 1.1e-02m, 0m, 0.033m / ;Filament type = [PLA, PLA, TPU] / " + two, "0:11.0 PLA, 2:33.0 TPU", 0},
 		{";FLAVOR:UltiGCode / ;TIME:6666 / ;MATERIAL:6666 / ;MATERIAL2:6666 / G1 E63.794", "0:10.0", 0},
 		{";FLAVOR:Marlin(Volumetric) / ;Filament used: 24.053mm3 / M200 D1.75 / G1 E24.053", "0:10.0", 0},

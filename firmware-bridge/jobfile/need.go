@@ -195,7 +195,7 @@ func (s *survey) tool(n int, f gcode.Firmware, statedMM float64) Tool {
 	}
 	t.MM = max(t.StatedMM, t.MovesMM)
 	t.Grams = round(t.MM * s.gramsPerMM(n))
-	if s.byVolume() && knownMM == 0 {
+	if s.byVolume() {
 		t.VolumeMM3 = round(t.MM * areaMM2(diameterMM))
 	}
 	for _, other := range gcode.Firmwares() {

@@ -4,7 +4,9 @@
 package jobfile
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -106,7 +108,8 @@ func openRegular(path string) (*os.File, int64, error) {
 		file, err = os.Open(path)
 	}
 	if err != nil {
-		return nil, 0, fmt.Errorf("%w: name a sliced file", err)
+		// Callers name the file, as they must for every other fault.
+		return nil, 0, fmt.Errorf("%w: name a sliced file", cmp.Or(errors.Unwrap(err), err))
 	}
 	return file, info.Size(), nil
 }

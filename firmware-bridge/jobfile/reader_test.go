@@ -24,6 +24,7 @@ func TestCommandsComeInTheFormThatAllFirmwareTakes(t *testing.T) {
 	long := strings.Repeat("a", 100)
 	for line, want := range map[string]string{
 		"\tg01x1.5  y 2\te-.5 (wipe) ; note":   "G1 X1.5 Y2 E-.5",
+		"(a) G1 X1 (b)":                        "G1 X1",
 		"N12 G1 X1*99":                         "G1 X1",
 		"G1\u00a0X1":                           "G1 X1",
 		"G28XY":                                "G28 X Y",
@@ -136,7 +137,7 @@ func TestOddFilesPassWithAWarning(t *testing.T) {
 		"M109 S200 / G1 E5":               "check that it is whole",
 		"G1 E5 / @pause / -----":          "left out, on line 2 and 1 more",
 		"G1 E5 / G1 Y{machine_depth}":     "placeholder",
-		";FLAVOR:UltiGCode / G1 E5 / M84": "must be set to volumetric",
+		";FLAVOR:UltiGCode / G1 E5 / M84": "has no M200",
 	} {
 		if info := mustScan(t, text(file), Options{}); len(info.Warnings) != 1 || !strings.Contains(info.Warnings[0], want) {
 			t.Errorf("%s: %q, want %q", file, info.Warnings, want)

@@ -39,7 +39,8 @@ type Tool struct {
 	MovesMM    float64 `json:"moves_mm"`
 	DiameterMM float64 `json:"diameter_mm"`
 	Density    float64 `json:"density"`
-	// VolumeMM3 is set when the file gives volumes, so that MM rests on a guess.
+	// VolumeMM3 is set when E is a volume and no M200 says so. A printer that
+	// does not expect that feeds this many millimetres.
 	VolumeMM3 float64 `json:"volume_mm3,omitempty"`
 	// FirmwareMM is MM on each firmware where it would differ, by its Key.
 	FirmwareMM map[string]float64 `json:"firmware_mm,omitempty"`

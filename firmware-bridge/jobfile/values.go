@@ -89,8 +89,13 @@ func density(text string) float64 {
 	return within(value, 0.1, 20)
 }
 
-// seconds reads "1d 2h 3m 4s", "0 hours 10 minutes", "25.95 minutes" or "744".
+// seconds reads "1d 2h 3m 4s", "0 hours 10 minutes", "25.95 minutes", "1:02:03" or "744".
 func seconds(text string) (total float64) {
+	if parts := strings.Split(text, ":"); len(parts) == 3 {
+		text = parts[0] + "h " + parts[1] + "m " + parts[2] + "s"
+	} else if len(parts) > 1 {
+		return 0
+	}
 	for text != "" {
 		text = strings.TrimLeftFunc(text, func(r rune) bool { return r < '0' || r > '9' })
 		value, unit := quantity(text)

@@ -39,7 +39,7 @@ func (s *survey) warnings(info Info, f gcode.Firmware, cut string) []string {
 		warn("E is relative and the file has no M83: check that a start macro or the printer sets it.")
 	}
 	if s.byVolume() {
-		warn("E is a volume and the file has no M200: the printer must be set to volumetric extrusion, or it will feed several times too much.")
+		warn("E is a volume and the file has no M200, so a printer may feed several times too much: add M200 with the diameter to the start code.")
 	}
 	if d := s.doubts[leftOut]; d.count > 0 {
 		warn("Text that is not G-code is left out, on %s%s.", d.first, andMore(d.count))

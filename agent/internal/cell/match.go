@@ -8,23 +8,14 @@ import (
 	"strings"
 
 	"github.com/lastgram/lastgram/agent/api"
-	"github.com/lastgram/lastgram/firmware-bridge/gcode"
 )
 
-// lengthMM is a need in a pool's filament, by the rules of a printer's firmware.
-func (c *Cell) lengthMM(need api.Need, pool *Pool, printer string) float64 {
-	mm, differs := need.FirmwareMM[c.printers[printer].report.Family]
-	if !differs {
-		mm = need.MM
-	}
-	if need.VolumeMM3 == 0 {
+// lengthMM is a need by the rules of a printer's firmware.
+func (c *Cell) lengthMM(need api.Need, printer string) float64 {
+	if mm, differs := need.FirmwareMM[c.printers[printer].report.Family]; differs {
 		return mm
 	}
-	volumeMM3 := need.VolumeMM3
-	if differs && need.MM > 0 {
-		volumeMM3 *= mm / need.MM
-	}
-	return volumeMM3 / (1000 * gcode.GramsPerMM(pool.DiameterMM, 1))
+	return need.MM
 }
 
 // unfit says why a printer's firmware cannot take a job's file, if so.

@@ -68,7 +68,6 @@ func TestTheNeedFollowsThePrintersFirmwareAndPurge(t *testing.T) {
 	}{
 		{api.Need{Colour: "red", MM: 1000, FirmwareMM: map[string]float64{"klipper": 2405}}, 1000},
 		{api.Need{Colour: "blue", MM: 1000, FirmwareMM: map[string]float64{"klipper": 2405}}, 2405 + 100},
-		{api.Need{Colour: "red", MM: 376.9, VolumeMM3: 2405.28}, 1000},
 	} {
 		job, err := s.submit(c.need)
 		if wantG := c.wantMM * gcode.GramsPerMM(1.75, 1.24); err != nil || len(job.Picks) != 1 || math.Abs(job.Picks[0].Grams-wantG) > 0.002 {

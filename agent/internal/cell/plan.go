@@ -90,7 +90,7 @@ func (c *Cell) tailG(slot *Slot, reel *api.Reel) float64 {
 func (c *Cell) jobG(need api.Need, slot *Slot, reel *api.Reel) float64 {
 	pool, mm, purgeMM := c.layout.pool(slot.Pool), 0.0, 0.0
 	for _, printer := range slot.Printers {
-		mm = max(mm, c.lengthMM(need, pool, printer))
+		mm = max(mm, c.lengthMM(need, printer))
 		purgeMM = max(purgeMM, c.layout.printer(printer).PurgeMM)
 	}
 	return round((mm + purgeMM) * pool.gramsPerMM(reel))

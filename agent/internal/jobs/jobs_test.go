@@ -3,6 +3,7 @@ package jobs
 import (
 	"context"
 	"errors"
+	"math"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -83,6 +84,14 @@ func TestAnOrderCarriesWhatDiffersByFirmware(t *testing.T) {
 	order := q.Jobs[0].Order
 	if !reflect.DeepEqual(order.Needs[0].FirmwareMM, map[string]float64{"klipper": 240.53}) || !strings.HasPrefix(order.Unfit["klipper"], "line 1 ") || order.Name != "clip.gcode" {
 		t.Errorf("%+v", order)
+	}
+}
+
+func TestVolumesWithoutM200ArePlannedAsThePrinterMayFeedThem(t *testing.T) {
+	s, q := newStore(t)
+	testkit.Check(t, submit(t, s, ";FLAVOR:Marlin(Volumetric)\nG1 X1 E500\n", api.Submission{}))
+	if job := q.Jobs[0]; math.Abs(job.Needs[0].MM-500) > 0.01 || len(job.Warnings) != 1 {
+		t.Errorf("%+v", job)
 	}
 }
 

@@ -35,8 +35,15 @@ func orderFor(ctx context.Context, file string, sub api.Submission) (api.Order, 
 	}
 	order := api.Order{Name: name, Plate: sub.Plate, Seconds: info.Seconds, Commands: info.Commands, Warnings: info.Warnings, Unfit: info.Unfit}
 	for i, t := range info.Tools {
+		if t.VolumeMM3 > t.MM {
+			// Nothing tells the printer that E is a volume, so plan for it to feed E millimetres.
+			for firmware := range t.FirmwareMM {
+				t.FirmwareMM[firmware] *= t.VolumeMM3 / t.MM
+			}
+			t.MM = t.VolumeMM3
+		}
 		order.Needs = append(order.Needs, api.Need{
-			Tool: t.Tool, MM: t.MM, VolumeMM3: t.VolumeMM3, DiameterMM: t.DiameterMM, FirmwareMM: t.FirmwareMM,
+			Tool: t.Tool, MM: t.MM, DiameterMM: t.DiameterMM, FirmwareMM: t.FirmwareMM,
 			Material: cmp.Or(oneLine(materials[i]), oneLine(t.Material)), Colour: cmp.Or(oneLine(colours[i]), oneLine(t.Colour)),
 		})
 	}
