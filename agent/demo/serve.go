@@ -9,6 +9,7 @@ import (
 	"net"
 	"net/http"
 	"os"
+	"path/filepath"
 
 	"golang.org/x/sync/errgroup"
 
@@ -65,13 +66,7 @@ func Serve(ctx context.Context, opts Options, site Site) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, s.close()) }()
-	// The cells have all the events, so the monitor need keep nothing between runs.
-	monitorDir, err := os.MkdirTemp("", "lastgram-demo-monitor-")
-	if err != nil {
-		return err
-	}
-	defer func() { err = errors.Join(err, os.RemoveAll(monitorDir)) }()
-	m, err := monitor.Open(monitor.Options{Broker: opts.Broker, Dir: monitorDir, Login: site.APIKey != "", Log: slog.New(slog.DiscardHandler)})
+	m, err := openMonitor(opts, site, withFleet)
 	if err != nil {
 		return err
 	}
@@ -104,6 +99,18 @@ func Serve(ctx context.Context, opts Options, site Site) (err error) {
 		return nil // being stopped is how serving ends
 	}
 	return err
+}
+
+func openMonitor(opts Options, site Site, withFleet bool) (*monitor.Monitor, error) {
+	dir := filepath.Join(opts.Dir, simulationDir, "monitor")
+	if withFleet {
+		// The fleet's history is made anew in each run, and the demo's cell sends its own again.
+		dir += "-fleet"
+		if err := os.RemoveAll(dir); err != nil {
+			return nil, err
+		}
+	}
+	return monitor.Open(monitor.Options{Broker: opts.Broker, Dir: dir, Login: site.APIKey != "", Log: slog.New(slog.DiscardHandler)})
 }
 
 func (s Site) listen() (net.Listener, error) {

@@ -180,13 +180,24 @@ func TestAServedDemoQueuesFilesAndCarriesOn(t *testing.T) {
 	before := s.until("five jobs", func(s api.State) bool {
 		return len(s.Jobs) == 5 && !slices.ContainsFunc(s.Jobs, func(j api.Job) bool { return j.State != api.Assigned })
 	})
-	testkit.Check(t, s.Signal(syscall.SIGTERM))
+	s.ask("POST", "/simulation/automate", servedKey)
+	s.until("the first print", func(s api.State) bool { return s.Totals.Jobs > 0 })
+	_ = s.Signal(syscall.SIGKILL)
 
 	s = serve(t, "--dir", dir, "--jobs", "0")
-	s.ask("POST", "/simulation/automate", servedKey)
-	if after := s.until("the first print", func(s api.State) bool { return s.Totals.Jobs > 0 }); after.Ledger != before.Ledger || len(after.Slots) != len(before.Slots) {
+	after := s.until("the state", func(api.State) bool { return true })
+	if after.Ledger != before.Ledger || len(after.Slots) != len(before.Slots) || after.Totals.Jobs == 0 {
 		t.Errorf("it started again: %s with %d slots, after %s with %d", after.Ledger, len(after.Slots), before.Ledger, len(before.Slots))
 	}
+	testkit.Eventually(t, "the first run's jobs on the monitor", func() bool {
+		var summary struct{ Jobs int }
+		_, body := s.ask("GET", "/monitor/api/v1/summary?cell=demo", servedKey)
+		return json.Unmarshal([]byte(body), &summary) == nil && summary.Jobs == after.Totals.Jobs
+	})
+	if status, _ := s.ask("POST", "/monitor/logout", servedKey); status != http.StatusOK {
+		t.Errorf("logging out of the monitor ends in %d", status)
+	}
+	testkit.Check(t, s.Signal(syscall.SIGINT))
 }
 
 func TestServeRefusesBadFlags(t *testing.T) {

@@ -58,7 +58,7 @@ func openShop(opts Options, plan shopPlan) (_ *shop, err error) {
 		return nil, err
 	}
 	// The lock comes first: a second demo must not touch the first one's world.
-	simDir := filepath.Join(dir, "simulation")
+	simDir := filepath.Join(dir, simulationDir)
 	if err := durable.MkdirAll(simDir); err != nil {
 		return nil, fmt.Errorf("cannot make the demo's folder (%w): choose another with --dir", err)
 	}
@@ -155,7 +155,7 @@ func (s *shop) startPrinter(name, dir string, plan shopPlan) (string, error) {
 	if plan.show {
 		speed = showPrinterSpeed
 	} else if len(plan.files) > 0 {
-		file, err := os.Create(filepath.Join(dir, "simulation", name+".gcode"))
+		file, err := os.Create(filepath.Join(dir, simulationDir, name+".gcode"))
 		if err != nil {
 			return "", err
 		}

@@ -46,7 +46,7 @@ func (w *world) furnishShowroom(files []slicedFile) error {
 		}
 	}
 	if isNew {
-		for i, grams := range []float64{37, 412, 1460, 3870, 2210, 640, 145, 2930, 905} {
+		for i, grams := range []float64{37, 412, 890, 3870, 2210, 640, 145, 2930, 905} {
 			w.Slots[i].Loaded, w.Slots[i].Grams = true, grams
 		}
 	}
@@ -62,7 +62,7 @@ func (f slicedFile) suitsStock() bool {
 }
 
 // open sets the scene. In a new shop, one printer is then printing and another
-// waits for a swap, since the first two jobs are more than their reels hold.
+// waits for a swap: the first job fits no reel, and the second just fits slot 3.
 func (r *showroom) open(ctx context.Context, files []slicedFile, jobs int) error {
 	if err := r.await(ctx, func(state *api.State) (bool, error) { return r.takeStock(ctx, state) }); err != nil {
 		return err

@@ -17,6 +17,8 @@ import (
 const (
 	worldVersion = 1
 	worldFile    = "world.json"
+	// simulationDir holds what a real cell's folder would not, the world apart.
+	simulationDir = "simulation"
 
 	reelG, spoolG = 5000, 800
 )

@@ -32,7 +32,8 @@ export function promises(slot) {
   const total = store.view.promises[slot.name];
   if (total === 0) return "No jobs promised";
   const more = total > slot.promised.length ? ` and ${total - slot.promised.length} more` : "";
-  return [h("span.line", `For ${total > 1 ? "jobs" : "job"} ${slot.promised.join(", ")}${more}`), h("span.line", `${grams(slot.planned_g)} to spare`)];
+  const spare = slot.swap_needed ? "on a new reel" : `${grams(slot.planned_g)} to spare`;
+  return [h("span.line", `For ${total > 1 ? "jobs" : "job"} ${slot.promised.join(", ")}${more}`), h("span.line", spare)];
 }
 
 function card(slot, pool) {

@@ -99,7 +99,7 @@ export function sendCard() {
   return h("form.send.card", { id: "send", class: dragging && "dragging", "aria-label": "Send a file", onsubmit: (event) => event.preventDefault(), onchange: changed },
     h("label.drop",
       h("input.unseen", { type: "file", multiple: true, onchange: picked }),
-      h("span.button.primary", dragging ? "Drop it anywhere" : "Send a file"),
+      h("span.button", { class: store.view.prompts.length === 0 && "primary" }, dragging ? "Drop it anywhere" : "Send a file"),
       h("span.muted.small", "G-code, binary G-code, 3MF or UFP. You can also drop it on this page.")),
     h("details",
       h("summary", inForce > 0 ? `Options (${inForce} set)` : "Options"),
