@@ -74,6 +74,13 @@ func TestASlightlyHeavierReelIsPointedOut(t *testing.T) {
 	}
 }
 
+func TestTooShortARunIsNoted(t *testing.T) {
+	p := sample.Of(t, []policy.Size{{Grams: 0.7, Share: 1}}, 1000, 1, "good")
+	if r := run(t, planFor(p, []int{2}, "best-fit")); len(r.Notes) != 1 || !strings.Contains(r.Notes[0], "simulate more jobs") {
+		t.Errorf("notes %q", r.Notes)
+	}
+}
+
 func TestTheElbow(t *testing.T) {
 	for name, c := range map[string]struct {
 		reels           []int

@@ -14,6 +14,8 @@ import (
 
 const (
 	biasPoints = 1000
+	// leastSwaps gives each stretch of a simulation a few discarded reels.
+	leastSwaps = 100
 	// simulatedShare is the part of a round's progress that comes before its optimum.
 	simulatedShare = 0.8
 )
@@ -96,6 +98,9 @@ func (r *runner) compareSize(ctx context.Context, reelG float64) error {
 		r.addResults(reelG, yardstick, outcomes)
 		size.Yardsticks, rounds = append(size.Yardsticks, yardstick), append(rounds, outcomes)
 		r.rounds++
+	}
+	if swaps := rounds[0][baseline].run.Tally.Swaps; swaps < leastSwaps {
+		r.note("The jobs used up only %d reels of %g g, too few to trust the intervals: simulate more jobs.", swaps, reelG)
 	}
 	size.Advice = r.advise(rounds)
 	// Without a recommendation, other sizes are tried with the most reels.
