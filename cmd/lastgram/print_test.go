@@ -9,6 +9,7 @@ import (
 	"math"
 	"os"
 	"os/exec"
+	"os/signal"
 	"path/filepath"
 	"strings"
 	"sync/atomic"
@@ -157,13 +158,29 @@ func TestPrintStreamsSlicersFiles(t *testing.T) {
 }
 
 func TestEverySignalEndsAPrintWithTheHeatersOff(t *testing.T) {
-	for _, signal := range []syscall.Signal{syscall.SIGINT, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGQUIT} {
+	for _, sig := range []syscall.Signal{syscall.SIGINT, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGQUIT} {
+		if signal.Ignored(sig) && sig == syscall.SIGHUP {
+			continue // the tests themselves run under nohup
+		}
 		b := newPrintBench(t, simprinter.Options{}, 20000)
 		cmd, stderr := b.begin(t, nil)
-		_ = cmd.Process.Signal(signal)
+		_ = cmd.Process.Signal(sig)
 		if err := cmd.Wait(); err == nil || b.Heating() || !strings.Contains(stderr.String(), "with the heaters off") {
-			t.Errorf("%v: %v, %s; heaters on: %v", signal, err, stderr, b.Heating())
+			t.Errorf("%v: %v, %s; heaters on: %v", sig, err, stderr, b.Heating())
 		}
+	}
+}
+
+func TestAPrintUnderNohupOutlivesALogoutAndCtrlZ(t *testing.T) {
+	b := newPrintBench(t, simprinter.Options{}, 2000)
+	cmd, stderr := b.begin(t, func(cmd *exec.Cmd) {
+		cmd.Path, cmd.Args = "/bin/sh", append([]string{"sh", "-c", `exec nohup "$@"`, "sh"}, cmd.Args...)
+	})
+	_, _ = cmd.Process.Signal(syscall.SIGHUP), cmd.Process.Signal(syscall.SIGTSTP)
+	b.await(t, &b.moves, b.moves.Load()+10)
+	b.crawls.Store(false)
+	if err := cmd.Wait(); err != nil || b.moves.Load() != 2000 {
+		t.Errorf("%v after %d moves: %s", err, b.moves.Load(), stderr)
 	}
 }
 

@@ -3,6 +3,7 @@ package host
 import (
 	"errors"
 	"fmt"
+	"strings"
 )
 
 // The ways a print or a connection can end that callers tell apart.
@@ -23,7 +24,11 @@ var (
 )
 
 func haltedBy(cause string) error {
-	return fmt.Errorf("%w (%s): mend the cause, then reset it (FIRMWARE_RESTART on Klipper)", ErrHalted, cause)
+	remedy := "reset it"
+	if strings.Contains(cause, "Klipper") || strings.Contains(cause, "!!") {
+		remedy = "give Klipper a FIRMWARE_RESTART"
+	}
+	return fmt.Errorf("%w (%s): mend the cause, then %s", ErrHalted, cause, remedy)
 }
 
 // complaintError is the printer's own word that a print cannot go on.

@@ -14,7 +14,7 @@ import (
 
 // These are faults that users of other hosts have reported. Two more are tested
 // where their remedy lies: a cable that is pulled and put back, in the agent's
-// package printers, and a runout that the printer misses, in its package cell.
+// package printers, and a runout that the printer misses, in its package scales.
 
 var (
 	stock  = manners["Marlin"]

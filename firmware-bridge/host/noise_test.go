@@ -77,6 +77,13 @@ func TestEveryMoveRunsOnceOverANoisyLink(t *testing.T) {
 	}
 }
 
+func TestABadLinkDrawsAWarning(t *testing.T) {
+	connected(t, simprinter.Options{DamageEvery: 10, Speed: 1}, func(r *rig) {
+		r.finishes(part(300))
+		r.wantWarning("one line in twenty")
+	})
+}
+
 // make soak runs this with a million lines.
 func TestANoisyPseudoTerminal(t *testing.T) {
 	for _, name := range checkingFirmware {
