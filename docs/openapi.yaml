@@ -387,6 +387,7 @@ components:
         reserve_g: {type: number}
         price_per_kg: {type: number}
         policy: {type: string, description: The one in use.}
+        policy_reason: {type: string, description: Why it is in use.}
         usable_g: {type: number, description: What can be counted on in a new reel.}
         waste_g: {type: number}
     Slot:

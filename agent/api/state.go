@@ -40,6 +40,8 @@ type Pool struct {
 	Filament string `json:"filament"` // in words, such as "white PC"
 	PoolSetup
 	Policy string `json:"policy"`
+	// PolicyReason says why the pool has that policy, and what it was made for.
+	PolicyReason string `json:"policy_reason,omitzero"`
 	// UsableG is the low estimate of a new reel: ReelG less the doubts and the tail.
 	UsableG float64 `json:"usable_g"`
 	WasteG  float64 `json:"waste_g"`

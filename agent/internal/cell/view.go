@@ -32,7 +32,7 @@ func (c *Cell) View() api.State {
 		pool := &c.layout.Pools[i]
 		s.Pools = append(s.Pools, api.Pool{
 			Name: pool.Name, Filament: pool.filament(), PoolSetup: c.setup(pool),
-			Policy: c.policyOf(pool).Name(), WasteG: b.Pools[pool.Name].WasteG,
+			Policy: c.policyOf(pool).Name(), PolicyReason: c.policies[pool.Name].Reason, WasteG: b.Pools[pool.Name].WasteG,
 			UsableG: round(c.newStock(c.slotsOf(pool)[0]).lowG),
 		})
 	}

@@ -73,7 +73,7 @@ func (f *form) read(c Cell, w http.ResponseWriter, r *http.Request) error {
 	}
 	for range maxFormParts + 1 {
 		part, err := parts.NextRawPart()
-		//nolint:errorlint // A wrapped EOF is a form that was cut short.
+		// A wrapped EOF is a form that was cut short.
 		if err == io.EOF {
 			return nil
 		} else if err != nil {

@@ -70,7 +70,7 @@ func calmState() api.State {
 		}
 	}
 	pool := func(name, colour string) api.Pool {
-		return api.Pool{Name: name, Filament: colour + " " + name, Policy: "index", PoolSetup: api.PoolSetup{Colour: colour, ReelG: 1000}}
+		return api.Pool{Name: name, Filament: colour + " " + name, Policy: "index", PolicyReason: "Solved for 40 jobs.", PoolSetup: api.PoolSetup{Colour: colour, ReelG: 1000}}
 	}
 	cold := api.PrinterStatus{Online: true, Heaters: []api.Heater{{Name: "nozzle", ActualC: 24}, {Name: "bed", ActualC: 23}}}
 	return api.State{

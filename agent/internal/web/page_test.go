@@ -41,6 +41,7 @@ func TestThePageInEveryState(t *testing.T) {
 	o.Show(browser.Phone())
 	o.Visit(o.server.URL + "/cell/")
 	o.See("#next", "Nothing to do")
+	o.See("#policies", "Solved for 40 jobs.")
 	o.Survey("calm")
 
 	o.entersByHand()

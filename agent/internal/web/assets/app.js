@@ -1,7 +1,7 @@
 // The operator's page: the whole of it is a function of the store.
 
 import { h, render } from "../look/dom.js";
-import { shelf, waste } from "./books.js";
+import { policies, shelf, waste } from "./books.js";
 import { drawDialog } from "./dialog.js";
 import { queue, recent } from "./jobs.js";
 import { alarms, next } from "./next.js";
@@ -37,7 +37,7 @@ const main = () => h("main.page", { class: store.lost && "stale" },
   receipts(),
   printers(),
   slots(),
-  h(".columns", h(".column", { key: "jobs" }, queue(), recent()), h(".column", { key: "books" }, waste(), shelf())),
+  h(".columns", h(".column", { key: "jobs" }, queue(), recent()), h(".column", { key: "books" }, waste(), shelf(), policies())),
   store.view.login && h("form.leave", { method: "post", action: "logout" }, h("button.quiet", "Log out")));
 
 function title({ view, lost }) {

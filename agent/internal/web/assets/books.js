@@ -1,10 +1,10 @@
-// Waste so far, and the reels on the shelf.
+// Waste so far, the policies that keep it down, and the reels on the shelf.
 
 import { h } from "../look/dom.js";
 import { confirm } from "./dialog.js";
-import { button, facts, section, swatch } from "./parts.js";
+import { badge, button, facts, section, swatch } from "./parts.js";
 import { openName } from "./reel.js";
-import { poolNamed, store } from "./store.js";
+import { poolNamed, sentence, store } from "./store.js";
 import { capital, count, grams, mass, percent, reelName } from "./words.js";
 
 function reporting({ broker, seq }) {
@@ -27,6 +27,12 @@ export function waste() {
       totals.failed_jobs > 0 && ["Failed prints", `${mass(totals.failed_g)} in ${count(totals.failed_jobs, "job")}`],
       reporting(store.view))));
 }
+
+const policy = (pool) => h("li", { key: pool.name },
+  h(".row", h("h3.name", swatch(pool), ` ${capital(pool.filament)}`), badge(pool.policy)),
+  pool.policy_reason && h("p.reason.muted.small", sentence(pool.policy_reason)));
+
+export const policies = () => section("policies", "Policies", "how each pool chooses a reel", h("ul.card.list", store.view.pools.map(policy)));
 
 function shelved(reel) {
   const about = `reel ${reel.id}`;
