@@ -15,6 +15,7 @@ import (
 
 	"github.com/lastgram/lastgram/policy/catalog"
 	"github.com/lastgram/lastgram/policy/compare"
+	"github.com/lastgram/lastgram/policy/exact"
 )
 
 func demandFile(t *testing.T, name, text string) string {
@@ -132,6 +133,14 @@ func TestTrainThenDecideOneQuestionAtATime(t *testing.T) {
 	}
 	if err := questions.Close(); err != nil || cmd.Wait() != nil {
 		t.Errorf("decide ended badly: %v, %v", err, cmd.ProcessState)
+	}
+}
+
+func TestExactCertifiesWithoutAFile(t *testing.T) {
+	stdout, stderr, err := lastgram(t, "", "exact", "--demand", "case3", "--reels", "2", "--json")
+	var got struct{ Optimum exact.Bracket }
+	if err != nil || json.Unmarshal([]byte(stdout), &got) != nil || !got.Optimum.Tight() || math.Abs(got.Optimum.MidG()-10.684) > 0.001 {
+		t.Errorf("error %v, output:\n%s%s", err, stdout, stderr)
 	}
 }
 

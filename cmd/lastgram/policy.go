@@ -16,7 +16,7 @@ import (
 )
 
 func policyCommands() []*cobra.Command {
-	return []*cobra.Command{compareCommand(), trainCommand(), decideCommand()}
+	return []*cobra.Command{compareCommand(), exactCommand(), trainCommand(), decideCommand()}
 }
 
 func demandFlags(cmd *cobra.Command, r *planning.Request) {
@@ -28,10 +28,14 @@ func demandFlags(cmd *cobra.Command, r *planning.Request) {
 }
 
 func trainingFlags(cmd *cobra.Command, t *policy.Training) {
+	effortFlags(cmd, t)
+	cmd.Flags().Uint64Var(&t.Seed, "seed", 1, "the seed `S` of all random numbers")
+	cmd.Flags().StringVar(&t.Preset, "preset", "", "the sizes of mlp and amlp, by `NAME`, such as paper")
+}
+
+func effortFlags(cmd *cobra.Command, t *policy.Training) {
 	flags := cmd.Flags()
 	flags.DurationVar(&t.Budget, "budget", 0, "the most `TIME` to spend on a policy, such as 60s (default: the policy's own)")
-	flags.Uint64Var(&t.Seed, "seed", 1, "the seed `S` of all random numbers")
-	flags.StringVar(&t.Preset, "preset", "", "a learned policy's sizes, by `NAME`, such as paper")
 	flags.IntVar(&t.Workers, "workers", 0, "use `N` cores (default: all)")
 	t.MemoryBytes = exact.DefaultMemoryBytes
 	flags.Var((*gigabytes)(&t.MemoryBytes), "memory-gb", "the most memory, in `GB`, that exact may use")

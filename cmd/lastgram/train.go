@@ -11,7 +11,6 @@ import (
 
 func trainCommand() *cobra.Command {
 	var order planning.TrainOrder
-	var reelG float64
 	cmd := &cobra.Command{
 		Use:   "train --policy NAME --demand CSV --reel-grams B --reels N --out FILE",
 		Short: "Make a policy for a mix of jobs, and write it to a file",
@@ -20,22 +19,31 @@ func trainCommand() *cobra.Command {
 			"  lastgram train --policy exact --demand case1 --reels 3 --out best.policy",
 		Args: takes(0, 0),
 	}
+	cmd.Flags().StringVar(&order.Policy, "policy", "", "the policy's `NAME`")
+	trainingFlags(cmd, &order.Training)
+	cmd.PreRunE = func(*cobra.Command, []string) error {
+		if order.Policy == "" || order.Out == "" {
+			return errors.New("--policy and --out are both needed: see lastgram train --help")
+		}
+		return nil
+	}
+	return carryOut(cmd, &order)
+}
+
+// carryOut gives a command the flags that describe one pool, and has it make the policy.
+func carryOut(cmd *cobra.Command, order *planning.TrainOrder) *cobra.Command {
+	var reelG float64
 	flags := cmd.Flags()
-	flags.StringVar(&order.Policy, "policy", "", "the policy's `NAME`")
 	flags.Float64Var(&reelG, "reel-grams", 0, "`B` grams of filament on a new reel (default: a ledger's own; 5000 for case1 to case4)")
 	flags.IntVar(&order.Reels, "reels", 0, "the pool has `N` reels (default: a ledger's own)")
 	flags.StringVar(&order.Out, "out", "", "the policy `FILE` to write")
 	demandFlags(cmd, &order.Request)
-	trainingFlags(cmd, &order.Training)
 	asJSON := jsonFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		if order.Policy == "" || order.Out == "" {
-			return errors.New("--policy and --out are both needed: see lastgram train --help")
-		}
 		if flags.Changed("reel-grams") {
 			order.ReelsG = []float64{reelG}
 		}
-		trained, err := planning.Train(cmd.Context(), order, planning.NewProgress(cmd.ErrOrStderr()))
+		trained, err := planning.Train(cmd.Context(), *order, planning.NewProgress(cmd.ErrOrStderr()))
 		if err != nil {
 			return stoppedEarly(cmd, err)
 		}

@@ -6,7 +6,6 @@ import (
 	"encoding"
 	"fmt"
 	"runtime"
-	"slices"
 	"strings"
 
 	"github.com/lastgram/lastgram/policy"
@@ -24,6 +23,8 @@ type Family struct {
 	Summary string
 	// Learned says that training takes a budget and a seed.
 	Learned bool
+	// HasPresets says that training takes a preset.
+	HasPresets bool
 
 	train  func(context.Context, policy.Problem, policy.Training) (Storable, error)
 	decode func(policy.Problem, []byte) (Storable, error)
@@ -46,7 +47,11 @@ func family[P Storable](
 
 // Families lists every policy, the simplest first.
 func Families() []Family {
-	learned := slices.Concat(dclFamilies(), valueFamilies())
+	learned := dclFamilies()
+	for i := range learned {
+		learned[i].HasPresets = true
+	}
+	learned = append(learned, valueFamilies()...)
 	for i := range learned {
 		learned[i].Learned = true
 	}

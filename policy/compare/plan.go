@@ -101,8 +101,8 @@ func (p Plan) families() ([]catalog.Family, error) {
 			families = append(families, f)
 		}
 	}
-	if p.Training.Preset != "" && !slices.ContainsFunc(families, func(f catalog.Family) bool { return f.Learned }) {
-		return nil, fmt.Errorf("no policy compared is learned, so none has a preset %q: leave the preset out", p.Training.Preset)
+	if p.Training.Preset != "" && !slices.ContainsFunc(families, func(f catalog.Family) bool { return f.HasPresets }) {
+		return nil, fmt.Errorf("no policy compared has a preset %q: leave the preset out", p.Training.Preset)
 	}
 	return families, nil
 }

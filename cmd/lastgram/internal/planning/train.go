@@ -20,10 +20,10 @@ type TrainOrder struct {
 	Training    policy.Training
 }
 
-// Trained describes a policy file that has been written.
+// Trained describes a policy that has been made, and its file if it has one.
 type Trained struct {
-	File     string  `json:"file"`
-	Bytes    int     `json:"bytes"`
+	File     string  `json:"file,omitempty"`
+	Bytes    int     `json:"bytes,omitempty"`
 	Policy   string  `json:"policy"`
 	Demand   string  `json:"demand"`
 	Weights  int     `json:"weights"`
@@ -40,15 +40,17 @@ type Trained struct {
 	Note string `json:"note,omitempty"`
 }
 
-// Train makes the policy and writes its file.
+// Train makes the policy and writes its file if the order names one.
 func Train(ctx context.Context, o TrainOrder, progress *Progress) (Trained, error) {
 	defer progress.Clear()
 	family, err := catalog.Named(o.Policy)
 	if err != nil {
 		return Trained{}, err
 	}
-	if err := checkOutput(o.Out, o.Source); err != nil {
-		return Trained{}, err
+	if o.Out != "" {
+		if err := checkOutput(o.Out, o.Source); err != nil {
+			return Trained{}, err
+		}
 	}
 	o.Policies = []string{family.Name}
 	shop, err := Load(ctx, o.Request, progress)
@@ -64,12 +66,8 @@ func Train(ctx context.Context, o TrainOrder, progress *Progress) (Trained, erro
 	if err != nil {
 		return Trained{}, err
 	}
-	data, err := catalog.Encode(file)
-	if err = cmp.Or(err, ctx.Err()); err != nil {
-		return Trained{}, err
-	}
 	t := Trained{
-		File: o.Out, Bytes: len(data), Policy: family.Name,
+		File: o.Out, Policy: family.Name,
 		Demand: shop.Name, Weights: len(shop.Demand.Sizes()), MeanJobG: shop.Demand.MeanG(),
 		ReelG: problem.ReelG, Reels: problem.Reels, Floor: problem.Floor.Name,
 	}
@@ -86,12 +84,23 @@ func Train(ctx context.Context, o TrainOrder, progress *Progress) (Trained, erro
 		}
 		t.WasteG = new(single.RandomWasteG())
 	}
+	if o.Out == "" {
+		return t, nil
+	}
+	data, err := catalog.Encode(file)
+	if err = cmp.Or(err, ctx.Err()); err != nil {
+		return Trained{}, err
+	}
+	t.Bytes = len(data)
 	return t, WriteFile(o.Out, data)
 }
 
 func (t Trained) String() string {
-	text := fmt.Sprintf("Wrote %s (%d bytes): %s for %d × %g g reels on the %s floor.\nDemand: %s; distinct weights %d, mean job %.1f g.\n",
-		t.File, t.Bytes, t.Policy, t.Reels, t.ReelG, t.Floor, t.Demand, t.Weights, t.MeanJobG)
+	text := fmt.Sprintf("%s for %d × %g g reels on the %s floor.\nDemand: %s; distinct weights %d, mean job %.1f g.\n",
+		t.Policy, t.Reels, t.ReelG, t.Floor, t.Demand, t.Weights, t.MeanJobG)
+	if t.File != "" {
+		text = fmt.Sprintf("Wrote %s (%d bytes): %s", t.File, t.Bytes, text)
+	}
 	switch b := t.Optimum; {
 	case b != nil && b.Tight():
 		text += fmt.Sprintf("Optimum: %.3f g of waste per job, certified between %.4f and %.4f over %d states.\n", b.MidG(), b.LowG, b.HighG, t.States)
