@@ -47,8 +47,7 @@ func (t *tidier) words(code []byte, spaced bool) {
 		case c == ' ' && out[len(out)-1] == ' ':
 			continue
 		case isLetter(c):
-			alone := (i == 0 || !isLetter(code[i-1])) && (i+1 == len(code) || !isLetter(code[i+1]))
-			if lowered || alone && (spaced || i == 0 || code[i-1] == ' ') {
+			if lowered || standsAlone(code, i) && (spaced || i == 0 || code[i-1] == ' ') {
 				c &^= 0x20
 			}
 			if spaced && i > 0 && c <= 'Z' && out[len(out)-1] != ' ' {
@@ -58,6 +57,10 @@ func (t *tidier) words(code []byte, spaced bool) {
 		out = append(out, c)
 	}
 	t.out = bytes.TrimRight(out, " ")
+}
+
+func standsAlone(code []byte, i int) bool {
+	return (i == 0 || !isLetter(code[i-1])) && (i+1 == len(code) || !isLetter(code[i+1]))
 }
 
 // label adds as much of a text as fits, in characters that can be sent.
