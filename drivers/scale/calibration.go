@@ -11,7 +11,9 @@ const calibrationVersion = 1
 
 const (
 	// LeastTestG is the lightest test weight. Its error grows with every multiple of it that a reel weighs.
-	LeastTestG, MostTestG = 100, 100_000
+	LeastTestG = 100
+	// MostTestG is the heaviest.
+	MostTestG = 100_000
 	// From a 200 kg cell to one of 500 g.
 	leastCountsPerGram, mostCountsPerGram = 5, 10_000
 	// typicalCountsPerGram judges a scale that has never been calibrated.

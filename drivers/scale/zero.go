@@ -12,6 +12,8 @@ const (
 	wanderG, joltG = 15, 30
 	// stillG is too little to tell from noise.
 	stillG = 0.5
+	// headroom allows for swings that fell between two checks of the zero, and so were not seen whole.
+	headroom = 1.5
 	// swingMemory is how long it takes for a swing that has not come again to count half.
 	swingMemory = 7 * 24 * time.Hour
 )
@@ -80,7 +82,7 @@ func (z *zero) follow(grams, boundG float64) {
 	z.fromG, z.seenG = grams, offG
 	if (explained || offG < 0) && math.Abs(grams) <= MaxFollowG {
 		if math.Abs(offG) > stillG {
-			z.offsetG, z.swingG = grams, max(z.swingG, math.Abs(offG))
+			z.offsetG, z.swingG = grams, max(z.swingG, headroom*math.Abs(offG))
 		}
 		z.seenG = 0
 	}

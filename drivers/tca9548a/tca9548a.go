@@ -13,8 +13,9 @@ import (
 
 // What the chip's pins allow.
 const (
-	FirstAddress, LastAddress = 0x70, 0x77
-	Channels                  = 8
+	FirstAddress = 0x70
+	LastAddress  = 0x77
+	Channels     = 8
 )
 
 // Group is all the multiplexers on one bus. It is safe for concurrent use.

@@ -45,8 +45,7 @@ func read(from io.Reader, each func(scale.Sample)) (origin float64, _ error) {
 		cells := split(lines.Text(), l.separator)
 		if _, numbered := l.number(cell(cells, l.seconds)); !numbered {
 			_, header := headerOf(cells)
-			// Titles come before the header or, without one, before the first sample.
-			if headed = headed || header; header || l.ignores(cells) || !headed && !begun {
+			if headed = headed || header; header || !begun && isPreamble(lines.Text(), headed) || l.ignores(cells) {
 				continue
 			}
 		} else if l.hasHeader && !headed {
@@ -79,6 +78,11 @@ func read(from io.Reader, each func(scale.Sample)) (origin float64, _ error) {
 		return 0, errNoSamples
 	}
 	return origin, lines.Err()
+}
+
+// isPreamble is true of titles, which come before any header, and of a row of units under it.
+func isPreamble(line string, headed bool) bool {
+	return !headed || !strings.ContainsAny(line, "0123456789")
 }
 
 // decode undoes UTF-16 and byte-order marks. Other code pages differ only in text that is not read.

@@ -41,6 +41,7 @@ func savedForms() map[string]string {
 		"tabs":                strings.ReplaceAll(clean, ",", "\t"),
 		"quotes and spaces":   "\"Seconds\", \"Grams\", \"Printing\"\n" + rows("\"%d\", \"%.1f\", \"%d\"\n"),
 		"a title and blanks":  "Slot 1, 3 March\n\n" + header + rows("%d,%.1f,%d\n,,\n"),
+		"units":               header + "(s),(g),-\n" + rows("%d,%.1f,%d\n"),
 		"other columns":       "printing,note,grams,seconds\n" + rows("%[3]d,x,%.1[2]f,%[1]d\n"),
 		"thousands":           strings.ReplaceAll(clean, "1200.5", `"1,200.5"`),
 		"half of a last line": clean + "40,0",

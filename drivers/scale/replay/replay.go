@@ -17,7 +17,7 @@ type Kind string
 // The kinds. A reel that is there from the start is Settled without being Loaded.
 const (
 	Settled Kind = "settled" // the scale has come to rest, or its weight or bound has moved
-	Loaded  Kind = "loaded"  // a reel has been put on; Settled follows
+	Loaded  Kind = "loaded"  // a reel has been put on; Settled follows once it is at rest
 	Removed Kind = "removed" // the reel has been taken off
 	Fault   Kind = "fault"
 )
@@ -46,7 +46,7 @@ const (
 func Run(recording io.Reader, limits scale.Limits) ([]Event, error) {
 	s := story{weigher: scale.NewWeigher(limits, 0), dragG: limits.DragG}
 	stuck := stuckWatch{next: s.add, fault: func(sample scale.Sample) {
-		s.interrupt(sample.At, "the reading is stuck at one value: check the load cell's wires and the chip's supply")
+		s.interrupt(sample.At, fmt.Sprintf("the reading is stuck at %.6g g: check the load cell's wires and the chip's supply", sample.Grams))
 	}}
 	gaps := gapWatch{next: stuck.add, gap: func(from, to time.Duration) {
 		stuck.flush()
@@ -110,8 +110,15 @@ func (s *story) add(sample scale.Sample) {
 	case scale.Settled:
 		s.faulty = false
 		s.settle(now, r.Bare)
-	default:
-		s.known, s.disturbed, s.faulty = s.known || r.Bare, true, s.faulty && r.State != scale.Printing
+	case scale.Printing:
+		s.disturbed, s.faulty = true, false
+		// The print began before the reel had settled.
+		if !s.loaded && now.Grams-now.ErrorG > scale.BareG {
+			s.load(now)
+			s.weight = now
+		}
+	case scale.Settling:
+		s.known, s.disturbed = s.known || r.Bare, true
 	}
 }
 
@@ -134,9 +141,7 @@ func (s *story) settle(now Event, bare bool) {
 	switch {
 	case bare:
 	case !s.loaded:
-		if s.loaded = true; s.known {
-			s.emit(Loaded, now)
-		}
+		s.load(now)
 	case math.Abs(stepG) <= boundG || s.printed && stepG < 0:
 	case s.dips >= 2 && math.Abs(stepG) > scale.BareG:
 		s.swap(now)
@@ -151,6 +156,13 @@ func (s *story) settle(now Event, bare bool) {
 		s.weight = now
 	}
 	s.reset()
+}
+
+func (s *story) load(now Event) {
+	if s.known {
+		s.emit(Loaded, now)
+	}
+	s.loaded, s.known = true, true
 }
 
 // believe accepts a step that has lasted, as of when it came.

@@ -93,6 +93,12 @@ var stories = []struct {
 		t.print(100, 50, 100)
 	}},
 	{name: "a swap as a print ends", want: "removed loaded", tell: func(t *tape) { t.print(300, 950, 100); t.put(0); t.put(1190) }},
+	{name: "a print before the reel has settled", want: "removed loaded removed", tell: func(t *tape) {
+		t.put(0)
+		t.grossG = 900
+		t.print(100, 50, 100)
+		t.put(0)
+	}},
 	{name: "drift under a reel", want: "removed loaded", tell: func(t *tape) { t.drift(1500, 20); t.put(0); t.put(900) }},
 	{name: "drift on an empty scale", want: "removed loaded", tell: func(t *tape) { t.put(0); t.drift(1500, -20); t.put(900) }},
 	{name: "weight that lingers", want: "removed", tell: func(t *tape) {

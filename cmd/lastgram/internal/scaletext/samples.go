@@ -139,6 +139,9 @@ func (r *Recorder) Close() error {
 	return r.file.Close()
 }
 
+// tenths goes by way of an integer, because an empty scale would otherwise show -0.0.
+func tenths(grams float64) float64 { return float64(int64(math.Round(10*grams))) / 10 }
+
 // WriteEvents lists what a replay found, as text or as lines of JSON.
 func WriteEvents(out io.Writer, events []replay.Event, asJSON bool) (err error) {
 	if len(events) == 0 && !asJSON {
@@ -152,7 +155,7 @@ func WriteEvents(out io.Writer, events []replay.Event, asJSON bool) (err error) 
 		case e.Event == replay.Fault:
 			_, err = fmt.Fprintf(out, "%10.1f s  %-7s  %s\n", e.Seconds, e.Event, e.Fault)
 		default:
-			_, err = fmt.Fprintf(out, "%10.1f s  %-7s  %8.1f ± %.1f g\n", e.Seconds, e.Event, e.Grams, e.ErrorG)
+			_, err = fmt.Fprintf(out, "%10.1f s  %-7s  %8.1f ± %.1f g\n", e.Seconds, e.Event, tenths(e.Grams), e.ErrorG)
 		}
 	}
 	return err
