@@ -1,9 +1,13 @@
+//go:build linux || darwin
+
 package index_test
 
 import (
 	"runtime"
 	"testing"
 	"time"
+
+	"golang.org/x/sys/unix"
 
 	"github.com/lastgram/lastgram/policy"
 	"github.com/lastgram/lastgram/policy/internal/sample"
@@ -54,9 +58,20 @@ type cost struct {
 func (c *cost) measure(b *testing.B, p policy.Problem) {
 	var before, after runtime.MemStats
 	runtime.ReadMemStats(&before)
-	began := time.Now()
+	runtime.LockOSThread()
+	defer runtime.UnlockOSThread()
+	began := threadTime(b)
 	solve(b, p)
-	c.took = min(c.took, time.Since(began))
+	c.took = min(c.took, threadTime(b)-began)
 	runtime.ReadMemStats(&after)
 	c.bytes = float64(after.TotalAlloc - before.TotalAlloc)
+}
+
+// threadTime leaves out the time that other programs had the core.
+func threadTime(b *testing.B) time.Duration {
+	var now unix.Timespec
+	if err := unix.ClockGettime(unix.CLOCK_THREAD_CPUTIME_ID, &now); err != nil {
+		b.Fatal(err)
+	}
+	return time.Duration(now.Nano())
 }

@@ -31,10 +31,17 @@ func (m *moves) add(j job) {
 }
 
 // mean weighs the outlooks that the drops from the last cell lead to.
-func (m *moves) mean(upTo []outlook) (sum outlook) {
-	last := len(upTo) - 1
-	for i, drop := range m.cells {
-		sum = sum.plus(m.chances[i], upTo[last-int(drop)])
+// With two sums, no addition waits for the one before it.
+func (m *moves) mean(upTo []outlook) outlook {
+	var even, odd outlook
+	last, cells := len(upTo)-1, m.cells
+	chances := m.chances[:len(cells)]
+	for i := 1; i < len(cells); i += 2 {
+		even = even.plus(chances[i-1], upTo[last-int(cells[i-1])])
+		odd = odd.plus(chances[i], upTo[last-int(cells[i])])
 	}
-	return sum
+	if i := len(cells) - 1; i%2 == 0 {
+		even = even.plus(chances[i], upTo[last-int(cells[i])])
+	}
+	return even.plus(1, odd)
 }
