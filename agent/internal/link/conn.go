@@ -6,6 +6,7 @@ import (
 	"crypto/x509"
 	"errors"
 	"fmt"
+	"log/slog"
 	"net"
 	"net/url"
 	"time"
@@ -73,6 +74,7 @@ func Dial(ctx context.Context, s Settings, who Client) (*Conn, error) {
 	opts := mqtt.NewClientOptions().AddBroker("tcp://broker").SetProtocolVersion(4).
 		SetCustomOpenConnectionFn(func(*url.URL, mqtt.ClientOptions) (net.Conn, error) { return clip(socket, who.MaxPayload), nil }).
 		SetClientID(who.ID).SetUsername(user).SetPassword(password).SetCleanSession(!who.Resume).
+		SetLogger(slog.New(slog.DiscardHandler)). // its default formats a dozen lines for each message, and drops them
 		SetAutoReconnect(false).SetKeepAlive(keepAlive).SetConnectTimeout(waitLimit).SetWriteTimeout(waitLimit).
 		SetConnectionLostHandler(func(_ mqtt.Client, err error) { c.end(fmt.Errorf("the connection to the broker broke (%w)", err)) }).
 		SetDefaultPublishHandler(func(_ mqtt.Client, m mqtt.Message) { who.Receive(Message{m.Topic(), m.Payload(), m.Retained()}) })

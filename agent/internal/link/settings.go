@@ -119,7 +119,7 @@ func ReadSecret(path string) (string, error) {
 		return "", err
 	}
 	text, _, err := transform.String(textunicode.BOMOverride(transform.Nop), string(data))
-	line, _, _ := strings.Cut(strings.TrimSpace(text), "\n")
+	line, _, _ := strings.Cut(strings.ReplaceAll(strings.TrimSpace(text), "\r", "\n"), "\n")
 	if line = strings.TrimSpace(line); err != nil || line == "" || len(line) > 4096 {
 		return "", fmt.Errorf("%s holds no password or key: put it alone on the first line", path)
 	}

@@ -8,6 +8,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"syscall"
 	"testing"
 	"time"
 )
@@ -52,6 +53,9 @@ func Shared(t testing.TB, name string) string {
 // FreeAddress is a loopback address that nothing listened on a moment ago.
 func FreeAddress(t testing.TB) string {
 	t.Helper()
+	// A child that is being started would hold the socket open for a while.
+	syscall.ForkLock.RLock()
+	defer syscall.ForkLock.RUnlock()
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	Check(t, err)
 	defer listener.Close()

@@ -6,8 +6,7 @@ import (
 	"time"
 )
 
-// Day is a date as the number YYYYMMDD, or 0 for none. As a period of the
-// tallies, YYYYMM00 is a month and YYYY0000 a year.
+// Day is a date as the number YYYYMMDD, or 0 for none.
 type Day int
 
 // DayOf is a time's date in its own zone.
@@ -16,54 +15,24 @@ func DayOf(t time.Time) Day {
 	return Day(year*10000 + int(month)*100 + day)
 }
 
-func (d Day) month() Day { return d - d%100 }
-func (d Day) year() Day  { return d - d%10000 }
-
 func (d Day) time() time.Time {
 	return time.Date(int(d/10000), time.Month(d/100%100), int(d%100), 0, 0, 0, 0, time.UTC)
 }
 
 func (d Day) plus(days int) Day { return DayOf(d.time().AddDate(0, 0, days)) }
 
-func (d Day) endOfMonth() Day { return (d.month() + 101).plus(-1) }
-func (d Day) endOfYear() Day  { return d.year() + 1231 }
+func (d Day) endOfMonth() Day { return (d - d%100 + 101).plus(-1) }
+func (d Day) endOfYear() Day  { return d - d%10000 + 1231 }
 
 func (d Day) String() string { return fmt.Sprintf("%04d-%02d-%02d", d/10000, d/100%100, d%100) }
 
 // MarshalJSON writes "2026-03-01".
 func (d Day) MarshalJSON() ([]byte, error) { return json.Marshal(d.String()) }
 
-// UnmarshalJSON undoes MarshalJSON.
-func (d *Day) UnmarshalJSON(data []byte) error {
-	t, err := time.Parse(`"`+time.DateOnly+`"`, string(data))
-	*d = DayOf(t)
-	return err
-}
-
 // span is a run of days, both ends included.
 type span struct{ from, to Day }
 
 func (s span) days() int { return int(s.to.time().Sub(s.from.time()).Hours()/24) + 1 }
-
-// cover lists few periods whose tallies sum to a span's. No day outside known
-// has a tally, so a period may overhang there.
-func (s span) cover(known span) []Day {
-	periods := []Day{}
-	for day, last := max(s.from, known.from), min(s.to, known.to); day <= last; day = day.plus(1) {
-		whole := func(period, end Day) bool {
-			return (day == known.from || day.plus(-1) < period) && (last == known.to || end <= last)
-		}
-		switch {
-		case whole(day.year(), day.endOfYear()):
-			periods, day = append(periods, day.year()), day.endOfYear()
-		case whole(day.month(), day.endOfMonth()):
-			periods, day = append(periods, day.month()), day.endOfMonth()
-		default:
-			periods = append(periods, day)
-		}
-	}
-	return periods
-}
 
 // steps cuts a span into as many days, weeks, months or years as a chart can show.
 func (s span) steps() (name string, steps []span) {

@@ -105,7 +105,7 @@ func decodeEvent(cell string, payload []byte) (*event, error) {
 	return e, nil
 }
 
-func isWeight(grams float64) bool { return grams >= 0 && grams <= maxGrams }
+func isWeight(g float64) bool { return g >= 0 && g <= maxGrams }
 
 func short(name string) string { return excerpt(name, maxNameBytes) }
 

@@ -102,8 +102,8 @@ func (b *batch) describePool(id int64, e *event) error {
 // count keeps the books as the cell keeps its own.
 func (b *batch) count(id int64, e *event, at time.Time, redated bool) error {
 	day := DayOf(at)
-	total := b.tallies.at(tallyKey{day, e.Cell, everyPool})
-	pool := func(name string) *tally { return b.tallies.at(tallyKey{day, e.Cell, poolScope(name)}) }
+	total := b.tallies.at(e.Cell, everyPool, day)
+	pool := func(name string) *tally { return b.tallies.at(e.Cell, poolScope(name), day) }
 	use := func(figure int) {
 		for _, u := range e.Uses {
 			total[figure] += micrograms(u.Grams)
@@ -143,6 +143,7 @@ func (b *batch) count(id int64, e *event, at time.Time, redated bool) error {
 			t[nSwaps]++
 			t[nSize+size]++
 			t[ugWaste] += micrograms(e.WasteG)
+			t[wasteSquared] += int64(1000 * e.WasteG * e.WasteG)
 		}
 		_, err := b.exec("INSERT INTO swaps VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
 			int64(day), at.UnixMilli(), id, e.Cell, e.Pool, e.Slot, e.Reel, e.Label.Name, e.WasteG, redated)

@@ -47,11 +47,11 @@ func (a *account) charge(t *tally, pricePerKg float64) {
 	if a.cost == nil {
 		a.cost = &Cost{}
 	}
-	perUG := pricePerKg / 1e9
-	a.cost.Waste += t[ugWaste] * perUG
-	a.cost.Failed += t[ugFailed] * perUG
-	a.cost.EstimatedSaved += (t[ugBestFit] - t[ugCompared]) * perUG
-	a.cost.PricedWasteG += t[ugWaste] / 1e6
+	perG := pricePerKg / 1000
+	a.cost.Waste += grams(t[ugWaste]) * perG
+	a.cost.Failed += grams(t[ugFailed]) * perG
+	a.cost.EstimatedSaved += grams(t[ugBestFit]-t[ugCompared]) * perG
+	a.cost.PricedWasteG += grams(t[ugWaste])
 }
 
 func (a *account) figures() Figures {
@@ -64,17 +64,17 @@ func (a *account) figures() Figures {
 
 func (t *tally) figures() Figures {
 	f := Figures{
-		WasteG: t[ugWaste] / 1e6, UsedG: t[ugUsed] / 1e6, FailedG: t[ugFailed] / 1e6,
-		Swaps: int64(t[nSwaps]), Jobs: int64(t[nJobs]), FailedJobs: int64(t[nFailedJobs]),
+		WasteG: grams(t[ugWaste]), UsedG: grams(t[ugUsed]), FailedG: grams(t[ugFailed]),
+		Swaps: t[nSwaps], Jobs: t[nJobs], FailedJobs: t[nFailedJobs],
 	}
 	if f.Jobs > 0 {
-		f.WastePerJobG = new(tidy(f.WasteG / t[nJobs]))
+		f.WastePerJobG = new(tidy(f.WasteG / float64(f.Jobs)))
 	}
 	if printedG := f.UsedG + f.FailedG; printedG > 0 {
 		f.WasteShare = new(tidy(f.WasteG / (printedG + f.WasteG)))
 	}
 	if t[nCompared] > 0 || t[ugCompared] > 0 {
-		f.Estimate = &Estimate{t[ugCompared] / 1e6, t[ugBestFit] / 1e6, (t[ugBestFit] - t[ugCompared]) / 1e6}
+		f.Estimate = &Estimate{grams(t[ugCompared]), grams(t[ugBestFit]), grams(t[ugBestFit] - t[ugCompared])}
 	}
 	return f
 }
@@ -94,7 +94,7 @@ func (t *tally) sizes() []Size {
 		sizes[i].ToG, sizes[i+1].FromG = edgeG, edgeG
 	}
 	for i := range sizes {
-		sizes[i].Swaps = int64(t[nSize+i])
+		sizes[i].Swaps = t[nSize+i]
 	}
 	return sizes
 }

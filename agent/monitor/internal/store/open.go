@@ -1,5 +1,5 @@
 // Package store is the monitor's SQLite database. It keeps each event once,
-// knows which are missing, and sums them by day, month and year as they arrive,
+// knows which are missing, and adds them up day by day as they arrive,
 // so that no question from the page has to read the events.
 package store
 
@@ -51,7 +51,8 @@ CREATE INDEX swaps_by_cell ON swaps (cell);
 CREATE INDEX swaps_by_pool ON swaps (pool);
 CREATE TABLE set_aside (id INTEGER PRIMARY KEY, at INTEGER NOT NULL, cell TEXT NOT NULL, kind TEXT NOT NULL, reason TEXT NOT NULL,
 	detail TEXT NOT NULL, excerpt TEXT NOT NULL);
-CREATE TABLE tallies (period INTEGER, cell TEXT, scope TEXT, ` + tallyColumns + `, PRIMARY KEY (period, cell, scope)) WITHOUT ROWID;`
+CREATE TABLE series (cell TEXT, scope TEXT, PRIMARY KEY (cell, scope)) WITHOUT ROWID;
+CREATE TABLE tallies (cell TEXT, scope TEXT, day INTEGER, sums BLOB NOT NULL, PRIMARY KEY (cell, scope, day)) WITHOUT ROWID;`
 
 // ErrDamaged is wrapped by the error of a database that must not be written again.
 var ErrDamaged = errors.New("damaged")

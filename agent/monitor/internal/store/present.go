@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"database/sql"
 	"encoding/json"
+	"math"
 	"strings"
 	"time"
 
@@ -128,17 +129,9 @@ type Lifetime struct {
 
 // Lifetimes is for the metrics.
 func (s *Store) Lifetimes() ([]Lifetime, error) {
-	sums := tallies{}
-	err := s.read(func(tx *sql.Tx) error {
-		known, err := knownDays(tx, everyCell)
-		if err != nil || known.from == 0 {
-			return err
-		}
-		return eachPart(tx, Filter{}, known.cover(known), func(p *part) { sums.at(tallyKey{cell: p.cell, scope: p.scope}).add(&p.tally) })
-	})
 	var all []Lifetime
-	for key, t := range sums {
-		all = append(all, Lifetime{key.cell, strings.TrimPrefix(key.scope, poolScope("")), key.scope == everyPool, int64(t[nEvents]), t.figures()})
-	}
-	return all, err
+	err := eachPart(s.reader, Filter{}, span{to: math.MaxInt32}, func(p *part) {
+		all = append(all, Lifetime{p.cell, p.filament.Pool, p.scope == everyPool, p.tally[nEvents], p.figures()})
+	})
+	return all, s.explain(err)
 }

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -30,7 +31,7 @@ func TestEveryFilterAgreesWithAddingUpTheEvents(t *testing.T) {
 		from := DayOf(began).plus(random.IntN(900) - 30)
 		to := from.plus(random.IntN([]int{5, 70, 200, 900}[random.IntN(4)]))
 		f := Filter{
-			From: []Day{from, from, from.month() + 1, 0}[random.IntN(4)], To: []Day{to, to, to.endOfMonth(), to.endOfYear(), 0}[random.IntN(5)],
+			From: []Day{from, from, from - from%100 + 1, 0}[random.IntN(4)], To: []Day{to, to, to.endOfMonth(), to.endOfYear(), 0}[random.IntN(5)],
 			Cell: []string{"", "a", "b", "none"}[random.IntN(4)], Pool: []string{"", sample.Pool}[random.IntN(2)],
 		}
 		chosen, sum := within(events, f), s.summary(f)
@@ -99,4 +100,28 @@ func TestDaysAreCutInTheMonitorsZone(t *testing.T) {
 	b.write(discard("L", 1, began, 5), raw(link.StatusTopic, "online"))
 	want(t, "the day", b.summary(Filter{}).From, 20251119)
 	want(t, "the time", b.swaps(Filter{To: 20251119})[0].Time.Format(time.RFC3339), "2025-11-19T23:00:00-10:00")
+}
+
+func TestATrendIsClearOnlyBeyondChance(t *testing.T) {
+	t.Parallel()
+	const cells = 40
+	s, clearly := open(t, t.TempDir()), map[bool]int{}
+	for i := range cells {
+		c, falling := sample.New(fmt.Sprint(i), uint64(i), began), i%4 == 0
+		events := c.Take(4000)
+		for _, e := range events[2000:] {
+			if falling && e.WasteG != nil {
+				*e.WasteG /= 3
+			}
+		}
+		events = slices.DeleteFunc(events, func(e api.Event) bool { return e.Type != api.JobFinished && e.Type != api.ReelDiscarded })
+		s.write(sent(events)...)
+		if trend := s.summary(Filter{Cell: c.Name}).Trend; trend.Clear && (!falling || *trend.Change < -0.4) {
+			clearly[falling]++
+		}
+	}
+	if clearly[true] != cells/4 || clearly[false] > cells/10 {
+		t.Errorf("the trend is clear in %d of %d falling cells, and in %d of the steady ones", clearly[true], cells/4, clearly[false])
+	}
+	want(t, "the change in a week", s.summary(Filter{Cell: "0", To: DayOf(began).plus(6)}).Trend.Change, nil)
 }

@@ -13,10 +13,10 @@ const maxReplayedPools = 64
 // beside its own, so that the two always cover the same events.
 func (b *batch) replay(s *stream, e *event, day Day, counted bool) {
 	s.Replayed = e.Seq
-	book := func(pool string, figure int, n float64) {
+	book := func(pool string, figure int, n int64) {
 		if counted {
-			b.tallies.at(tallyKey{day, e.Cell, everyPool})[figure] += n
-			b.tallies.at(tallyKey{day, e.Cell, poolScope(pool)})[figure] += n
+			b.tallies.at(e.Cell, everyPool, day)[figure] += n
+			b.tallies.at(e.Cell, poolScope(pool), day)[figure] += n
 		}
 	}
 	pool := s.Pools[e.Pool]
@@ -69,7 +69,7 @@ func (b *batch) catchUp(s *stream) error {
 	if s.Replayed >= through {
 		return nil
 	}
-	return each(b.tx, func(rows *sql.Rows) error {
+	return each(b, func(rows *sql.Rows) error {
 		var day Day
 		var counted bool
 		var data []byte

@@ -5,11 +5,9 @@ import (
 	"database/sql"
 	"encoding/json"
 	"slices"
+	"strings"
 	"time"
 )
-
-// trendDays is the longest of the two spans that a trend compares.
-const trendDays = 30
 
 // Filter narrows a question. What is empty or zero narrows nothing.
 type Filter struct {
@@ -48,13 +46,6 @@ type Period struct {
 	Figures
 }
 
-// Trend sets the last days of a summary beside as many before them.
-type Trend struct {
-	Days   int    `json:"days"`
-	Before Period `json:"before"`
-	Recent Period `json:"recent"`
-}
-
 // CellFigures is one cell's part of a summary.
 type CellFigures struct {
 	Cell string `json:"cell"`
@@ -74,7 +65,7 @@ type PoolFigures struct {
 	Figures
 }
 
-// Summary reads tallies alone, and of those a number that the length of history hardly changes.
+// Summary reads tallies alone, and as many of those whatever the length of history.
 func (s *Store) Summary(f Filter, now time.Time) (*Summary, error) {
 	sum := &Summary{Series: []Period{}, Cells: []CellFigures{}, Pools: []PoolFigures{}, Leftovers: new(tally).sizes()}
 	return sum, s.read(func(tx *sql.Tx) error {
@@ -92,60 +83,51 @@ func (s *Store) Summary(f Filter, now time.Time) (*Summary, error) {
 			return nil
 		}
 		sum.From, sum.To = days.from, days.to
-		if err := sum.addParts(tx, f, days.cover(known)); err != nil {
+		if err := sum.addParts(tx, f, days); err != nil {
 			return err
 		}
-		return sum.addHistory(tx, f, days, known)
+		return sum.addHistory(tx, f, days)
 	})
 }
 
-func knownDays(tx *sql.Tx, cell string) (known span, err error) {
+func knownDays(db querier, cell string) (known span, err error) {
 	query, args := "SELECT coalesce(min(first_day), 0), coalesce(max(last_day), 0) FROM ledgers", []any{}
 	if cell != "" {
 		query, args = query+" WHERE cell = ?", append(args, cell)
 	}
-	err = tx.QueryRow(query, args...).Scan(&known.from, &known.to)
+	err = each(db, func(rows *sql.Rows) error { return rows.Scan(&known.from, &known.to) }, query, args...)
 	return known, err
 }
 
-// list makes periods the argument of "IN (SELECT value FROM json_each(?))".
-func list(periods []Day) string {
-	numbers := make([]int, len(periods))
-	for i, period := range periods {
-		numbers[i] = int(period)
-	}
-	data, _ := json.Marshal(numbers) // numbers always encode
-	return string(data)
-}
-
-// part is one row of the tallies, for one cell.
+// part is one series of one cell over some days.
 type part struct {
 	tally
-	period      Day
-	cell, scope string
-	filament    Filament
-	pricePerKg  float64
+	series
+	filament   Filament
+	pricePerKg float64
 }
 
-// eachPart visits the cells' own tallies in order. The part is reused.
-func eachPart(tx *sql.Tx, f Filter, periods []Day, visit func(*part)) error {
-	query := "SELECT period, t.cell, scope, coalesce(material, ''), coalesce(colour, ''), coalesce(price_per_kg, 0), " + tallyColumns + `
-		FROM tallies t LEFT JOIN pools p ON p.cell = t.cell AND p.name = substr(scope, 2) AND scope != ''
-		WHERE period IN (SELECT value FROM json_each(?1)) AND (?3 = '' OR scope = ?3) AND t.cell `
+// eachPart visits, in order, the cells' own series in which anything happened. The part is reused.
+func eachPart(db querier, f Filter, days span, visit func(*part)) error {
+	query := "SELECT s.cell, scope, coalesce(material, ''), coalesce(colour, ''), coalesce(price_per_kg, 0), " + runningTally("?1") + ", " + runningTally("?2") + `
+		FROM series s LEFT JOIN pools p ON p.cell = s.cell AND p.name = substr(scope, 2) AND scope != ''
+		WHERE (?4 = '' OR scope = ?4) AND s.cell `
 	if f.Cell == everyCell {
-		query += "> ?2"
+		query += "> ?3"
 	} else {
-		query += "= ?2"
+		query += "= ?3"
 	}
 	var p part
-	return each(tx, func(rows *sql.Rows) error {
-		err := p.scan(rows, &p.period, &p.cell, &p.scope, &p.filament.Material, &p.filament.Colour, &p.pricePerKg)
-		if err == nil {
-			p.filament.Pool = p.scope[min(len(p.scope), 1):]
+	var before tally
+	return each(db, func(rows *sql.Rows) error {
+		err := rows.Scan(&p.cell, &p.scope, &p.filament.Material, &p.filament.Colour, &p.pricePerKg, &before, &p.tally)
+		if err == nil && p.tally != before {
+			p.subtract(&before)
+			p.filament.Pool = strings.TrimPrefix(p.scope, poolScope(""))
 			visit(&p)
 		}
 		return err
-	}, query, list(periods), f.Cell, f.scope())
+	}, query+" ORDER BY s.cell, scope", int64(days.from-1), int64(days.to), f.Cell, f.scope())
 }
 
 type accounts[K comparable] map[K]*account
@@ -157,9 +139,9 @@ func (a accounts[K]) at(key K) *account {
 	return a[key]
 }
 
-func (sum *Summary) addParts(tx *sql.Tx, f Filter, periods []Day) error {
+func (sum *Summary) addParts(tx *sql.Tx, f Filter, days span) error {
 	total, cells, pools := &account{}, accounts[string]{}, accounts[Filament]{}
-	err := eachPart(tx, f, periods, func(p *part) {
+	err := eachPart(tx, f, days, func(p *part) {
 		if p.scope == f.scope() {
 			total.add(&p.tally)
 			cells.at(p.cell).add(&p.tally)
@@ -172,7 +154,7 @@ func (sum *Summary) addParts(tx *sql.Tx, f Filter, periods []Day) error {
 		}
 	})
 	sum.Figures, sum.Leftovers = total.figures(), total.sizes()
-	sum.Events, sum.RedatedEvents = int64(total.tally[nEvents]), int64(total.tally[nRedated])
+	sum.Events, sum.RedatedEvents = total.tally[nEvents], total.tally[nRedated]
 	for name, a := range cells {
 		sum.Cells = append(sum.Cells, CellFigures{name, a.figures()})
 	}
@@ -188,35 +170,31 @@ func (sum *Summary) addParts(tx *sql.Tx, f Filter, periods []Day) error {
 	return err
 }
 
-func (sum *Summary) addHistory(tx *sql.Tx, f Filter, days, known span) error {
+func (sum *Summary) addHistory(tx *sql.Tx, f Filter, days span) error {
 	var spans []span
 	sum.Step, spans = days.steps()
-	steps, n := len(spans), min(trendDays, days.days()/2)
+	steps, n := len(spans), days.days()/2
 	if n > 0 {
 		spans = append(spans, span{days.to.plus(1 - 2*n), days.to.plus(-n)}, span{days.to.plus(1 - n), days.to})
 	}
-	var wanted []Day
-	users, sums := map[Day][]int{}, make([]tally, len(spans))
+	// One row for each span: the series as it stood before the span, and at its end.
+	edges := make([][2]int, len(spans))
 	for i, s := range spans {
-		for _, period := range s.cover(known) {
-			wanted, users[period] = append(wanted, period), append(users[period], i)
-		}
+		edges[i] = [2]int{int(s.from) - 1, int(s.to)}
 	}
+	list, _ := json.Marshal(edges) // numbers always encode
+	sums, periods := make([]tally, len(spans)), make([]Period, len(spans))
 	err := each(tx, func(rows *sql.Rows) error {
-		var period Day
-		var t tally
-		err := t.scan(rows, &period)
-		for _, i := range users[period] {
-			sums[i].add(&t)
-		}
+		var i int
+		var before, after tally
+		err := rows.Scan(&i, &before, &after)
+		after.subtract(&before)
+		sums[i], periods[i] = after, Period{spans[i].from, spans[i].to, after.figures()}
 		return err
-	}, "SELECT period, "+tallyColumns+" FROM tallies WHERE period IN (SELECT value FROM json_each(?)) AND cell = ? AND scope = ?", list(wanted), f.Cell, f.scope())
-	periods := make([]Period, len(spans))
-	for i, s := range spans {
-		periods[i] = Period{s.from, s.to, sums[i].figures()}
-	}
+	}, "SELECT key, "+runningTally("value ->> 0")+", "+runningTally("value ->> 1")+" FROM (SELECT ? AS cell, ? AS scope) s, json_each(?)", f.Cell, f.scope(), string(list))
 	if sum.Series = periods[:steps]; n > 0 {
-		sum.Trend = &Trend{n, periods[steps], periods[steps+1]}
+		sum.Trend = &Trend{Days: n, Before: periods[steps], Recent: periods[steps+1]}
+		sum.Trend.judge(&sums[steps], &sums[steps+1])
 	}
 	return err
 }
@@ -231,21 +209,15 @@ type Daily struct {
 
 // EachDay visits the days in order. No read is open while visit runs, so a slow reader holds up nobody.
 func (s *Store) EachDay(f Filter, visit func([]Daily) error) error {
-	var known span
-	err := s.read(func(tx *sql.Tx) (err error) {
-		known, err = knownDays(tx, f.Cell)
-		return err
-	})
+	known, err := knownDays(s.reader, f.Cell)
 	for day := max(f.From, known.from); err == nil && known.from != 0 && day <= min(cmp.Or(f.To, known.to), known.to); day = day.plus(1) {
 		var rows []Daily
-		err = s.read(func(tx *sql.Tx) error {
-			return eachPart(tx, f, []Day{day}, func(p *part) {
-				if p.scope != everyPool {
-					a := account{tally: p.tally}
-					a.charge(&p.tally, p.pricePerKg)
-					rows = append(rows, Daily{day, p.cell, p.filament, a.figures()})
-				}
-			})
+		err = eachPart(s.reader, f, span{day, day}, func(p *part) {
+			if p.scope != everyPool {
+				a := account{tally: p.tally}
+				a.charge(&p.tally, p.pricePerKg)
+				rows = append(rows, Daily{day, p.cell, p.filament, a.figures()})
+			}
 		})
 		if err == nil {
 			err = visit(rows)

@@ -2,11 +2,13 @@ package store
 
 import (
 	"database/sql"
+	"encoding/binary"
+	"maps"
 	"math"
-	"strings"
+	"slices"
 )
 
-// The figures of a tally, in the order of tallyColumns.
+// The figures of a tally. Their order is part of the database's format.
 const (
 	nEvents = iota
 	nRedated
@@ -16,6 +18,7 @@ const (
 	ugWaste
 	ugUsed
 	ugFailed
+	wasteSquared // summed over swaps, in thousandths of a gram squared
 	// Of the events that best-fit has seen: the prints, the real waste, and its own.
 	nCompared
 	ugCompared
@@ -24,17 +27,19 @@ const (
 	figures = nSize + len(sizeEdgesG) + 1
 )
 
-const tallyColumns = "events, redated, jobs, failed_jobs, swaps, waste_ug, used_ug, failed_ug, compared, compared_ug, best_fit_ug, " +
-	"size0, size1, size2, size3, size4, size5, size6, size7"
-
 // sizeEdgesG part the sizes of leftovers. An edge belongs to the size above it.
 var sizeEdgesG = [...]float64{10, 25, 50, 100, 200, 500, 1000}
 
 // tally holds whole numbers, with weights in micrograms, so that a sum does not
 // depend on the order in which events arrived.
-type tally [figures]float64
+//
+// The database has a running tally for each day of a series: all that happened
+// up to its end. Any span of days is thus the difference of two rows.
+type tally [figures]int64
 
-func micrograms(grams float64) float64 { return math.Round(grams * 1e6) }
+func micrograms(g float64) int64 { return int64(math.Round(g * 1e6)) }
+
+func grams(ug int64) float64 { return float64(ug) / 1e6 }
 
 func (t *tally) add(other *tally) {
 	for i, n := range other {
@@ -42,16 +47,45 @@ func (t *tally) add(other *tally) {
 	}
 }
 
-// scan reads a row that ends in tallyColumns.
-func (t *tally) scan(rows *sql.Rows, first ...any) error {
-	for i := range t {
-		first = append(first, &t[i])
+func (t *tally) subtract(other *tally) {
+	for i, n := range other {
+		t[i] -= n
 	}
-	return rows.Scan(first...)
 }
 
-// A tally's cell is a name or everyCell. Its scope is poolScope of a name, or
-// everyPool: that is no sum of the pools, since one job may use several.
+func (t *tally) encode() []byte {
+	data := make([]byte, 0, 4*figures)
+	for _, n := range t {
+		data = binary.AppendVarint(data, n)
+	}
+	return data
+}
+
+// Scan undoes encode. NULL, which is before a series began, is all zero.
+func (t *tally) Scan(value any) error {
+	if *t = (tally{}); value == nil {
+		return nil
+	}
+	data, _ := value.([]byte)
+	for i := range t {
+		n, size := binary.Varint(data)
+		if size <= 0 {
+			return errUnreadable
+		}
+		t[i], data = n, data[size:]
+	}
+	return nil
+}
+
+// runningTally is SQL for the tally of the series s at the end of a day.
+func runningTally(day string) string {
+	return "(SELECT sums FROM tallies t WHERE t.cell = s.cell AND t.scope = s.scope AND day <= " + day + " ORDER BY day DESC LIMIT 1)"
+}
+
+// series names what is tallied. Its cell is a name or everyCell. Its scope is poolScope
+// of a name, or everyPool: that is no sum of the pools, since one job may use several.
+type series struct{ cell, scope string }
+
 const (
 	everyCell = ""
 	everyPool = ""
@@ -59,50 +93,66 @@ const (
 
 func poolScope(name string) string { return "/" + name }
 
-type tallyKey struct {
-	period      Day
-	cell, scope string
+// changes are what a batch adds to each day of each series.
+type changes map[series]map[Day]*tally
+
+func (c changes) at(cell, scope string, day Day) *tally {
+	days := c[series{cell, scope}]
+	if days == nil {
+		days = map[Day]*tally{}
+		c[series{cell, scope}] = days
+	}
+	if days[day] == nil {
+		days[day] = &tally{}
+	}
+	return days[day]
 }
 
-type tallies map[tallyKey]*tally
-
-func (t tallies) at(key tallyKey) *tally {
-	if t[key] == nil {
-		t[key] = &tally{}
-	}
-	return t[key]
-}
-
-// save adds each cell's days to the stored ones, to their months and years, and to those of all cells.
-func (t tallies) save(tx *sql.Tx) error {
-	all := tallies{}
-	for key, day := range t {
-		for _, period := range []Day{key.period, key.period.month(), key.period.year()} {
-			all.at(tallyKey{period, key.cell, key.scope}).add(day)
-			all.at(tallyKey{period, everyCell, key.scope}).add(day)
+func (b *batch) saveTallies() error {
+	together := changes{}
+	for s, days := range b.tallies {
+		for day, change := range days {
+			together.at(everyCell, s.scope, day).add(change)
 		}
 	}
-	sums := strings.Split(tallyColumns, ", ")
-	for i, column := range sums {
-		sums[i] = column + " = " + column + " + excluded." + column
-	}
-	upsert, err := tx.Prepare("INSERT INTO tallies VALUES (?, ?, ?" + strings.Repeat(", ?", figures) + ") ON CONFLICT DO UPDATE SET " + strings.Join(sums, ", "))
-	if err != nil {
-		return err
-	}
-	defer upsert.Close()
-	args := make([]any, 3+figures)
-	for key, sum := range all {
-		args[0], args[1], args[2] = int64(key.period), key.cell, key.scope
-		for i, n := range sum {
-			// SQLite stores a small integer in a byte or none, and turns an overflow into a float.
-			if args[3+i] = n; math.Abs(n) < 1<<53 {
-				args[3+i] = int64(n)
-			}
-		}
-		if _, err := upsert.Exec(args...); err != nil {
+	maps.Copy(b.tallies, together)
+	for s, days := range b.tallies {
+		if err := b.saveSeries(s, days); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// saveSeries rewrites the rows from the earliest changed day on. That is one
+// row, unless events have arrived late.
+func (b *batch) saveSeries(s series, changed map[Day]*tally) error {
+	days, stored := slices.Collect(maps.Keys(changed)), map[Day]tally{}
+	first := slices.Min(days)
+	err := each(b, func(rows *sql.Rows) error {
+		var day Day
+		var sums tally
+		err := rows.Scan(&day, &sums)
+		days, stored[day] = append(days, day), sums
+		return err
+	}, `SELECT day, sums FROM tallies WHERE cell = ?1 AND scope = ?2
+		AND day >= (SELECT coalesce(max(day), 0) FROM tallies WHERE cell = ?1 AND scope = ?2 AND day <= ?3)`, s.cell, s.scope, int64(first))
+	if err == nil && len(stored) == 0 {
+		_, err = b.exec("INSERT INTO series VALUES (?, ?)", s.cell, s.scope)
+	}
+	slices.Sort(days)
+	var old, added tally
+	for _, day := range slices.Compact(days) {
+		if sums, ok := stored[day]; ok {
+			old = sums
+		}
+		if change := changed[day]; change != nil {
+			added.add(change)
+		}
+		if sums := old; day >= first && err == nil {
+			sums.add(&added)
+			_, err = b.exec("INSERT INTO tallies VALUES (?1, ?2, ?3, ?4) ON CONFLICT DO UPDATE SET sums = ?4", s.cell, s.scope, int64(day), sums.encode())
+		}
+	}
+	return err
 }

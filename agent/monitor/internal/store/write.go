@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/lastgram/lastgram/agent/internal/link"
@@ -39,7 +40,7 @@ type batch struct {
 	// What has changed in memory, and is still to be written.
 	cells    map[*cell]bool
 	streams  map[*stream]bool
-	tallies  tallies
+	tallies  changes
 	counters map[string]int64
 }
 
@@ -51,7 +52,7 @@ func (s *Store) Write(messages []Message) (changed bool, err error) {
 			return false, s.explain(err)
 		}
 	}
-	b := &batch{Store: s, statements: map[string]*sql.Stmt{}, cells: map[*cell]bool{}, streams: map[*stream]bool{}, tallies: tallies{}, counters: map[string]int64{}}
+	b := &batch{Store: s, statements: map[string]*sql.Stmt{}, cells: map[*cell]bool{}, streams: map[*stream]bool{}, tallies: changes{}, counters: map[string]int64{}}
 	if b.tx, err = s.writer.Begin(); err != nil {
 		return false, s.explain(err)
 	}
@@ -65,11 +66,31 @@ func (s *Store) Write(messages []Message) (changed bool, err error) {
 	return len(b.cells)+len(b.streams)+len(b.counters) > 0, s.explain(err)
 }
 
-func (b *batch) enterAll(messages []Message) error {
+// byCell keeps the order of each cell's messages, and of reconnections. One
+// cell's events share pages, so they are stored much faster together.
+func byCell(messages []Message) []*Message {
+	var groups [][]*Message
+	group := map[string]int{}
 	for i := range messages {
-		err := b.enter(&messages[i])
+		m := &messages[i]
+		if m.Kind == Reconnected {
+			clear(group)
+		}
+		g, ok := group[m.Cell]
+		if !ok {
+			g, groups = len(groups), append(groups, nil)
+			group[m.Cell] = g
+		}
+		groups[g] = append(groups[g], m)
+	}
+	return slices.Concat(groups...)
+}
+
+func (b *batch) enterAll(messages []Message) error {
+	for _, m := range byCell(messages) {
+		err := b.enter(m)
 		if why, refused := errors.AsType[refusal](err); refused {
-			err = b.setAside(&messages[i], why)
+			err = b.setAside(m, why)
 		}
 		if err != nil {
 			return err
@@ -94,7 +115,7 @@ func (b *batch) enterAll(messages []Message) error {
 			return err
 		}
 	}
-	return b.tallies.save(b.tx)
+	return b.saveTallies()
 }
 
 func (b *batch) enter(m *Message) error {
@@ -137,6 +158,15 @@ func (b *batch) exec(query string, args ...any) (bool, error) {
 	}
 	n, err := result.RowsAffected()
 	return n > 0, err
+}
+
+// Query makes a batch a querier.
+func (b *batch) Query(query string, args ...any) (*sql.Rows, error) {
+	statement, err := b.prepared(query)
+	if err != nil {
+		return nil, err
+	}
+	return statement.Query(args...)
 }
 
 // get reads one value.

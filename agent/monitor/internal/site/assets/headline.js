@@ -11,14 +11,11 @@ const tile = (id, label, value, ...lines) => h(".card.tile", { key: id, id },
   h("h2", label), h("p.figure", value), lines.filter(Boolean).map((line) => h("p.muted.small", line)));
 
 function verdict(trend) {
-  const { before, recent, days } = trend ?? {};
-  if (!trend || Math.min(before.swaps, recent.swaps) < ENOUGH_SWAPS || !before.waste_share || recent.waste_share == null) {
-    return h("p.muted", "Too few swaps so far to say whether waste is falling.");
-  }
-  const step = recent.waste_share / before.waste_share - 1;
-  const size = `${number(Math.abs(100 * step))}%`;
+  if (trend?.change == null) return h("p.muted", "Too few swaps so far to say whether waste is falling.");
+  const { before, recent, days, change, clear } = trend;
+  const size = `${number(Math.abs(100 * change))}%`;
   return h("p.verdict", { title: `${dates(recent)} against ${dates(before)}` },
-    Math.abs(step) < 0.05 ? badge("Steady", "plain") : step < 0 ? badge(`▼ Down ${size}`, "good") : badge(`▲ Up ${size}`, "bad"),
+    !clear ? badge("No clear change", "plain") : change < 0 ? badge(`▼ Down ${size}`, "good") : badge(`▲ Up ${size}`, "bad"),
     h("span.muted", `${percent(recent.waste_share)} of filament in the last ${count(days, "day")}, from ${percent(before.waste_share)} in the ${number(days)} before`));
 }
 

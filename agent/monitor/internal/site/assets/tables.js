@@ -3,10 +3,14 @@
 import { h } from "../look/dom.js";
 import { dot, empty, few, narrowing, note, panel, table } from "./parts.js";
 import { store, SWAPS_SHOWN, turnTo } from "./store.js";
-import { filament, grams, mass, moment, money, number, percent, poolName } from "./words.js";
+import { grams, mass, moment, money, number, percent } from "./words.js";
 
-const pool = (row) => h(".pool", dot(row.colour),
-  h("span", row.pool ? narrowing("pool", row.pool) : poolName(row.pool), " ", h("bdi.muted.small.name", filament(row))));
+// A pool named "white-pla" needs no "white PLA" beside it.
+function pool(row) {
+  const unsaid = [row.colour, row.material].filter((word) => !row.pool.toLowerCase().includes(word.toLowerCase()));
+  return h(".pool", dot(row.colour),
+    h("span", row.pool ? narrowing("pool", row.pool) : "No pool named", " ", h("bdi.muted.small.name", unsaid.join(" "))));
+}
 
 function breakdown(id, title, heading, nameOf, rows) {
   const [shown, more] = few(id, rows, 8);
@@ -16,7 +20,7 @@ function breakdown(id, title, heading, nameOf, rows) {
     ["Waste", (row) => h("strong", mass(row.waste_g)), "number"],
     ["Share", (row) => percent(row.waste_share), "number"],
     ["Per job", (row) => grams(row.waste_per_job_g), "number"],
-    ["Cost", (row) => money(row.cost?.waste), "number"],
+    ["Cost", (row) => money(row.cost?.waste), "number extra"],
   ], shown), more);
 }
 
@@ -32,9 +36,9 @@ export function swapLog({ swaps, next }, total) {
     ["When", (swap) => `${swap.redated ? "About " : ""}${moment(swap.time)}`, "when"],
     ["Cell", (swap) => narrowing("cell", swap.cell), "subject"],
     ["Pool", pool, "subject"],
-    ["Slot", (swap) => h("bdi.name", swap.slot)],
-    ["Reel", (swap) => [swap.reel, " ", h("bdi.muted.name", swap.reel_name)]],
+    ["Slot", (swap) => h("bdi.name", swap.slot), "extra"],
+    ["Reel", (swap) => [swap.reel, " ", h("bdi.muted.name", swap.reel_name)], "extra"],
     ["Left on it", (swap) => h("strong", grams(swap.waste_g)), "number"],
-    ["Cost", (swap) => money(swap.cost), "number"],
+    ["Cost", (swap) => money(swap.cost), "number extra"],
   ], swaps));
 }

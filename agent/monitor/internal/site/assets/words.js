@@ -22,9 +22,6 @@ export function lapse(seconds) {
   return count(Math.round(seconds / size), unit);
 }
 
-export const poolName = (pool) => pool || "No pool named";
-export const filament = ({ colour, material }) => `${colour} ${material}`.trim();
-
 // The last word that CSS knows as a colour: "Galaxy Black PLA" is black.
 export function paint(words) {
   const code = /(?:^|[\s#])([0-9a-f]{6})(?:[0-9a-f]{2})?\b/i.exec(words);
