@@ -34,7 +34,7 @@ export function address(changes) {
     if (value) query.set(name, value);
     else query.delete(name);
   }
-  return query.size ? `?${query}` : location.pathname;
+  return String(query) ? `?${query}` : location.pathname;
 }
 
 export function filter(changes) {
@@ -52,7 +52,10 @@ export function turnTo(pages) {
 class Refusal extends Error {}
 
 async function get(route, query = "") {
-  const reply = await fetch(`api/v1/${route}?${query}`, { signal: AbortSignal.any([cycle.signal, AbortSignal.timeout(PATIENCE_MS)]) });
+  const request = new AbortController();
+  setTimeout(() => request.abort(), PATIENCE_MS);
+  cycle.signal.addEventListener("abort", () => request.abort());
+  const reply = await fetch(`api/v1/${route}?${query}`, { signal: request.signal });
   if (reply.status === 401) location.reload(); // which shows the login
   if (reply.status === 400 || reply.status === 500) throw new Refusal(await reply.text());
   if (!reply.ok) throw new Error(reply.statusText);
