@@ -1,6 +1,24 @@
-.PHONY: figures
+FUZZ_TIME ?= 30s
+
+.PHONY: figures demo-policy bench-value fuzz-value tuning-run
 
 # Trains and measures every row of docs/figures.md. ONLY is a pattern that picks
 # rows, such as value-good; RESUME=1 keeps those that an earlier run finished.
 figures:
 	go run ./policy/internal/figures -only '$(ONLY)' $(if $(RESUME),-resume)
+
+# 4,993 g is what the demo's cell can count on from a 5,000 g reel.
+demo-policy: build
+	bin/lastgram train --policy value --demand case4 --reel-grams 4993 --reels 3 --floor good --out agent/demo/industrial.policy
+
+bench: bench-value
+bench-value:
+	go test -run '^$$' -bench . -benchmem ./policy/value
+
+fuzz: fuzz-value
+fuzz-value:
+	go test -run '^$$' -fuzz FuzzDecode -fuzztime $(FUZZ_TIME) -fuzzminimizetime 1s ./policy/value
+
+# A long run of a cell that tunes itself, beside one that keeps to best-fit.
+tuning-run:
+	go test -count=1 -timeout 0 -v -run TestACellTunesItself ./agent/internal/tuner -jobs 40000 -budget 3s

@@ -30,7 +30,7 @@ func demandFlags(cmd *cobra.Command, r *planning.Request) {
 func trainingFlags(cmd *cobra.Command, t *policy.Training) {
 	effortFlags(cmd, t)
 	cmd.Flags().Uint64Var(&t.Seed, "seed", 1, "the seed `S` of all random numbers")
-	cmd.Flags().StringVar(&t.Preset, "preset", "", "the sizes of mlp and amlp, by `NAME`, such as paper")
+	cmd.Flags().StringVar(&t.Preset, "preset", "", "a learned policy's sizes, by `NAME`: quick for value, paper for mlp and amlp")
 }
 
 func effortFlags(cmd *cobra.Command, t *policy.Training) {

@@ -6,6 +6,7 @@ import (
 	"encoding"
 	"fmt"
 	"runtime"
+	"slices"
 	"strings"
 
 	"github.com/lastgram/lastgram/policy"
@@ -23,12 +24,15 @@ type Family struct {
 	Summary string
 	// Learned says that training takes a budget and a seed.
 	Learned bool
-	// HasPresets says that training takes a preset.
-	HasPresets bool
+	// Presets are the names that training takes as a preset.
+	Presets []string
 
 	train  func(context.Context, policy.Problem, policy.Training) (Storable, error)
 	decode func(policy.Problem, []byte) (Storable, error)
 }
+
+// HasPreset reports whether training takes that preset, in any letter case.
+func (f Family) HasPreset(name string) bool { return slices.Contains(f.Presets, strings.ToLower(name)) }
 
 // family lists a policy under its name. decode is given the problem as a file keeps it.
 func family[P Storable](
@@ -49,7 +53,7 @@ func family[P Storable](
 func Families() []Family {
 	learned := dclFamilies()
 	for i := range learned {
-		learned[i].HasPresets = true
+		learned[i].Presets = []string{"default", "paper"}
 	}
 	learned = append(learned, valueFamilies()...)
 	for i := range learned {

@@ -101,7 +101,7 @@ func (p Plan) families() ([]catalog.Family, error) {
 			families = append(families, f)
 		}
 	}
-	if p.Training.Preset != "" && !slices.ContainsFunc(families, func(f catalog.Family) bool { return f.HasPresets }) {
+	if p.Training.Preset != "" && !slices.ContainsFunc(families, func(f catalog.Family) bool { return f.HasPreset(p.Training.Preset) }) {
 		return nil, fmt.Errorf("no policy compared has a preset %q: leave the preset out", p.Training.Preset)
 	}
 	return families, nil

@@ -128,7 +128,7 @@ func (r *runner) simulateAll(ctx context.Context, problem policy.Problem, single
 			policies = append(policies, single)
 		default:
 			training := r.Training
-			if !f.HasPresets {
+			if !f.HasPreset(training.Preset) {
 				training.Preset = ""
 			}
 			training.Progress = func(done float64) {

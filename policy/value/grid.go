@@ -125,12 +125,12 @@ func foldedBands(sizes []policy.Size, top mg, width func(mg) mg, limit int) []ba
 	return bands
 }
 
-// evenBands also break where a job begins to fit, if there are few such places.
+// evenBands also break where a job begins to fit: any job if there are few, or else a common one.
 func evenBands(p policy.Problem, top mg, width func(mg) mg, limit int) []band {
 	sizes := p.Demand.Sizes()
 	dead := toMG(p.Floor.NeedG(sizes[0].Grams))
 	if len(sizes) > min(fewSizes, limit/2) {
-		sizes = sizes[:1]
+		sizes = append(sizes[:1:1], slices.DeleteFunc(slices.Clone(sizes[1:]), func(s policy.Size) bool { return s.Share < 1.0/fewSizes })...)
 	}
 	var bands []band
 	for w := mg(0); w <= top && len(bands) <= limit; {

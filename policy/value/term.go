@@ -35,7 +35,7 @@ func (t term) run(ctx context.Context, s *school) (graduate, error) {
 	began, rounds := time.Now(), int(float64(t.work)/s.roundWork())
 	examsAt := []float64{0.6, 0.8, 0.9, 0.94, 0.97, 0.99, 1}
 	graduates := []graduate{s.graduate()}
-	for done := 0.0; done < 1 && rounds > 0; {
+	for done := max(0, t.byClock(began)); done < 1 && rounds > 0; {
 		if err := ctx.Err(); err != nil {
 			return graduate{}, err
 		}

@@ -3,6 +3,7 @@ package value
 import (
 	"context"
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/lastgram/lastgram/policy"
@@ -12,7 +13,8 @@ import (
 // Work is counted in steps, each priced at about the time that it takes a
 // server's core, so that a seed and a budget give the same policy every time.
 const (
-	defaultWork = 45 * time.Second
+	defaultWork = 36 * time.Second
+	quickWork   = 8 * time.Second
 	mostWork    = 20 * time.Minute
 	// plannedShare of a budget is planned as work. If the machine is too slow
 	// even for that, the clock hurries the training.
@@ -28,21 +30,27 @@ const (
 	subsetsRows = 900
 )
 
-// Train learns a policy for the problem, starting from the index. Without a
-// budget it does a fixed amount of work.
+// Train learns a policy for the problem, starting from the index. The presets,
+// "default" and "quick", fix the work. A budget with no preset sets it.
 func Train(ctx context.Context, problem policy.Problem, t policy.Training) (*Policy, error) {
-	began := time.Now()
-	if t.Preset != "" {
-		return nil, fmt.Errorf("value has no preset %q: leave it out, and set the effort with a budget", t.Preset)
+	t.Workers = max(t.Workers, 1)
+	work := defaultWork
+	switch preset := strings.ToLower(t.Preset); {
+	case preset == "quick":
+		work = quickWork
+	case preset == "" && t.Budget > 0:
+		work = time.Duration(min(float64(mostWork), plannedShare*float64(t.Budget)*float64(min(t.Workers, usefulWorkers))))
+	case preset != "" && preset != "default":
+		return nil, fmt.Errorf("value has no preset %q: use default or quick", t.Preset)
 	}
+	return train(ctx, problem, t, work)
+}
+
+func train(ctx context.Context, problem policy.Problem, t policy.Training, work time.Duration) (*Policy, error) {
+	began := time.Now()
 	start, err := index.Solve(problem)
 	if err != nil {
 		return nil, err
-	}
-	t.Workers = max(t.Workers, 1)
-	work := defaultWork
-	if t.Budget > 0 {
-		work = min(mostWork, time.Duration(plannedShare*float64(min(t.Budget, 2*mostWork))*float64(min(t.Workers, usefulWorkers))))
 	}
 	courses := coursesFor(problem)
 	networks, floats := make([]*network, len(courses)), make([]*floatNetwork, len(courses))

@@ -47,9 +47,6 @@ func Evaluate(out []int64, head *Head, table []IntRow, rows []int32, changes []C
 	}
 }
 
-// Accelerated reports whether this processor runs the vector kernels.
-func Accelerated() bool { return accelerated }
-
 // SumRows sets dst to the sum of some rows of a table.
 func SumRows(dst *Row, table []Row, rows []int32) {
 	if accelerated {

@@ -5,6 +5,8 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"github.com/lastgram/lastgram/policy/internal/armtest"
 )
 
 func TestEvaluateMatchesPortableEvenOnOverflow(t *testing.T) {
@@ -79,4 +81,8 @@ func TestFloatKernelsMatchPortable(t *testing.T) {
 	if roundPortable(&want, &a[0], 1000); got != want {
 		t.Errorf("Round: got %v, want %v", got, want)
 	}
+}
+
+func TestOnTheBoardsProcessors(t *testing.T) {
+	armtest.Rerun(t, "TestEvaluateMatchesPortableEvenOnOverflow", "TestFloatKernelsMatchPortable")
 }
