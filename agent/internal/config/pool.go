@@ -68,5 +68,5 @@ func (p *Pool) check(at place) {
 	if p.wait, err = time.ParseDuration(cmp.Or(p.LongestWait, "0")); err != nil || p.wait < 0 {
 		at.key("longest_wait").failf("%q is not a length of time: write it as \"8h\" or \"90m\"", p.LongestWait)
 	}
-	p.Choice.check(at)
+	p.Choice.check(at, p.ReelG, p.Floor)
 }

@@ -1,0 +1,80 @@
+package tuner
+
+import (
+	"math"
+
+	"github.com/lastgram/lastgram/agent/api"
+	"github.com/lastgram/lastgram/policy"
+)
+
+const (
+	keptChecks = 300
+	// Fewer checks than this say nothing, and the configured floor counts as this many.
+	leastChecks = 5
+	// A print that is further off than this was a jam or a bump, not an error of weighing.
+	wildShare, wildG = 0.25, 50
+
+	marginStep, mostMargin = 0.005, 0.5
+	reserveStepG           = 5
+)
+
+// checkLog is how a pool's recent prints compared with the scales, oldest first.
+type checkLog []api.Check
+
+func (c *checkLog) add(check api.Check) {
+	if check.PredictedG > 0 && math.Abs(check.MeasuredG-check.PredictedG) <= wildShare*check.PredictedG+wildG {
+		*c = append((*c)[max(0, len(*c)+1-keptChecks):], check)
+	}
+}
+
+// fit explains each gap between measured and predicted use as a bias and an error,
+// both in proportion to the job, and the errors of two readings. It is the EM
+// algorithm, with the configured floor as its prior.
+func (c checkLog) fit(configured policy.Floor) (bias, useSD, readSDG float64) {
+	priorUse, priorRead := math.Pow(max(configured.UseSD, 0.001), 2), 2*math.Pow(max(configured.ReadSDG, 0.25), 2)
+	use, read := priorUse, priorRead // variances
+	for range 100 {
+		const biasSD = 0.05
+		pull, weight := 0.0, 1/(biasSD*biasSD)
+		useSum, readSum := leastChecks*priorUse, leastChecks*priorRead
+		for _, check := range c {
+			g, gapG := check.PredictedG, check.MeasuredG-check.PredictedG
+			variance := read + use*g*g
+			pull, weight = pull+gapG*g/variance, weight+g*g/variance
+			excess := ((gapG-bias*g)*(gapG-bias*g)/variance - 1) / variance
+			useSum, readSum = useSum+use+use*use*g*g*excess, readSum+read+read*read*excess
+		}
+		bias, use, read = pull/weight, useSum/float64(len(c)+leastChecks), readSum/float64(len(c)+leastChecks)
+	}
+	return bias, math.Sqrt(use), math.Sqrt(read / 2)
+}
+
+// floor is the one in force, brought up to date. Its margin and reserve are
+// never below the configured ones.
+func (c checkLog) floor(configured, inForce policy.Floor) policy.Floor {
+	if len(c) < leastChecks {
+		return inForce
+	}
+	bias, useSD, readSDG := c.fit(configured)
+	f := inForce
+	// The model has no bias, so it is told of one as a larger error.
+	f.Name, f.UseSD, f.ReadSDG = "learned", math.Hypot(useSD, bias), readSDG
+	f.Margin = min(mostMargin, allowance(configured.Margin, inForce.Margin, bias+3*useSD, bias+4*useSD, marginStep))
+	f.ReserveG = allowance(configured.ReserveG, inForce.ReserveG, 4*readSDG, 5*readSDG, reserveStepG)
+	return f
+}
+
+// allowance goes up to what is ample once it is less than the least that will do.
+// It comes back down only when it is well over, since each change costs a training.
+func allowance(configured, inForce, least, ample, step float64) float64 {
+	if inForce < least || inForce > 1.5*ample+step || ample <= configured {
+		return max(configured, math.Ceil(ample/step)*step)
+	}
+	return inForce
+}
+
+// errorsDiffer reports whether two floors are far enough apart to need different policies.
+func errorsDiffer(a, b policy.Floor) bool {
+	apart := func(x, y, slack float64) bool { return max(x, y) > 1.5*min(x, y)+slack }
+	return a.Margin != b.Margin || a.ReserveG != b.ReserveG || apart(a.UseSD, b.UseSD, 0.002) || apart(a.ReadSDG, b.ReadSDG, 0.5)
+}
