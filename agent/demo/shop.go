@@ -114,7 +114,7 @@ func (s *shop) build(plan shopPlan, dir, broker string) (*config.Config, error) 
 	for _, f := range w.Pools {
 		fmt.Fprintf(&text, "[[pool]]\nname = %q\nmaterial = %q\ncolour = %q\ndiameter_mm = %.2f\ndensity = %f\n", f.Pool, f.Material, f.Colour, f.DiameterMM, f.Density)
 		fmt.Fprintf(&text, "reel_g = %d\nspool_g = %d\nspool_error_g = 0\nprice_per_kg = 45\n", reelG, spoolG)
-		choice, err := choiceFor(f, dir)
+		choice, err := choiceFor(f, w.slotsIn(f.Pool, ""), dir)
 		if err != nil {
 			return nil, err
 		}

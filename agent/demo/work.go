@@ -43,7 +43,7 @@ func (s *shop) printAll(ctx context.Context, files []slicedFile, jobs int) error
 // ready reports whether the agent has its printers, weights and policies.
 func ready(state *api.State) bool {
 	return !slices.ContainsFunc(state.Printers, func(p api.Printer) bool { return !p.Online }) &&
-		!slices.ContainsFunc(state.Pools, func(p api.Pool) bool { return p.Name == industrial().Pool && p.Policy != industrialPolicy }) &&
+		!slices.ContainsFunc(state.Pools, func(p api.Pool) bool { return p.Name == industrial().Pool && p.Policy == "best-fit" }) &&
 		!slices.ContainsFunc(state.Slots, func(s api.Slot) bool { return s.Scale.State != api.ScaleSettled && s.Scale.State != api.ScalePrinting })
 }
 
