@@ -36,6 +36,11 @@ func (r *run) fit(command []byte) ([]byte, error) {
 		return nil, fmt.Errorf("command %d (%.40s) is too long or holds a byte that no printer takes: slice the file again",
 			r.c.progress.Commands+1, reply.Printable(command))
 	}
+	if bytes.Contains(command, []byte("M110")) && !r.c.runs(gcode.Klipper, gcode.RepRapFirmware) {
+		if command = hideM110(command); command == nil {
+			return nil, nil
+		}
+	}
 	return toolMap(r.Tools).apply(command, r.meter.Firmware), nil
 }
 
@@ -54,8 +59,16 @@ func displayText(command []byte, textAt int, syntax bool) []byte {
 			text[i] = tame[k]
 		}
 	}
-	// Marlin takes any line that holds this for the command.
-	return bytes.ReplaceAll(text, []byte("M110"), []byte("M11O"))
+	return hideM110(text)
+}
+
+// hideM110 is needed because Marlin renumbers at any line that holds that text,
+// be it in a part's name. It returns nil for a code such as M1100, which Marlin lacks.
+func hideM110(command []byte) []byte {
+	if bytes.HasPrefix(command, []byte("M110")) {
+		return nil
+	}
+	return bytes.ReplaceAll(command, []byte("M110"), []byte("M11O"))
 }
 
 // send runs a command and counts its filament, once however often it is resent.

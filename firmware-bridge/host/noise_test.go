@@ -139,7 +139,7 @@ func FuzzReplies(f *testing.F) {
 
 // FuzzCommands wants any command of a job either refused or taken by the printer at the first try.
 func FuzzCommands(f *testing.F) {
-	for _, command := range []string{"G1 X1 E2", "M117 a*b:c", "M118 M110 N5", "T1", "Tc", "M104 T1 S0", "G4 S5", "PRINT_START BED=60", "N5 G1"} {
+	for _, command := range []string{"G1 X1 E2", "M117 a*b:c", "M118 M110 N5", "T1", "Tc", "M104 T1 S0", "G4 S5", "PRINT_START BED=60", "N5 G1", "M486 AM110_NUT", "M1100 N5"} {
 		f.Add(command)
 	}
 	f.Fuzz(func(t *testing.T, command string) {
