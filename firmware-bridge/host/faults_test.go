@@ -17,9 +17,8 @@ import (
 // package printers, and a runout that the printer misses, in its package scales.
 
 var (
-	stock  = manners["Marlin"]
-	extras = manners["Marlin+extras"]
-	mk3    = manners["MK3"]
+	stock = manners["Marlin"]
+	mk3   = manners["MK3"]
 )
 
 // onResend rewrites the printer's first request for a line, and the "ok" after it.

@@ -26,7 +26,7 @@ func (m *machine) execute(command []byte) (answer string) {
 		m.runMacro(command)
 		return ""
 	}
-	if letter == 0 || !bytes.Contains([]byte("GMT"), command[:1]) && m.manner.checksNumbers || letter == 'M' && number > lastKnownM {
+	if letter == 0 || !bytes.ContainsAny(command[:1], "GMT") && m.manner.checksNumbers || letter == 'M' && number > lastKnownM {
 		m.unknown(command)
 		return ""
 	}

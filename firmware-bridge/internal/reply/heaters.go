@@ -53,7 +53,7 @@ func heaters(text string, afterOK bool) []Heater {
 
 func heater(word string) (h Heater, numbered, ok bool) {
 	name, value, _ := strings.Cut(word, ":")
-	if name == "" || !strings.Contains("TBC", name[:1]) {
+	if name == "" || !strings.ContainsAny(name[:1], "TBC") {
 		return h, false, false
 	}
 	if numbered = len(name) > 1; numbered {
