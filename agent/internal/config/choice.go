@@ -54,5 +54,10 @@ func (c *Choice) check(at place, reelG float64, floor policy.Floor) {
 	}
 	if c.Demand, err = demandfile.LoadFor(c.DemandSource, reelG, floor); err != nil {
 		at.key("demand").failf("%v", err)
+		return
+	}
+	sizes := c.Demand.Sizes()
+	if err := floor.CheckJob(reelG, sizes[len(sizes)-1].Grams); err != nil {
+		at.key("demand").failf("%v", err)
 	}
 }

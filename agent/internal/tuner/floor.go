@@ -27,15 +27,20 @@ func (c *checkLog) add(check api.Check) {
 	}
 }
 
+// fitted is what the checks say. The bias and its doubt, a standard error, are shares of a job.
+type fitted struct{ bias, biasDoubt, useSD, readSDG float64 }
+
 // fit explains each gap between measured and predicted use as a bias and an error,
 // both in proportion to the job, and the errors of two readings. It is the EM
 // algorithm, with the configured floor as its prior.
-func (c checkLog) fit(configured policy.Floor) (bias, useSD, readSDG float64) {
+func (c checkLog) fit(configured policy.Floor) fitted {
 	priorUse, priorRead := math.Pow(max(configured.UseSD, 0.001), 2), 2*math.Pow(max(configured.ReadSDG, 0.25), 2)
 	use, read := priorUse, priorRead // variances
+	var bias, weight float64
 	for range 100 {
 		const biasSD = 0.05
-		pull, weight := 0.0, 1/(biasSD*biasSD)
+		pull := 0.0
+		weight = 1 / (biasSD * biasSD)
 		useSum, readSum := leastChecks*priorUse, leastChecks*priorRead
 		for _, check := range c {
 			g, gapG := check.PredictedG, check.MeasuredG-check.PredictedG
@@ -46,7 +51,7 @@ func (c checkLog) fit(configured policy.Floor) (bias, useSD, readSDG float64) {
 		}
 		bias, use, read = pull/weight, useSum/float64(len(c)+leastChecks), readSum/float64(len(c)+leastChecks)
 	}
-	return bias, math.Sqrt(use), math.Sqrt(read / 2)
+	return fitted{bias, 1 / math.Sqrt(weight), math.Sqrt(use), math.Sqrt(read / 2)}
 }
 
 // floor is the one in force, brought up to date. Its margin and reserve are
@@ -55,20 +60,29 @@ func (c checkLog) floor(configured, inForce policy.Floor) policy.Floor {
 	if len(c) < leastChecks {
 		return inForce
 	}
-	bias, useSD, readSDG := c.fit(configured)
-	f := inForce
+	e, f := c.fit(configured), inForce
 	// The model has no bias, so it is told of one as a larger error.
-	f.Name, f.UseSD, f.ReadSDG = "learned", math.Hypot(useSD, bias), readSDG
-	f.Margin = min(mostMargin, allowance(configured.Margin, inForce.Margin, bias+3*useSD, bias+4*useSD, marginStep))
-	f.ReserveG = allowance(configured.ReserveG, inForce.ReserveG, 4*readSDG, 5*readSDG, reserveStepG)
+	sureBias := max(0, math.Abs(e.bias)-2*e.biasDoubt)
+	f.Name, f.UseSD, f.ReadSDG = "learned", math.Hypot(e.useSD, sureBias), e.readSDG
+	f.ReserveG = allowance(configured.ReserveG, inForce.ReserveG, 4*e.readSDG, 5*e.readSDG, reserveStepG)
+	// Margin and reserve together must cover a job twice as heavy as any so far.
+	heavyG := 0.0
+	for _, check := range c {
+		heavyG = max(heavyG, 2*check.PredictedG)
+	}
+	least := math.Copysign(sureBias, e.bias) + (3.5*math.Hypot(e.useSD*heavyG, e.readSDG)-f.ReserveG)/heavyG
+	f.Margin = min(mostMargin, allowance(configured.Margin, inForce.Margin, least, max(least, e.bias+4*e.useSD), marginStep))
 	return f
 }
 
 // allowance goes up to what is ample once it is less than the least that will do.
 // It comes back down only when it is well over, since each change costs a training.
 func allowance(configured, inForce, least, ample, step float64) float64 {
-	if inForce < least || inForce > 1.5*ample+step || ample <= configured {
-		return max(configured, math.Ceil(ample/step)*step)
+	switch {
+	case ample <= configured:
+		return configured
+	case inForce < least || inForce > 1.5*ample+step:
+		return math.Ceil(ample/step) * step
 	}
 	return inForce
 }

@@ -137,10 +137,10 @@ func (p *pool) reviewFloor() {
 	if p.floor = p.checks.floor(p.cfg.Floor, old); p.floor.Margin == old.Margin && p.floor.ReserveG == old.ReserveG {
 		return
 	}
-	bias, useSD, readSDG := p.checks.fit(p.cfg.Floor)
+	e := p.checks.fit(p.cfg.Floor)
 	p.useRule(rules.BestFit{Floor: p.floor}, fmt.Sprintf(
 		"Over %d weighed prints, use was %+.1f%% ± %.1f%% against the prediction and readings erred by %.1f g, so the pool now keeps %s.",
-		len(p.checks), 100*bias, 100*useSD, readSDG, allowances(p.floor)))
+		len(p.checks), 100*e.bias, 100*e.useSD, e.readSDG, allowances(p.floor)))
 	p.store()
 }
 

@@ -17,7 +17,7 @@ type row struct {
 
 const none = -1
 
-// preset keeps the default's longer training for the industrial mix.
+// preset is the short training, except where the network has most to learn.
 func (r row) preset() string {
 	if r.policy == "value" && !(r.mix == 4 && r.floor == "ideal" && r.reels == 8) {
 		return "quick"
