@@ -1,17 +1,22 @@
 package scales
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"math"
 	"os"
 	"strings"
+	"sync"
 	"testing"
 
 	"periph.io/x/conn/v3/gpio"
 	"periph.io/x/conn/v3/i2c"
 	"periph.io/x/conn/v3/spi"
 
+	"github.com/lastgram/lastgram/agent/api"
 	"github.com/lastgram/lastgram/agent/internal/config"
+	"github.com/lastgram/lastgram/agent/internal/loop"
 	"github.com/lastgram/lastgram/agent/internal/testkit"
 	"github.com/lastgram/lastgram/drivers"
 	"github.com/lastgram/lastgram/drivers/hx711/hx711sim"
@@ -104,5 +109,35 @@ func TestRootIsKeptOffAPi5sPins(t *testing.T) {
 	pi5, pi4 := []string{"raspberrypi,5-model-b", "brcm,bcm2712"}, []string{"raspberrypi,4-model-b", "brcm,bcm2711"}
 	if checkUser(pi5, 0) == nil || checkUser(pi5, 998) != nil || checkUser(pi4, 0) != nil {
 		t.Error("only root on a Pi 5 should be refused")
+	}
+}
+
+func TestStepsAndWatchersShareARunningScale(t *testing.T) {
+	b := &wiredBoard{clock: sim.NewClock(100)}
+	b.onSPI = hx711sim.New(sim.NewLoadCell(1, sim.Flaws{}), b.clock)
+	cfg, err := wiredConfig(t.TempDir(), "chip = 'hx711', spi = '0'")
+	testkit.Check(t, err)
+	s, err := Alone(cfg, b, "1")
+	testkit.Check(t, err)
+	running, stop := context.WithCancel(t.Context())
+	var background, steps sync.WaitGroup
+	background.Go(func() { s.Run(running) })
+	for range 3 {
+		background.Go(func() {
+			if err := s.Watch(t.Context(), "1", func(api.ScaleSample) error { return nil }); !errors.Is(err, loop.ErrStopped) {
+				t.Errorf("a watcher ended with %v", err)
+			}
+		})
+		steps.Go(func() {
+			if result, err := s.Zero(t.Context(), "1", api.ZeroRequest{}); err != nil || math.Abs(result.ZeroCounts-sim.ZeroCounts) > 50 {
+				t.Errorf("got %+v, %v", result, err)
+			}
+		})
+	}
+	steps.Wait()
+	stop()
+	background.Wait()
+	if err := s.EndCalibration(t.Context(), "1"); !errors.Is(err, loop.ErrStopped) {
+		t.Errorf("once stopped: %v", err)
 	}
 }
