@@ -45,7 +45,7 @@ func newPlan(preset string, f features, problem policy.Problem) (plan, error) {
 	jobsPerReel := problem.ReelG / problem.Demand.MeanG()
 	switch strings.ToLower(preset) {
 	case "", "default":
-		return defaultPlan(f, jobsPerReel), nil
+		return defaultPlan(f, jobsPerReel, len(problem.Demand.Sizes())), nil
 	case "paper":
 		return paperPlan(f, jobsPerReel), nil
 	}
@@ -74,7 +74,7 @@ const (
 	trialWork = 100e9
 )
 
-func defaultPlan(f features, jobsPerReel float64) plan {
+func defaultPlan(f features, jobsPerReel float64, jobWeights int) plan {
 	inputs, weights, outputs := f.counts()
 	// A cycle is the number of jobs that use up one reel in every slot.
 	cycle := float64(f.slots) * jobsPerReel
@@ -88,7 +88,10 @@ func defaultPlan(f features, jobsPerReel float64) plan {
 		networks: 1, batch: 256, epochs: 2, rate: 3e-3, decay: 0.1, softness: 1,
 		collectShare: 0.7,
 	}
-	if f.slots > 8 {
+	if jobWeights > 32 {
+		// No exact fit recurs among so many weights, so the finest bins would learn only noise.
+		p.shape.BinShifts, p.decay, p.epochs = []int{7, 10}, 5, 4
+	} else if f.slots > 8 {
 		p.shape.BinShifts = []int{6, 9}
 	}
 	p.samples = generations(f, p)

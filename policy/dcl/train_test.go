@@ -160,3 +160,22 @@ func TestBadOrdersAreRefused(t *testing.T) {
 		}
 	}
 }
+
+func TestEveryPlanHasANetworkThatAFileCanHold(t *testing.T) {
+	var sizes []policy.Size
+	for grams := range 100 {
+		sizes = append(sizes, policy.Size{Grams: float64(20 + grams), Share: 1})
+	}
+	for _, demand := range []policy.Demand{must(policy.PaperCase(1)), must(policy.NewDemand(sizes))} {
+		for _, reels := range []int{2, 8, 9, policy.MaxReels} {
+			problem := policy.Problem{Demand: demand, ReelG: 5000, Reels: reels}
+			for _, preset := range []string{"default", "paper"} {
+				p := must(newPlan(preset, newFeatures(MLP, problem), problem))
+				net := dense.Quantize([]*dense.Float{dense.NewFloat(p.shape, 1)}, make([][][]int16, 1))[0]
+				if _, _, err := dense.Decode(net.Append(nil)); err != nil || slices.Min(p.samples) < walkSamples {
+					t.Errorf("%s for %d reels has %v samples and the error %v", preset, reels, p.samples, err)
+				}
+			}
+		}
+	}
+}
