@@ -109,7 +109,7 @@ func notes(r compare.Report) []string {
 		return (f.Learned || f.Name == "exact") && slices.Contains(r.Policies, f.Name)
 	})
 	if !trained {
-		lines = append(lines, "A learned policy often saves much more: add --policies best-fit,index,value, which takes longer.")
+		lines = append(lines, "A learned policy often saves much more: add --policies best-fit,index,value --preset quick.")
 	}
 	return lines
 }
