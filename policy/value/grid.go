@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/bits"
 	"slices"
+	"sort"
 
 	"github.com/lastgram/lastgram/policy"
 )
@@ -80,18 +81,16 @@ func gridFor(p policy.Problem, limit int) grid {
 	sizes := p.Demand.Sizes()
 	top := toMG(p.ReelG + 3*p.Floor.FillSDG)
 	doublesAt := 1000 * max(2*p.Demand.MeanG(), sizes[len(sizes)-1].Grams, p.ReelG/50)
-	for finest := max(1, 1000*p.Floor.ReadSDG/2); ; finest *= 1.2 {
-		width := func(w mg) mg { return mg(finest * (1 + float64(w)/doublesAt)) }
-		var bands []band
+	bandsAt := func(coarseness int) []band {
+		finest := max(1, 1000*p.Floor.ReadSDG/2) * math.Pow(1.2, float64(coarseness))
+		width := func(w mg) mg { return mg(min(finest*(1+float64(w)/doublesAt), float64(top+1))) }
 		if p.Floor.Ideal() && len(sizes) <= fewSizes {
-			bands = foldedBands(sizes, top, width, limit)
-		} else {
-			bands = evenBands(p, top, width, limit)
+			return foldedBands(sizes, top, width, limit)
 		}
-		if len(bands) <= limit {
-			return newGrid(bands, top)
-		}
+		return evenBands(p, top, width, limit)
 	}
+	const coarsest = 127 // wider than any reel
+	return newGrid(bandsAt(sort.Search(coarsest, func(c int) bool { return len(bandsAt(c)) <= limit })), top)
 }
 
 // foldedBands start at sums of job weights, since reels between two such sums

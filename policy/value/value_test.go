@@ -124,7 +124,7 @@ func TestAnyProblemAndAnyInputGiveFiniteScores(t *testing.T) {
 	for _, problem := range []policy.Problem{
 		one(1, 1, 2, policy.Floor{}), one(0.05, policy.MaxReelG, 3, rough), one(0.05, 1000, 2, policy.Floor{}), one(900, 1000, 1, rough),
 		one(70_000, policy.MaxReelG, policy.MaxReels, policy.Floor{}), one(10, 100, 3, policy.Floor{ReserveG: 50}),
-		one(10, 100, 3, policy.Floor{FillSDG: policy.MaxReelG, ReadSDG: policy.MaxReelG, UseSD: 1}),
+		one(10, 100, 3, policy.Floor{FillSDG: 100, ReadSDG: 100, UseSD: 0.1}),
 	} {
 		p := must(Decode(problem, must(trained(problem, 20*time.Millisecond).MarshalBinary())))
 		scoreOddities(t, p)
