@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/lastgram/lastgram/agent/api"
 )
@@ -56,6 +57,15 @@ func (s *shop) answer(ctx context.Context, state *api.State) error {
 		if alarm.Sticky && alarm.Blocks != "" {
 			return s.act(ctx, api.Action{Do: api.DoDismiss, Alarm: alarm.Key})
 		}
+	}
+	return nil
+}
+
+// pressAgain fires soon if a printer waits for a person. It may be thought to
+// wait before it does, and a press that comes too early changes nothing.
+func pressAgain(state *api.State) <-chan time.Time {
+	if slices.ContainsFunc(state.Prompts, func(p api.Prompt) bool { return p.Kind == api.AskPrinter }) {
+		return time.After(100 * time.Millisecond)
 	}
 	return nil
 }

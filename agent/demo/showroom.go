@@ -125,6 +125,7 @@ func (r *showroom) tend(ctx context.Context) error {
 		}
 		select {
 		case <-stale:
+		case <-pressAgain(&state):
 		case <-r.nudge:
 		case <-ctx.Done():
 			return nil

@@ -67,16 +67,18 @@ func (s *shop) workUntil(ctx context.Context, done func(*api.State) bool) error 
 
 // await shows each state to a step, until that is done or fails.
 func (s *shop) await(ctx context.Context, step func(*api.State) (done bool, err error)) error {
-	for {
+	for stalled := time.After(patience); ; {
 		state, stale := s.agent.State()
 		if done, err := step(&state); done || err != nil && ctx.Err() == nil {
 			return err
 		}
 		select {
 		case <-stale:
+			stalled = time.After(patience)
+		case <-pressAgain(&state):
 		case <-ctx.Done():
 			return errInterrupted
-		case <-time.After(patience):
+		case <-stalled:
 			return fmt.Errorf("the demo has stalled: %s", whyStalled(&state))
 		}
 	}
@@ -86,6 +88,9 @@ func whyStalled(state *api.State) string {
 	var reasons []string
 	for _, alarm := range state.Alarms {
 		reasons = append(reasons, alarm.Text)
+	}
+	for _, prompt := range state.Prompts {
+		reasons = append(reasons, prompt.Text+".")
 	}
 	for _, job := range state.Jobs {
 		reasons = append(reasons, fmt.Sprintf("Job %d is %s. %s", job.ID, job.State, job.Reason))

@@ -44,6 +44,7 @@ func TestThePageInEveryState(t *testing.T) {
 	o.See("#policies", "Solved for 40 jobs.")
 	o.Survey("calm")
 
+	o.closesADialogDuringAnUpdate()
 	o.entersByHand()
 	o.cannotAnswerTwoPromptsWithADoubleTap()
 	o.resumesAPrinterThatAsked()
@@ -70,6 +71,19 @@ func (o *operator) hasAsked(want api.Action) {
 }
 
 func (o *operator) dialogCloses() { o.Until(`!document.querySelector("dialog").open`) }
+
+func (o *operator) closesADialogDuringAnUpdate() {
+	o.Click(".slot", "Slot 3")
+	o.See("dialog", "Load a reel")
+	if browser.Eval[bool](o.Page, `import("./page/store.js").then(({changed}) => {
+		const dialog = document.querySelector("dialog");
+		dialog.close(); // as Escape does
+		changed();
+		return dialog.open;
+	})`) {
+		o.t.Fatal("the update opened the dialog again")
+	}
+}
 
 func (o *operator) entersByHand() {
 	o.Click(".slot", "Slot 3")

@@ -40,6 +40,8 @@ export function confirm(title, text, label, action) {
 }
 
 export function drawDialog() {
+  // Escape closes the element at once but says so later. An update in between must not reopen it.
+  if (store.dialog?.shown && !element.open) return close();
   const [title, ...content] = store.dialog?.draw() || [];
   if (!title) {
     store.dialog = null;
@@ -53,10 +55,10 @@ export function drawDialog() {
     content,
     store.fault && h("p.notice.bad.fault", { key: "fault", role: "alert" }, store.fault)));
   if (!element.open) element.showModal();
+  store.dialog.shown = true;
   if (!element.contains(document.activeElement)) (element.querySelector("input, .primary:not(.danger)") ?? element.querySelector("button")).focus();
 }
 
-// Escape closes the element itself.
-element.addEventListener("close", () => element.open || store.dialog && close());
+element.addEventListener("close", changed);
 // A tap outside closes it too, so that an emergency stop is never far behind it.
 element.addEventListener("pointerdown", (event) => event.target === element && close());
