@@ -108,7 +108,7 @@ func (s *shop) print(jobG float64) {
 	ended := cell.PrintEnded{Printer: "p", Job: id, HeatersOff: true}
 	ended.UsedMM[slot], s.start = mm, nil
 	s.tell(ended)
-	s.weigh(int(slot))
+	s.weigh(slot)
 }
 
 // tend is the operator's next move toward starting a job.

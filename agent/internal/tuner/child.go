@@ -27,7 +27,7 @@ const (
 
 // The trainer is this same program under another name. Taking over here, and
 // not in a command, makes that so for any program that embeds the agent.
-func init() {
+func init() { //nolint:gochecknoinits // see above
 	if len(os.Args) != 1 || os.Args[0] != trainerName {
 		return
 	}

@@ -19,7 +19,7 @@ const none = -1
 
 // preset is the short training, except where the network has most to learn.
 func (r row) preset() string {
-	if r.policy == "value" && !(r.mix == 4 && r.floor == "ideal" && r.reels == 8) {
+	if r.policy == "value" && (r.mix != 4 || r.floor != "ideal" || r.reels != 8) {
 		return "quick"
 	}
 	return ""
