@@ -36,7 +36,7 @@ function costOf({ cost, waste_g }) {
 export const headline = (s) => h(".headline",
   h(".card.tile.hero", { id: "waste" },
     h(".row.spread", h("h2", "Filament thrown away"), s.from && h("span.muted.small", dates(s))),
-    h("p.figure", mass(s.waste_g), h("small", ` on ${count(s.swaps, "reel")}`)),
+    h("p.figure", mass(s.waste_g), " ", h("small", `on ${count(s.swaps, "reel")}`)),
     verdict(s.trend)),
   tile("share", "Share of filament", percent(s.waste_share), `Of ${mass(s.used_g + s.failed_g + s.waste_g)} used up`),
   tile("per-job", "Waste per job", grams(s.waste_per_job_g), `${count(s.jobs, "job")} finished`),
