@@ -5,6 +5,8 @@ import (
 	"encoding/binary"
 	"errors"
 	"net"
+	"sync"
+	"sync/atomic"
 )
 
 // headerRoom holds the longest topic and a packet's id.
@@ -20,6 +22,10 @@ type clipped struct {
 	space      [1 + binary.MaxVarintLen32]byte
 	header     []byte // still to hand on
 	pass, skip int    // bytes of the packet's body
+
+	owed    atomic.Int64 // acknowledgements, for the messages read
+	writing sync.Mutex
+	held    []byte
 }
 
 func clip(socket net.Conn, maxPayload int) *clipped {
@@ -57,6 +63,9 @@ func (c *clipped) nextPacket() error {
 	}
 	if length >= 1<<28 {
 		return errors.New("this is not MQTT")
+	}
+	if kind&publishMask == publishQoS1 {
+		c.owed.Add(1)
 	}
 	c.pass = min(int(length), c.limit)
 	c.skip = int(length) - c.pass

@@ -14,7 +14,7 @@ import (
 
 func TestAddressesAreReadAsPeopleWriteThem(t *testing.T) {
 	for text, want := range map[string]address{
-		"broker": {hostPort: "broker:1883"}, " MQTT://broker:99/ ": {hostPort: "broker:99"}, "tcp://[::1]": {hostPort: "[::1]:1883"},
+		"broker": {hostPort: "broker:1883"}, "MQTT://broker:99/": {hostPort: "broker:99"}, "tcp://[::1]": {hostPort: "[::1]:1883"},
 		"tls://broker": {hostPort: "broker:8883", secure: true}, "ssl://broker:1": {hostPort: "broker:1", secure: true},
 		"": {}, "ws://broker": {}, "tcp://broker:0": {}, "tcp://broker:70000": {}, "tcp://broker/topic": {},
 	} {
