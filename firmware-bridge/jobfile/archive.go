@@ -15,6 +15,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/klauspost/compress/flate"
 )
 
 const (
@@ -80,6 +82,8 @@ func openArchive(file io.ReaderAt, size int64) (*archive, error) {
 		return nil, damaged("the archive's list of members, at its end,", err)
 	}
 	source.left = math.MaxInt64
+	// Unlike the standard inflater, this one leaves no garbage with each block.
+	z.RegisterDecompressor(zip.Deflate, flate.NewReader)
 	a := &archive{members: map[string]*zip.File{}, plates: map[int]string{}}
 	var others []string
 	for _, member := range z.File {

@@ -146,8 +146,7 @@ func BenchmarkMemoryFrom50To500MB(b *testing.B) {
 					b.ReportMetric(peakMB, fmt.Sprintf("peak-MB-at-%d", megabytes))
 					b.ReportMetric(float64(megabytes)/cpu.Seconds(), "MB/cpu-s")
 				}
-				// Inflating leaves a little garbage, which Go first collects at a heap of 4 MB.
-				if peaks[500] > peaks[50]+5 {
+				if peaks[500] > 1.25*peaks[50] {
 					b.Errorf("memory grows: %v", peaks)
 				}
 			}
