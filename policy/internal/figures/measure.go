@@ -31,7 +31,7 @@ func measure(ctx context.Context, r row) (result, error) {
 		return result{}, err
 	}
 	before := cpuTime()
-	trained, err := catalog.Train(ctx, r.policy, problem, policy.Training{Seed: r.seed, Preset: r.preset()})
+	trained, err := catalog.Train(ctx, r.policy, problem, policy.Training{Seed: r.seed})
 	if err != nil {
 		return result{}, err
 	}

@@ -17,16 +17,8 @@ type row struct {
 
 const none = -1
 
-// preset is the short training, except where the network has most to learn.
-func (r row) preset() string {
-	if r.policy == "value" && (r.mix != 4 || r.floor != "ideal" || r.reels != 8) {
-		return "quick"
-	}
-	return ""
-}
-
 func (r row) name() string {
-	return fmt.Sprintf("%s-%s-case%d-n%d-seed%d%s", r.policy, r.floor, r.mix, r.reels, r.seed, r.preset())
+	return fmt.Sprintf("%s-%s-case%d-n%d-seed%d", r.policy, r.floor, r.mix, r.reels, r.seed)
 }
 
 func (r row) problem() (p policy.Problem, err error) {

@@ -13,7 +13,7 @@ const heading = "| Policy | Floor | Case | N | Seed | best-fit | index | **Polic
 	"|---|---|--:|--:|--:|--:|--:|--:|--:|--:|--:|--:|---|--:|--:|--:|\n"
 
 func (r row) lineStart() string {
-	return fmt.Sprintf("| `%s` | %s | %d | %d | %d |", strings.TrimSpace(r.policy+" "+r.preset()), r.floor, r.mix, r.reels, r.seed)
+	return fmt.Sprintf("| `%s` | %s | %d | %d | %d |", r.policy, r.floor, r.mix, r.reels, r.seed)
 }
 
 func (r row) line(m result) string {
