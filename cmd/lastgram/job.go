@@ -11,7 +11,7 @@ import (
 	"github.com/lastgram/lastgram/firmware-bridge/jobfile"
 )
 
-func jobCommands() []*cobra.Command {
+func jobCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "job FILE",
 		Short: "Check a sliced file, and say what filament it needs",
@@ -45,5 +45,5 @@ func jobCommands() []*cobra.Command {
 		_, err = fmt.Fprint(cmd.OutOrStdout(), jobtext.Describe(info))
 		return err
 	}
-	return []*cobra.Command{cmd}
+	return cmd
 }

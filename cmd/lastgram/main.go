@@ -44,10 +44,10 @@ func rootCommand() *cobra.Command {
 	}{
 		{"Run a cell:", []*cobra.Command{demoCommand(), initCommand(), doctorCommand(), runCommand(), backupCommand(), restoreCommand(), versionCommand()}},
 		{"Work at a cell:", append([]*cobra.Command{statusCommand(), submitCommand()}, actionCommands()...)},
-		{"Set up scales:", scaleCommands()},
-		{"Files and printers:", append(jobCommands(), printCommands()...)},
-		{"Plan and train:", policyCommands()},
-		{"Watch many cells:", monitorCommands()},
+		{"Set up scales:", []*cobra.Command{scaleCommand()}},
+		{"Files and printers:", []*cobra.Command{jobCommand(), printCommand(), trafficCommand()}},
+		{"Plan and train:", []*cobra.Command{compareCommand(), exactCommand(), trainCommand(), decideCommand()}},
+		{"Watch many cells:", []*cobra.Command{monitorCommand()}},
 	} {
 		root.AddGroup(&cobra.Group{ID: group.title, Title: group.title})
 		for _, cmd := range group.commands {

@@ -10,7 +10,7 @@ import (
 	"github.com/lastgram/lastgram/agent/monitor"
 )
 
-func monitorCommands() []*cobra.Command {
+func monitorCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "monitor",
 		Short: "Gather every cell's events, and show the waste on one page",
@@ -40,5 +40,5 @@ func monitorCommands() []*cobra.Command {
 		server.APIKey = cmp.Or(server.APIKey, os.Getenv("LASTGRAM_MONITOR_KEY"))
 		return monitor.Serve(cmd.Context(), opts, server)
 	}
-	return []*cobra.Command{cmd}
+	return cmd
 }

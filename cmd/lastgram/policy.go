@@ -15,10 +15,6 @@ import (
 	"github.com/lastgram/lastgram/policy/exact"
 )
 
-func policyCommands() []*cobra.Command {
-	return []*cobra.Command{compareCommand(), exactCommand(), trainCommand(), decideCommand()}
-}
-
 func demandFlags(cmd *cobra.Command, r *planning.Request) {
 	flags := cmd.Flags()
 	flags.StringVar(&r.Source, "demand", "", "the jobs: a `CSV`, a folder of sliced files, a cell's folder, or case1 to case4")

@@ -12,8 +12,6 @@ import (
 	"github.com/lastgram/lastgram/firmware-bridge/host"
 )
 
-func printCommands() []*cobra.Command { return []*cobra.Command{printCommand(), trafficCommand()} }
-
 func printCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "print --port DEV FILE",

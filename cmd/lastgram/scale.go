@@ -13,7 +13,7 @@ import (
 	"github.com/lastgram/lastgram/cmd/lastgram/internal/scaletext"
 )
 
-func scaleCommands() []*cobra.Command {
+func scaleCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "scale",
 		Short:   "Calibrate, zero, watch, record or replay a scale",
@@ -23,7 +23,7 @@ func scaleCommands() []*cobra.Command {
 		RunE:    func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
 	}
 	cmd.AddCommand(calibrateCommand(), zeroCommand(), watchCommand(), recordCommand(), replayCommand())
-	return []*cobra.Command{cmd}
+	return cmd
 }
 
 // onScale makes a command of something to do with the scale that its first argument names.
