@@ -7,21 +7,33 @@ import (
 	"github.com/lastgram/lastgram/policy/internal/vec"
 )
 
-const denseRate = 0.003
+const (
+	denseRate = 0.003
+	// At settlingPace the weights move to int8 and stay, so that the rest of the
+	// training makes up for their rounding.
+	settlingPace = 0.3
+)
 
 // adam trains the dense layers. Its gradient points downhill.
 type adam struct {
 	gradient, mean, square dense
 	transposed             vec.Square // of the weights
 	updates                int
+	settled                bool
 }
 
 // update takes one step, and clears the gradient.
 func (a *adam) update(d *dense, pace float32) {
 	a.updates++
 	rate := -pace * denseRate * sqrt(1-float32(math.Pow(kernel.Beta2, float64(a.updates))))
-	for i := range d.weights {
-		kernel.Adam(d.weights[i][:], a.gradient.weights[i][:], a.mean.weights[i][:], a.square.weights[i][:], rate, 1)
+	switch {
+	case pace > settlingPace:
+		for i := range d.weights {
+			kernel.Adam(d.weights[i][:], a.gradient.weights[i][:], a.mean.weights[i][:], a.square.weights[i][:], rate, 1)
+		}
+	case !a.settled:
+		a.settled = true
+		d.settle()
 	}
 	kernel.Adam(d.bias[:], a.gradient.bias[:], a.mean.bias[:], a.square.bias[:], rate, 1)
 	kernel.Adam(d.out[:], a.gradient.out[:], a.mean.out[:], a.square.out[:], rate, 1)

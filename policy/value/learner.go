@@ -21,6 +21,7 @@ const (
 	// training swing; but with none of it the level drifts out of range.
 	commonShare       = 0.1
 	batchesPerUpdate  = 4
+	batchesPerProbe   = 16
 	batchesPerRevival = 200
 )
 
@@ -73,8 +74,11 @@ func (l *learner) learn(lessons []lesson, pace float32) {
 		l.backward()
 		l.updateTable(pace)
 		l.batches++
-		if l.batches%batchesPerRevival == 0 && pace > 0.2 {
+		if l.batches%batchesPerRevival == 0 && pace > settlingPace {
 			l.revive()
+		}
+		if l.batches%batchesPerProbe == 0 {
+			l.probe()
 		}
 		if l.batches%batchesPerUpdate == 0 {
 			l.update(&l.dense, pace)
@@ -175,6 +179,15 @@ func (l *learner) step(pace float32) {
 			l.linear[part] += l.steps[b][i] * pace * linearRate * miss
 		}
 	}
+}
+
+// probe notes which inputs the output depends on, for the rounder.
+func (l *learner) probe() {
+	const fading = 0.002
+	for i, row := range l.slopeMoments {
+		vec.AddScaled(&l.slopeMoments[i], &row, -fading)
+	}
+	vec.AddTransposedProduct(&l.slopeMoments, &l.dInputs, &l.dInputs)
 }
 
 // revive gives each dead unit new weights, with its bend at one of the lessons.

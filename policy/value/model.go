@@ -29,6 +29,8 @@ type model struct {
 	table  []vec.Row // by part
 	linear []float32 // by part
 	dense
+	// slopeMoments sums the outer products of the output's recent slopes against the head's inputs.
+	slopeMoments vec.Square
 }
 
 // dense is the layers above the table.

@@ -27,7 +27,7 @@ func newNetwork(l *layout) *network {
 // set targets during training, where rounding errors would pile up.
 const (
 	int8Reach     = math.MaxInt8
-	trainingReach = 1000
+	trainingReach = 8 * int8Reach
 )
 
 // freeze sets n to the model, with weights of the head up to reach.
@@ -44,18 +44,25 @@ func (n *network) freeze(m *model, reach float64) {
 		vec.Round(&n.table[i], &row, float32(perInput))
 		n.linear[i] = roundInt32(m.linearMG(int32(i)))
 	}
-	widest = vec.Row{}
-	for i := range m.weights {
-		vec.Widen(&widest, &m.weights[i])
-	}
-	for j := range vec.Width {
-		perWeight := reach / max(1e-3, float64(widest[j]))
+	for j, perWeight := range m.weightScales(reach) {
 		for i := range vec.Width {
 			n.head.Weights[i/2][j][i%2] = int16(math.RoundToEven(float64(m.weights[i][j]) * perWeight))
 		}
 		n.head.Bias[j] = roundInt32(float64(m.bias[j]) * perWeight * perInput)
 		n.head.Scale[j] = roundInt32(float64(m.out[j]) * m.unitMG * (1 << outputBits) / (perWeight * perInput))
 	}
+}
+
+// weightScales is, for each unit, the factor that takes its largest weight to reach.
+func (d *dense) weightScales(reach float64) (scales [vec.Width]float64) {
+	var widest vec.Row
+	for i := range d.weights {
+		vec.Widen(&widest, &d.weights[i])
+	}
+	for j, w := range widest {
+		scales[j] = reach / max(1e-3, float64(w))
+	}
+	return scales
 }
 
 func roundInt32(x float64) int32 {
@@ -66,8 +73,9 @@ func roundInt32(x float64) int32 {
 func quantize(m *model) *network {
 	n := newNetwork(m.layout)
 	n.freeze(m, int8Reach)
+	r := newRounder(&m.slopeMoments)
 	for i := range n.table {
-		n.table[i] = pack(&n.table[i]).unpack()
+		n.table[i] = r.roundRow(&n.table[i])
 	}
 	return n
 }
@@ -104,4 +112,13 @@ func (p packedRow) unpack() (row vec.IntRow) {
 		row[i] = int16(w) * int16(p.Step)
 	}
 	return row
+}
+
+// settle moves each weight to the nearest that int8 can hold.
+func (d *dense) settle() {
+	for j, perWeight := range d.weightScales(int8Reach) {
+		for i := range d.weights {
+			d.weights[i][j] = float32(math.RoundToEven(float64(d.weights[i][j])*perWeight) / perWeight)
+		}
+	}
 }

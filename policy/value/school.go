@@ -21,13 +21,15 @@ type school struct {
 	lessons       []lesson
 	cards, rounds int
 	workers       int
+	// levelsMG is the mean estimate in the first walk with each number of reels.
+	levelsMG map[int]float64
 }
 
 func newSchool(p policy.Problem, l *layout, biasG func(float64) float64, seed uint64, workers int) *school {
 	stream := func(n int) *rand.Rand { return rand.New(rand.NewPCG(seed, uint64(l.most<<8+n))) }
 	s := &school{
 		learner: newLearner(newModel(p, l, biasG, stream(0)), stream(1)),
-		frozen:  newNetwork(l), spare: newNetwork(l), workers: workers,
+		frozen:  newNetwork(l), spare: newNetwork(l), workers: workers, levelsMG: map[int]float64{},
 	}
 	s.frozen.freeze(s.learner.model, trainingReach)
 	hands := deal(p, min(12, 96/l.most), stream(2))
@@ -73,6 +75,32 @@ func (s *school) round(pace float32) {
 	}
 	for i, w := range s.walkers {
 		w.teach(s.lessons[i*len(w.notes):], float32(gapsMG[len(w.reels)]/walks[len(w.reels)]))
+	}
+	s.moor()
+}
+
+// moor shifts the lessons for each number of reels so that they pull the network
+// gently toward its first level. Nothing else fixes the level, and a drifting
+// one drags the states that are often seen away from the rest until training diverges.
+func (s *school) moor() {
+	const mooring = 0.01
+	var nowMG, taughtMG, counts [mostReels + 1]float64
+	for i, w := range s.walkers {
+		for j := range w.notes {
+			nowMG[len(w.reels)] += float64(w.notes[j].worthMG)
+			taughtMG[len(w.reels)] += float64(s.lessons[i*len(w.notes)+j].worthMG)
+			counts[len(w.reels)]++
+		}
+	}
+	for i, w := range s.walkers {
+		n := len(w.reels)
+		if _, known := s.levelsMG[n]; !known {
+			s.levelsMG[n] = nowMG[n] / counts[n]
+		}
+		shiftMG := (nowMG[n]-taughtMG[n])/counts[n] + mooring*(s.levelsMG[n]-nowMG[n]/counts[n])
+		for j := range w.notes {
+			s.lessons[i*len(w.notes)+j].worthMG += float32(shiftMG)
+		}
 	}
 }
 

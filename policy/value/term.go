@@ -30,7 +30,7 @@ type graduate struct {
 }
 
 // run returns the last network, in int8, unless an earlier one was clearly
-// better. The first of them is the index, so training that goes wrong does no harm.
+// better. The first of them is the index.
 func (t term) run(ctx context.Context, s *school) (graduate, error) {
 	began, rounds := time.Now(), int(float64(t.work)/s.roundWork())
 	examsAt := []float64{0.6, 0.8, 0.9, 0.94, 0.97, 0.99, 1}

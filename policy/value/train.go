@@ -13,7 +13,7 @@ import (
 // Work is counted in steps, each priced at about the time that it takes a
 // server's core, so that a seed and a budget give the same policy every time.
 const (
-	defaultWork = 36 * time.Second
+	defaultWork = 90 * time.Second
 	quickWork   = 8 * time.Second
 	mostWork    = 20 * time.Minute
 	// plannedShare of a budget is planned as work. If the machine is too slow
@@ -22,6 +22,9 @@ const (
 	// The learner runs on one core, and keeps up with the walkers on about this many.
 	usefulWorkers = 4
 	subsetsShare  = 0.1
+	// These size the trial that ends the training.
+	workPerTrialJob = 50 * time.Microsecond
+	fewestTrialJobs = 20_000
 )
 
 // These hold a file, with the largest demand that it keeps, to 256 kB.
@@ -53,7 +56,7 @@ func train(ctx context.Context, problem policy.Problem, t policy.Training, work 
 		return nil, err
 	}
 	courses := coursesFor(problem)
-	networks, floats := make([]*network, len(courses)), make([]*floatNetwork, len(courses))
+	firsts, bests := make([]graduate, len(courses)), make([]graduate, len(courses))
 	done := 0.0
 	// The whole pool comes last, so that it gets any time that is left over.
 	for i := len(courses) - 1; i >= 0; i-- {
@@ -67,16 +70,48 @@ func train(ctx context.Context, problem policy.Problem, t policy.Training, work 
 			term.progress = func(part float64) { t.Progress(done + c.share*part) }
 		}
 		s := newSchool(problem, layoutFor(problem, c.fewest, c.most, c.rows), start.BiasG, t.Seed, t.Workers)
-		best, err := term.run(ctx, s)
-		if err != nil {
+		firsts[i] = s.graduate()
+		if bests[i], err = term.run(ctx, s); err != nil {
 			return nil, err
 		}
-		networks[i], floats[i] = best.network, best.float
 		done += c.share
 	}
-	p := newPolicy(problem, networks)
-	p.twin = &floatPolicy{p, floats}
-	return p, nil
+	inTime := ctx
+	if t.Budget > 0 {
+		var cancel context.CancelFunc
+		inTime, cancel = context.WithDeadline(ctx, began.Add(t.Budget/50*49))
+		defer cancel()
+	}
+	best, first := policyOf(problem, bests), policyOf(problem, firsts)
+	if wastesMore(inTime, problem, best, first, int(work/workPerTrialJob), t.Seed) {
+		best = first
+	}
+	return best, ctx.Err()
+}
+
+func policyOf(problem policy.Problem, graduates []graduate) *Policy {
+	p := newPolicy(problem, nil)
+	p.twin = &floatPolicy{Policy: p}
+	for _, g := range graduates {
+		p.networks, p.twin.floats = append(p.networks, g.network), append(p.twin.floats, g.float)
+	}
+	return p
+}
+
+// wastesMore tries two policies on the same jobs. The exams go by a network's own
+// estimates, which can flatter it; this counts grams. A trial that is too short
+// to tell, or that runs out of time, finds nothing.
+func wastesMore(ctx context.Context, problem policy.Problem, p, other policy.Policy, jobs int, seed uint64) bool {
+	if jobs < fewestTrialJobs {
+		return false
+	}
+	// Whoever measures the result may well use the training's seed, and must meet other jobs.
+	ours, err := policy.Evaluate(ctx, problem, p, jobs, ^seed)
+	if err != nil {
+		return false
+	}
+	theirs, err := policy.Evaluate(ctx, problem, other, jobs, ^seed)
+	return err == nil && ours.SavingOver(theirs).MeanG < 0
 }
 
 // course is one network to train.

@@ -1,0 +1,73 @@
+package value
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/lastgram/lastgram/policy/index"
+	"github.com/lastgram/lastgram/policy/internal/vec"
+	"github.com/lastgram/lastgram/policy/rules"
+)
+
+func TestLessonsPullTheLevelBackToWhereItBegan(t *testing.T) {
+	p := paperProblem(3, 5, "ideal")
+	s := newSchool(p, layoutFor(p, 5, 5, wholeRows), must(index.Solve(p)).BiasG, 1, 2)
+	s.round(1)
+	for _, driftMG := range []float64{1e6, -2e6} {
+		s.levelsMG[5] -= driftMG
+		s.round(1)
+		pullMG := 0.0
+		for i, w := range s.walkers {
+			for j, note := range w.notes {
+				pullMG += float64(s.lessons[i*len(w.notes)+j].worthMG-note.worthMG) / float64(len(s.lessons))
+			}
+		}
+		if want := -math.Copysign(1e4, driftMG); math.Abs(pullMG-want) > 5e3 {
+			t.Errorf("with the level off by %v mg, the lessons pull by %v mg", math.Copysign(1e6, driftMG), pullMG)
+		}
+	}
+}
+
+func TestRoundingErrorsCancelWhereTheyMatter(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 2))
+	var slopes, moments vec.Square
+	for i := range 4 {
+		randomize(&slopes[i], 1, r)
+	}
+	vec.AddTransposedProduct(&moments, &slopes, &slopes)
+	rounder := newRounder(&moments)
+	var ours, nearest float64
+	for range 200 {
+		var exact [vec.Width]float64
+		for i := range exact {
+			exact[i] = 200*r.Float64() - 100
+		}
+		rounded := rounder.round(&exact)
+		for _, slope := range slopes {
+			var a, b float64
+			for i, x := range exact {
+				a += float64(slope[i]) * (float64(rounded[i]) - x)
+				b += float64(slope[i]) * (math.Round(x) - x)
+			}
+			ours, nearest = ours+a*a, nearest+b*b
+		}
+	}
+	if ours > nearest/4 {
+		t.Errorf("the squared error is %v, and %v when each weight goes to the nearest", ours, nearest)
+	}
+}
+
+func TestTheLastTrialCountsGrams(t *testing.T) {
+	p := paperProblem(1, 3, "ideal")
+	worse, better := rules.BestFit{Floor: p.Floor}, must(index.Solve(p))
+	if !wastesMore(t.Context(), p, worse, better, fewestTrialJobs, 1) || wastesMore(t.Context(), p, better, worse, fewestTrialJobs, 1) {
+		t.Error("best-fit wastes more than the index here")
+	}
+	late, cancel := context.WithCancel(t.Context())
+	cancel()
+	if wastesMore(late, p, worse, better, fewestTrialJobs, 1) {
+		t.Error("a trial that ran out of time came to a verdict")
+	}
+}
