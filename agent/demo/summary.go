@@ -17,6 +17,7 @@ type Summary struct {
 	FailedJobs int     `json:"failed_jobs"`
 	Swaps      int     `json:"swaps"`
 	UsedG      float64 `json:"used_g"`
+	FailedG    float64 `json:"failed_g"` // apart from UsedG, but within TrueUsedG
 	WasteG     float64 `json:"waste_g"`
 	// The simulator's truth, which the agent never sees.
 	TrueUsedG  float64 `json:"true_used_g"`
@@ -42,7 +43,7 @@ func (s *shop) summarise() (Summary, error) {
 	}
 	t := state.Totals
 	sum := Summary{
-		Jobs: t.Jobs, FailedJobs: t.FailedJobs, Swaps: t.Swaps, UsedG: t.UsedG, WasteG: t.WasteG,
+		Jobs: t.Jobs, FailedJobs: t.FailedJobs, Swaps: t.Swaps, UsedG: t.UsedG, FailedG: t.FailedG, WasteG: t.WasteG,
 		TrueUsedG: milligrams(truth.UsedG), TrueWasteG: milligrams(truth.WasteG), Runouts: truth.Runouts,
 		Events: state.Seq, Policy: state.Pools[0].Policy,
 	}
@@ -84,7 +85,10 @@ func milligrams(grams float64) float64 { return math.Round(grams*1000) / 1000 }
 func (s Summary) String() string {
 	var b strings.Builder
 	fmt.Fprintf(&b, "Jobs %d, swaps %d, run-outs %d. The broker has all %d events.\n", s.Jobs, s.Swaps, s.Runouts, s.Events)
-	fmt.Fprintf(&b, "Filament printed: %.1f g by the books, and the reels truly lost %.1f g.\n", s.UsedG, s.TrueUsedG)
+	fmt.Fprintf(&b, "Filament printed: %.1f g by the books, and the reels truly lost %.1f g.\n", s.UsedG+s.FailedG, s.TrueUsedG)
+	if s.FailedJobs > 0 {
+		fmt.Fprintf(&b, "Prints that failed: %d, with %.1f g of that.\n", s.FailedJobs, s.FailedG)
+	}
 	if s.Swaps == 0 {
 		b.WriteString("No reel was thrown away, so this run says nothing about waste.\n")
 		return b.String()

@@ -140,6 +140,9 @@ func TestKillsInTheMiddleOfWeighedSwaps(t *testing.T) {
 		math.Abs(summary.TrueUsedG+summary.TrueWasteG+remainingG(t, dir)-5000*float64(reels)) > 2000 {
 		t.Errorf("%d reels were loaded; summary %+v", reels, summary)
 	}
+	if bookedG := summary.UsedG + summary.FailedG; math.Abs(bookedG-summary.TrueUsedG) > 0.02*summary.TrueUsedG {
+		t.Errorf("the books have %.0f g printed, and the reels lost %.0f g", bookedG, summary.TrueUsedG)
+	}
 }
 
 func remainingG(t *testing.T, dir string) (sum float64) {
