@@ -94,8 +94,12 @@ func (v *interview) grams(question string, value *float64) {
 
 func (v *interview) yes(question string, usual bool) (yes bool) {
 	v.ask(question, map[bool]string{true: "yes", false: "no"}[usual], func(answer string) error {
-		answer = strings.ToLower(answer)
-		if yes = strings.HasPrefix("yes", answer); !yes && !strings.HasPrefix("no", answer) {
+		switch strings.ToLower(answer) {
+		case "y", "yes":
+			yes = true
+		case "n", "no":
+			yes = false
+		default:
 			return errors.New("answer yes or no")
 		}
 		return nil
