@@ -17,6 +17,7 @@ for unit in lastgram.service lastgram-monitor.service; do
 	sed "s|/usr/bin/lastgram|$prefix/bin/lastgram|" "systemd/$unit" | put 644 "lib/systemd/system/$unit"
 done
 put 644 lib/sysusers.d/lastgram.conf <systemd/lastgram.sysusers
+put 644 lib/tmpfiles.d/lastgram.conf <systemd/lastgram.tmpfiles
 put 644 lib/udev/rules.d/60-lastgram.rules <systemd/60-lastgram.rules
 bin/lastgram completion bash | put 644 share/bash-completion/completions/lastgram
 bin/lastgram completion fish | put 644 share/fish/vendor_completions.d/lastgram.fish

@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"flag"
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -10,6 +11,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/lastgram/lastgram/agent/internal/config"
 	"github.com/lastgram/lastgram/agent/internal/testkit"
 )
 
@@ -46,6 +48,19 @@ func TestTheUnitsAreValidAndHardened(t *testing.T) {
 			t.Errorf("%s is rated %s", unit, rating[1])
 		}
 		t.Logf("%s: exposure %s", unit, rating[1])
+	}
+}
+
+// The manual has doctor run as the service's user before the service has ever started.
+func TestInstallingMakesTheCellsFolder(t *testing.T) {
+	t.Parallel()
+	tmpfiles, root := testkit.Program(t, "systemd-tmpfiles"), t.TempDir()
+	testkit.Check(t, os.Mkdir(filepath.Join(root, "etc"), 0o750))
+	testkit.Check(t, os.WriteFile(filepath.Join(root, "etc/passwd"), fmt.Appendf(nil, "lastgram:x:%d:%d::/:\n", os.Getuid(), os.Getgid()), 0o600))
+	testkit.Check(t, os.WriteFile(filepath.Join(root, "etc/group"), fmt.Appendf(nil, "lastgram:x:%d:\n", os.Getgid()), 0o600))
+	output(t, root, tmpfiles, "--root", root, "--create", filepath.Join(testkit.Root(), "systemd/lastgram.tmpfiles"))
+	if info, err := os.Stat(filepath.Join(root, config.DefaultDir)); err != nil || info.Mode() != os.ModeDir|0o750 {
+		t.Errorf("%s after installing: %v, %v", config.DefaultDir, info, err)
 	}
 }
 
@@ -106,8 +121,8 @@ func TestDistInstallsFromAClone(t *testing.T) {
 func wantInstalled(t *testing.T, prefix string) {
 	t.Helper()
 	for _, path := range []string{
-		"lib/systemd/system/" + units()[0], "lib/systemd/system/" + units()[1], "lib/sysusers.d/lastgram.conf", "lib/udev/rules.d/60-lastgram.rules",
-		"share/bash-completion/completions/lastgram", "share/doc/lastgram/docs/cell.example.toml",
+		"lib/systemd/system/" + units()[0], "lib/systemd/system/" + units()[1], "lib/sysusers.d/lastgram.conf", "lib/tmpfiles.d/lastgram.conf",
+		"lib/udev/rules.d/60-lastgram.rules", "share/bash-completion/completions/lastgram", "share/doc/lastgram/docs/cell.example.toml",
 	} {
 		if info, err := os.Stat(filepath.Join(prefix, path)); err != nil || info.Size() == 0 {
 			t.Errorf("%s is missing or empty in %s", path, prefix)
