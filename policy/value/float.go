@@ -44,13 +44,13 @@ func (p *floatPolicy) Score(jobG float64, reelsG, scores []float64) {
 		var space [mostReels + 1]int32
 		rows := space[:size+1]
 		for i, grams := range reelsG[:size] {
-			rows[i], _ = n.row(resting, toMG(grams))
+			rows[i], _ = n.row(resting, reelMG(grams))
 		}
 		rows[size] = n.countRow(max(size, n.fewest))
 		nowMG := n.headMG(rows)
 		for i, grams := range reelsG[:size] {
-			before, wasteBefore := n.row(resting, toMG(grams))
-			ph, left, discarded := outcome(grams >= needG, toMG(grams), job, p.newReel)
+			before, wasteBefore := n.row(resting, reelMG(grams))
+			ph, left, discarded := outcome(grams >= needG, reelMG(grams), job, p.newReel)
 			after, wasteAfter := n.row(ph, left)
 			rows[i] = after
 			scores[i] = (n.headMG(rows) - nowMG + n.linearMG[after] - n.linearMG[before] + float64(discarded+wasteAfter-wasteBefore)) / 1000

@@ -20,6 +20,10 @@ func toMG(grams float64) mg {
 	return mg(float64(min(grams, 4*policy.MaxReelG)*1000) + 0.5)
 }
 
+// reelMG rounds down. A reel that is a hair too short for a job must not be rated
+// as one that fits, or the pool keeps it for that job for ever.
+func reelMG(grams float64) mg { return toMG(grams - 0.000_499_999) }
+
 // fewSizes is the most job weights for which each gets bands of its own.
 const fewSizes = 256
 

@@ -37,7 +37,7 @@ func newSchool(p policy.Problem, l *layout, biasG func(float64) float64, seed ui
 	// Freezing takes time for each row, so larger tables get longer rounds.
 	steps := batch * max(4, l.rows()/(batch*walkers))
 	for i := range s.walkers {
-		s.walkers[i] = newWalker(hands, toMG(p.ReelG), l.most, steps, stream(3+i))
+		s.walkers[i] = newWalker(p, hands, l.most, steps, stream(3+i))
 	}
 	s.lessons = make([]lesson, steps*walkers)
 	return s

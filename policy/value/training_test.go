@@ -5,7 +5,9 @@ import (
 	"math"
 	"math/rand/v2"
 	"testing"
+	"time"
 
+	"github.com/lastgram/lastgram/policy"
 	"github.com/lastgram/lastgram/policy/index"
 	"github.com/lastgram/lastgram/policy/internal/vec"
 	"github.com/lastgram/lastgram/policy/rules"
@@ -69,5 +71,44 @@ func TestTheLastTrialCountsGrams(t *testing.T) {
 	cancel()
 	if wastesMore(late, p, worse, better, fewestTrialJobs, 1) {
 		t.Error("a trial that ran out of time came to a verdict")
+	}
+}
+
+func TestNoNewReelIsLeftUnused(t *testing.T) {
+	for _, floor := range []string{"ideal", "good"} {
+		for mix := 1; mix <= 4; mix++ {
+			p := paperProblem(mix, 4, floor)
+			s := newSchool(p, layoutFor(p, 4, 4, subsetsRows), must(index.Solve(p)).BiasG, 1, 2)
+			// No trial follows here, which would hide the fault by choosing the index.
+			learned := policyOf(p, []graduate{must(term{work: 500 * time.Millisecond}.run(t.Context(), s))})
+			for seed := range uint64(20) {
+				sim, r, used := policy.NewSimulation(p, learned, seed), rand.New(rand.NewPCG(seed, 0)), map[int]bool{}
+				for range 500 {
+					used[sim.Print(p.Demand.Draw(r))] = true
+				}
+				if len(used) < p.Reels {
+					t.Errorf("Case %d, %s floor, seed %d: 500 jobs came from %d of the 4 slots", mix, floor, seed, len(used))
+				}
+			}
+		}
+	}
+}
+
+func TestAReelIsRatedAsFittingOnlyIfItFits(t *testing.T) {
+	for _, floor := range []string{"ideal", "good", "rough"} {
+		p := paperProblem(4, 3, floor)
+		l := layoutFor(p, 3, 3, wholeRows)
+		for _, size := range p.Demand.Sizes() {
+			needG := p.Floor.NeedG(size.Grams)
+			short, _ := l.row(resting, reelMG(needG-1e-5))
+			if enough, _ := l.row(resting, reelMG(needG)); short >= enough {
+				t.Errorf("%s floor: a reel just short of %v g has row %d, and one that holds it has row %d", floor, needG, short, enough)
+			}
+		}
+	}
+	for want := mg(0); want < 20_000_000; want += 7 {
+		if got := reelMG(float64(want) / 1000); got != want {
+			t.Fatalf("%d mg became %d", want, got)
+		}
 	}
 }

@@ -63,7 +63,7 @@ func (p *Policy) scoreGroup(n *network, job mg, needG float64, reelsG, scores []
 	count := len(reelsG)
 	countRow := n.countRow(max(count, n.fewest))
 	for i, grams := range reelsG {
-		reel := toMG(grams)
+		reel := reelMG(grams)
 		before, wasteBefore := n.row(resting, reel)
 		ph, left, discarded := outcome(grams >= needG, reel, job, p.newReel)
 		after, wasteAfter := n.row(ph, left)

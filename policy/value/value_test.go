@@ -211,7 +211,7 @@ func TestAStoredPolicyScoresBitForBit(t *testing.T) {
 		p := trained(fixtureProblem(), time.Second)
 		t.Log(digest(p), os.WriteFile(fixturePath, must(p.MarshalBinary()), 0o600))
 	}
-	if got, want := digest(must(Decode(fixtureProblem(), must(os.ReadFile(fixturePath))))), "72b3ba90fe79ee59e91c11b8"; got != want {
+	if got, want := digest(must(Decode(fixtureProblem(), must(os.ReadFile(fixturePath))))), "ba514daa432a39fe9a00a188"; got != want {
 		t.Errorf("the scores' digest is %s, want %s", got, want)
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"github.com/lastgram/lastgram/policy"
 	"github.com/lastgram/lastgram/policy/internal/vec"
 )
 
@@ -15,6 +16,9 @@ const (
 	restartChance = 0.001
 )
 
+// refillShare is the share of its steps that a walk spends settling after its pool is refilled.
+const refillShare = 0.02
+
 // trace is the share of the next step's correction that a lesson takes on.
 const trace = 0.7
 
@@ -24,6 +28,9 @@ type walker struct {
 	random  *rand.Rand
 	hands   []hand
 	newReel mg
+	// fillMG is the standard deviation of a new reel's weight.
+	fillMG       float64
+	refillChance float32
 
 	// reels[0] has just been given a job, so its weight is only expected.
 	reels   []mg
@@ -49,14 +56,16 @@ type note struct {
 	strayed bool
 }
 
-func newWalker(hands []hand, newReel mg, reels, steps int, r *rand.Rand) *walker {
+func newWalker(p policy.Problem, hands []hand, reels, steps int, r *rand.Rand) *walker {
 	cards := 0
 	for _, h := range hands {
 		cards = max(cards, len(h.cards))
 	}
 	pairings := cards*reels + 1
 	w := &walker{
-		random: r, hands: hands, newReel: newReel, reels: make([]mg, reels), notes: make([]note, steps),
+		random: r, hands: hands, newReel: toMG(p.ReelG), fillMG: 1000 * p.Floor.FillSDG,
+		refillChance: float32(refillShare * p.Demand.MeanG() / (p.ReelG * float64(reels))),
+		reels:        make([]mg, reels), notes: make([]note, steps),
 		changes: make([]vec.Change, pairings), known: make([]int64, pairings), costs: make([]int64, pairings), worths: make([]int64, reels),
 	}
 	rows := make([]int32, steps*(reels+1))
@@ -64,7 +73,7 @@ func newWalker(hands []hand, newReel mg, reels, steps int, r *rand.Rand) *walker
 		w.notes[i].rows = rows[i*(reels+1):][: reels+1 : reels+1]
 	}
 	for i := range w.reels {
-		w.reels[i] = newReel
+		w.reels[i] = w.newReel
 	}
 	return w
 }
@@ -154,6 +163,21 @@ func (w *walker) advance(h *hand, note *note, daring bool) {
 	// People load part-used reels, and print jobs that are not in the demand.
 	if daring && u > 1-restartChance {
 		w.reels[w.random.IntN(len(w.reels))], note.strayed = w.random.Int32N(w.newReel+1), true
+	}
+	if daring && u > 0.5 && u < 0.5+w.refillChance {
+		w.refill()
+		note.strayed = true
+	}
+}
+
+// refill loads new reels into most slots. A pool's own choices never leave a reel
+// unused, but every cell starts so, and a network that has not met that state
+// may print from one slot for ever.
+func (w *walker) refill() {
+	for i := 1; i < len(w.reels); i++ {
+		if w.random.IntN(4) > 0 {
+			w.reels[i] = max(0, w.newReel+mg(w.fillMG*w.random.NormFloat64()))
+		}
 	}
 }
 
