@@ -62,8 +62,17 @@ func (g *grid) size() int32 { return int32(len(g.bands) - 1) }
 
 // locate returns a weight's band and its certain waste.
 func (g *grid) locate(w mg) (b int32, waste mg) {
+	return g.refine(g.guess(w))
+}
+
+// guess limits a weight to the grid, and returns it with its band or one a little below.
+func (g *grid) guess(w mg) (limited mg, b int32) {
 	w = min(max(w, 0), g.top)
-	b = int32(g.firsts[w>>(g.shift&31)])
+	return w, int32(g.firsts[w>>(g.shift&31)])
+}
+
+// refine turns a guess into the band and the certain waste.
+func (g *grid) refine(w mg, b int32) (int32, mg) {
 	b -= (g.bands[b+1].from - 1 - w) >> 31 // the usual one step, with no branch to mispredict
 	for g.bands[b+1].from <= w {
 		b++

@@ -24,8 +24,17 @@ type Policy struct {
 	evaluate func(out []int64, head *vec.Head, table []vec.IntRow, rows []int32, changes []vec.Change)
 	rows     [mostReels + 1]int32
 	changes  [mostReels + 1]vec.Change
+	moves    [mostReels]move
 	known    [mostReels]int64
 	outputs  [mostReels + 1]int64
+}
+
+// move is what a job would do to one reel.
+type move struct {
+	before, after         mg
+	bandBefore, bandAfter int32
+	discarded             mg
+	phase                 phase
 }
 
 func newPolicy(p policy.Problem, networks []*network) *Policy {
@@ -62,13 +71,22 @@ func ceilDiv(a, b int) int { return (a + b - 1) / b }
 func (p *Policy) scoreGroup(n *network, job mg, needG float64, reelsG, scores []float64) {
 	count := len(reelsG)
 	countRow := n.countRow(max(count, n.fewest))
+	// Short loops let the processor wait for many lookups at once, not each in turn.
+	moves := p.moves[:count]
 	for i, grams := range reelsG {
-		reel := reelMG(grams)
-		before, wasteBefore := n.row(resting, reel)
-		ph, left, discarded := outcome(grams >= needG, reel, job, p.newReel)
-		after, wasteAfter := n.row(ph, left)
+		m, reel := &moves[i], reelMG(grams)
+		var left mg
+		m.phase, left, m.discarded = outcome(grams >= needG, reel, job, p.newReel)
+		m.before, m.bandBefore = n.guess(reel)
+		m.after, m.bandAfter = n.guess(left)
+	}
+	for i := range moves {
+		m := &moves[i]
+		before, wasteBefore := n.refine(m.before, m.bandBefore)
+		after, wasteAfter := n.refine(m.after, m.bandAfter)
+		before, after = n.bandRow(resting, before), n.bandRow(m.phase, after)
 		p.rows[i], p.changes[i] = before, vec.Change{Add: after, AddToo: countRow, Remove: before}
-		p.known[i] = int64(n.linear[after]) - int64(n.linear[before]) + int64(discarded+wasteAfter-wasteBefore)
+		p.known[i] = int64(n.linear[after]) - int64(n.linear[before]) + int64(m.discarded+wasteAfter-wasteBefore)
 	}
 	p.changes[count] = vec.Change{Add: countRow} // the pool as it stands
 	p.evaluate(p.outputs[:], &n.head, n.table, p.rows[:count], p.changes[:count+1])

@@ -33,6 +33,21 @@ TEXT ·evaluate(SB), NOSPLIT, $64-104
 	MOVQ out_base+0(FP), DI
 	MOVQ head+24(FP), BX
 	MOVQ table_base+32(FP), SI
+
+	// The table outgrows the nearest cache. Ask for every change's row at once.
+	MOVQ changes_base+80(FP), DX
+	MOVQ changes_len+88(FP), CX
+	JMP  asking
+
+ask:
+	MOVL Change_Add(DX), AX
+	SHLQ $6, AX
+	PREFETCHT0 (SI)(AX*1)
+	ADDQ $Change__size, DX
+
+asking:
+	DECQ CX
+	JGE  ask
 	MOVQ rows_base+56(FP), DX
 	MOVQ rows_len+64(FP), CX
 	VPXOR Y0, Y0, Y0
