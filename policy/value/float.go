@@ -49,8 +49,9 @@ func (p *floatPolicy) Score(jobG float64, reelsG, scores []float64) {
 		rows[size] = n.countRow(max(size, n.fewest))
 		nowMG := n.headMG(rows)
 		for i, grams := range reelsG[:size] {
-			before, wasteBefore := n.row(resting, reelMG(grams))
-			ph, left, discarded := outcome(grams >= needG, reelMG(grams), job, p.newReel)
+			reel := reelMG(grams)
+			before, wasteBefore := n.row(resting, reel)
+			ph, left, discarded := outcome(grams >= needG, reel, job, p.newReel)
 			after, wasteAfter := n.row(ph, left)
 			rows[i] = after
 			scores[i] = (n.headMG(rows) - nowMG + n.linearMG[after] - n.linearMG[before] + float64(discarded+wasteAfter-wasteBefore)) / 1000

@@ -60,11 +60,6 @@ func newGrid(bands []band, top mg) grid {
 
 func (g *grid) size() int32 { return int32(len(g.bands) - 1) }
 
-// locate returns a weight's band and its certain waste.
-func (g *grid) locate(w mg) (b int32, waste mg) {
-	return g.refine(g.guess(w))
-}
-
 // guess limits a weight to the grid, and returns it with its band or one a little below.
 func (g *grid) guess(w mg) (limited mg, b int32) {
 	w = min(max(w, 0), g.top)

@@ -52,7 +52,7 @@ func (l *layout) bandRow(p phase, b int32) int32 { return l.starts[p] + b>>(l.me
 
 // row returns a reel's row and its certain waste.
 func (l *layout) row(p phase, w mg) (row int32, waste mg) {
-	b, waste := l.locate(w)
+	b, waste := l.refine(l.guess(w))
 	return l.bandRow(p, b), waste
 }
 
