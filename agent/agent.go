@@ -12,15 +12,15 @@ import (
 	"sync"
 	"time"
 
-	"github.com/lastgram/lastgram/agent/internal/access"
-	"github.com/lastgram/lastgram/agent/internal/backup"
 	"github.com/lastgram/lastgram/agent/internal/cell"
 	"github.com/lastgram/lastgram/agent/internal/config"
-	"github.com/lastgram/lastgram/agent/internal/ledger"
-	"github.com/lastgram/lastgram/agent/internal/printers"
+	"github.com/lastgram/lastgram/agent/internal/http/auth"
+	"github.com/lastgram/lastgram/agent/internal/printer"
 	"github.com/lastgram/lastgram/agent/internal/scales"
 	"github.com/lastgram/lastgram/agent/internal/service"
-	"github.com/lastgram/lastgram/agent/internal/systemd"
+	"github.com/lastgram/lastgram/agent/internal/service/systemd"
+	"github.com/lastgram/lastgram/agent/internal/storage/backup"
+	"github.com/lastgram/lastgram/agent/internal/storage/ledger"
 )
 
 // DefaultConfig is where an installed agent looks for its config.
@@ -65,13 +65,13 @@ func Run(ctx context.Context, opts Options) error {
 	if err != nil {
 		// This start may follow a crash in the middle of a print.
 		if !errors.Is(err, ledger.ErrLocked) {
-			if hot := printers.CoolAll(context.WithoutCancel(ctx), cfg); hot != nil {
+			if hot := printer.CoolAll(context.WithoutCancel(ctx), cfg); hot != nil {
 				opts.Log.Error("heaters may still be on", "error", hot)
 			}
 		}
 		return err
 	}
-	opts.Log.Info("running", "cell", cfg.Name, "url", access.URL(listener.Addr().String()))
+	opts.Log.Info("running", "cell", cfg.Name, "url", auth.URL(listener.Addr().String()))
 
 	// The page and the watchdog last until the heaters are off.
 	background, stop := context.WithCancel(context.WithoutCancel(ctx))

@@ -4,9 +4,9 @@ import (
 	"errors"
 	"time"
 
-	"github.com/lastgram/lastgram/agent/internal/backup"
 	"github.com/lastgram/lastgram/agent/internal/config"
-	"github.com/lastgram/lastgram/agent/internal/ledger"
+	"github.com/lastgram/lastgram/agent/internal/storage/backup"
+	"github.com/lastgram/lastgram/agent/internal/storage/ledger"
 )
 
 // Backup writes a cell's data to a new zip file. The agent may be running.

@@ -11,4 +11,4 @@ bench-monitor:
 fuzz: fuzz-monitor
 fuzz-monitor:
 	go test ./agent/monitor/internal/store -run '^$$' -fuzz FuzzWrite -fuzztime 1m
-	go test ./agent/internal/link -run '^$$' -fuzz FuzzClip -fuzztime 20s
+	go test ./agent/internal/mqtt -run '^$$' -fuzz FuzzClip -fuzztime 20s

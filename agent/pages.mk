@@ -3,4 +3,4 @@
 # Plays the operator in Chromium at phone and at desktop width, and saves
 # every state of the pages, light and dark, in bin/pages.
 test-pages:
-	LASTGRAM_SHOTS=$(CURDIR)/bin/pages go test -count=1 -run 'TestThePageInEveryState|TestAVisitorPlaysTheOperator' ./agent/internal/web ./agent/demo
+	LASTGRAM_SHOTS=$(CURDIR)/bin/pages go test -count=1 -run 'TestThePageInEveryState|TestAVisitorPlaysTheOperator' ./agent/internal/http/page ./agent/demo

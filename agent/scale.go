@@ -7,9 +7,9 @@ import (
 
 	"github.com/lastgram/lastgram/agent/api"
 	"github.com/lastgram/lastgram/agent/internal/config"
-	"github.com/lastgram/lastgram/agent/internal/durable"
-	"github.com/lastgram/lastgram/agent/internal/ledger"
 	"github.com/lastgram/lastgram/agent/internal/scales"
+	"github.com/lastgram/lastgram/agent/internal/storage/durable"
+	"github.com/lastgram/lastgram/agent/internal/storage/ledger"
 )
 
 // ErrNotOurs means that a cell's scales can be reached only through its agent:

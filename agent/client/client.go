@@ -14,8 +14,8 @@ import (
 	"strings"
 
 	"github.com/lastgram/lastgram/agent/api"
-	"github.com/lastgram/lastgram/agent/internal/access"
 	"github.com/lastgram/lastgram/agent/internal/config"
+	"github.com/lastgram/lastgram/agent/internal/http/auth"
 )
 
 // DefaultURL is an agent on this machine.
@@ -32,7 +32,7 @@ func FromConfig(path string) (Client, error) {
 	if err != nil {
 		return Client{}, err
 	}
-	return Client{URL: access.URL(cfg.HTTP.Listen), APIKey: cfg.HTTP.APIKey}, nil
+	return Client{URL: auth.URL(cfg.HTTP.Listen), APIKey: cfg.HTTP.APIKey}, nil
 }
 
 // State is the cell now.

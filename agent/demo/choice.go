@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"path/filepath"
 
-	"github.com/lastgram/lastgram/agent/internal/durable"
+	"github.com/lastgram/lastgram/agent/internal/storage/durable"
 )
 
 // industrialPolicy is a value network for the industrial pool. make demo-policy trains it.

@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"github.com/lastgram/lastgram/agent/api"
-	"github.com/lastgram/lastgram/agent/internal/access"
-	"github.com/lastgram/lastgram/agent/internal/web"
+	"github.com/lastgram/lastgram/agent/internal/http/auth"
+	"github.com/lastgram/lastgram/agent/internal/http/page"
 )
 
 const (
@@ -88,10 +88,10 @@ func (r *showroom) setAutomatic(on bool) func(context.Context) error {
 	}
 }
 
-func (r *showroom) simulation(state *api.State) *web.Simulation {
-	sim := &web.Simulation{MonitorURL: monitorPath}
+func (r *showroom) simulation(state *api.State) *page.Simulation {
+	sim := &page.Simulation{MonitorURL: monitorPath}
 	for _, m := range r.moves(state) {
-		sim.Moves = append(sim.Moves, web.Move{Label: m.label, URL: movesPath + m.name, Slot: m.slot, Printer: m.printer})
+		sim.Moves = append(sim.Moves, page.Move{Label: m.label, URL: movesPath + m.name, Slot: m.slot, Printer: m.printer})
 	}
 	return sim
 }
@@ -104,9 +104,9 @@ func (r *showroom) makeMove(w http.ResponseWriter, request *http.Request) {
 	moves := r.moves(&state)
 	i := slices.IndexFunc(moves, func(m move) bool { return m.name == request.PathValue("move") })
 	if i < 0 {
-		access.Refuse(w, http.StatusConflict, "That can no longer be done in the simulation: look again.")
+		auth.Refuse(w, http.StatusConflict, "That can no longer be done in the simulation: look again.")
 	} else if err := moves[i].make(request.Context()); err != nil {
-		access.Refuse(w, http.StatusUnprocessableEntity, err.Error())
+		auth.Refuse(w, http.StatusUnprocessableEntity, err.Error())
 	} else {
 		w.WriteHeader(http.StatusNoContent)
 	}

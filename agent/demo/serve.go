@@ -14,9 +14,9 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/lastgram/lastgram/agent/demo/internal/fleet"
-	"github.com/lastgram/lastgram/agent/internal/access"
 	"github.com/lastgram/lastgram/agent/internal/cell"
 	"github.com/lastgram/lastgram/agent/internal/config"
+	"github.com/lastgram/lastgram/agent/internal/http/auth"
 	"github.com/lastgram/lastgram/agent/monitor"
 )
 
@@ -93,7 +93,7 @@ func Serve(ctx context.Context, opts Options, site Site) (err error) {
 			return err
 		}
 		parts.Go(func() error { return room.tend(running) })
-		return access.Serve(running, listener, access.Guard(site.APIKey, room.routes(m.Handler())))
+		return auth.Serve(running, listener, auth.Guard(site.APIKey, room.routes(m.Handler())))
 	})
 	if err = parts.Wait(); ctx.Err() != nil {
 		return nil // being stopped is how serving ends
@@ -115,19 +115,19 @@ func openMonitor(opts Options, site Site, withFleet bool) (*monitor.Monitor, err
 
 func (s Site) listen() (net.Listener, error) {
 	address := cmp.Or(s.Listen, config.DefaultListen)
-	if err := access.Check(address, s.APIKey); errors.Is(err, access.ErrNeedsKey) {
+	if err := auth.Check(address, s.APIKey); errors.Is(err, auth.ErrNeedsKey) {
 		return nil, fmt.Errorf("%w: give one with --api-key", err)
 	} else if err != nil {
 		return nil, err
 	}
-	return access.Listen(address)
+	return auth.Listen(address)
 }
 
 func (s Site) announce(listener net.Listener) error {
 	if s.Ready == nil {
 		return nil
 	}
-	url := access.URL(listener.Addr().String())
+	url := auth.URL(listener.Addr().String())
 	return s.Ready(Pages{URL: url, MonitorURL: url + "/" + monitorPath})
 }
 

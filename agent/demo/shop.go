@@ -12,10 +12,10 @@ import (
 	"strings"
 
 	"github.com/lastgram/lastgram/agent/internal/config"
-	"github.com/lastgram/lastgram/agent/internal/durable"
-	"github.com/lastgram/lastgram/agent/internal/ledger"
 	"github.com/lastgram/lastgram/agent/internal/scales"
 	"github.com/lastgram/lastgram/agent/internal/service"
+	"github.com/lastgram/lastgram/agent/internal/storage/durable"
+	"github.com/lastgram/lastgram/agent/internal/storage/ledger"
 	"github.com/lastgram/lastgram/drivers/scale"
 	"github.com/lastgram/lastgram/drivers/sim"
 	"github.com/lastgram/lastgram/firmware-bridge/gcode"

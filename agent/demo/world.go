@@ -10,8 +10,8 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/lastgram/lastgram/agent/internal/durable"
-	"github.com/lastgram/lastgram/agent/internal/ledger"
+	"github.com/lastgram/lastgram/agent/internal/storage/durable"
+	"github.com/lastgram/lastgram/agent/internal/storage/ledger"
 )
 
 const (

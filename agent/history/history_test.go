@@ -10,7 +10,7 @@ import (
 
 	"github.com/lastgram/lastgram/agent/api"
 	"github.com/lastgram/lastgram/agent/history"
-	"github.com/lastgram/lastgram/agent/internal/ledger"
+	"github.com/lastgram/lastgram/agent/internal/storage/ledger"
 	"github.com/lastgram/lastgram/agent/internal/testkit"
 	"github.com/lastgram/lastgram/policy"
 )

@@ -6,7 +6,7 @@ import (
 	"os"
 
 	"github.com/lastgram/lastgram/agent/api"
-	"github.com/lastgram/lastgram/agent/internal/ledger"
+	"github.com/lastgram/lastgram/agent/internal/storage/ledger"
 )
 
 func isDatabase(path string) bool {

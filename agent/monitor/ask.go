@@ -4,7 +4,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/lastgram/lastgram/agent/internal/link"
+	"github.com/lastgram/lastgram/agent/internal/mqtt"
 	"github.com/lastgram/lastgram/agent/monitor/internal/store"
 )
 
@@ -24,7 +24,7 @@ const (
 
 type request struct {
 	cell   string
-	replay link.Replay
+	replay mqtt.Replay
 }
 
 type ledgerKey struct{ cell, ledger string }
@@ -83,7 +83,7 @@ func (a *asker) ask(gaps []store.Gap, now time.Time) (requests []request) {
 		}
 		c.since, c.wait, c.asked = now, min(2*c.wait, lastUnlikelyWait), true
 		for _, hole := range c.gap.Holes {
-			requests = append(requests, request{c.gap.Cell, link.Replay{Ledger: c.gap.Ledger, From: hole.From, To: hole.To}})
+			requests = append(requests, request{c.gap.Cell, mqtt.Replay{Ledger: c.gap.Ledger, From: hole.From, To: hole.To}})
 		}
 	}
 	return requests

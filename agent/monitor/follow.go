@@ -8,7 +8,7 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/lastgram/lastgram/agent/internal/link"
+	"github.com/lastgram/lastgram/agent/internal/mqtt"
 	"github.com/lastgram/lastgram/agent/monitor/internal/site"
 	"github.com/lastgram/lastgram/agent/monitor/internal/store"
 )
@@ -20,14 +20,14 @@ const rereadEvery = 20 * time.Second
 // follow stays connected until the context ends.
 func (m *Monitor) follow(ctx context.Context) {
 	// The broker queues events for this id while the monitor is away.
-	id := fmt.Sprintf("lgm%.10x", sha256.Sum256([]byte(m.broker.Topic("+", link.EventTopic)+m.store.ID())))
+	id := fmt.Sprintf("lgm%.10x", sha256.Sum256([]byte(m.broker.Topic("+", mqtt.EventTopic)+m.store.ID())))
 	fault := ""
-	link.Keep(ctx, func() (*link.Conn, error) {
-		return link.Dial(ctx, m.broker, link.Client{ID: id, Resume: true, MaxPayload: store.MaxPayload, Receive: m.receive})
-	}, func(conn *link.Conn) error {
+	mqtt.Keep(ctx, func() (*mqtt.Conn, error) {
+		return mqtt.Dial(ctx, m.broker, mqtt.Client{ID: id, Resume: true, MaxPayload: store.MaxPayload, Receive: m.receive})
+	}, func(conn *mqtt.Conn) error {
 		defer context.AfterFunc(ctx, conn.Close)()
 		m.inbox.put(store.Message{Kind: store.Reconnected})
-		if err := conn.Subscribe(m.broker.Topic("+", link.EventTopic), 1); err != nil {
+		if err := conn.Subscribe(m.broker.Topic("+", mqtt.EventTopic), 1); err != nil {
 			return err
 		}
 		if err := m.reread(conn); err != nil {
@@ -47,11 +47,11 @@ func (m *Monitor) follow(ctx context.Context) {
 }
 
 // reread asks for QoS 0, so that no old state is queued: it would pass for a slow clock.
-func (m *Monitor) reread(conn *link.Conn) error {
-	return errors.Join(conn.Subscribe(m.broker.Topic("+", link.StatusTopic), 0), conn.Subscribe(m.broker.Topic("+", link.StateTopic), 0))
+func (m *Monitor) reread(conn *mqtt.Conn) error {
+	return errors.Join(conn.Subscribe(m.broker.Topic("+", mqtt.StatusTopic), 0), conn.Subscribe(m.broker.Topic("+", mqtt.StateTopic), 0))
 }
 
-func (m *Monitor) converse(conn *link.Conn) (err error) {
+func (m *Monitor) converse(conn *mqtt.Conn) (err error) {
 	for tick := time.Tick(rereadEvery); err == nil; {
 		select {
 		case <-conn.Lost():
@@ -60,7 +60,7 @@ func (m *Monitor) converse(conn *link.Conn) (err error) {
 			err = m.reread(conn)
 		case r := <-m.requests:
 			payload, _ := json.Marshal(r.replay) // text and numbers always encode
-			err = conn.Publish(m.broker.Topic(r.cell, link.ReplayTopic), false, payload)
+			err = conn.Publish(m.broker.Topic(r.cell, mqtt.ReplayTopic), false, payload)
 		}
 	}
 	return err

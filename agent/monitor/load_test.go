@@ -23,10 +23,10 @@ import (
 	"github.com/lastgram/lastgram/agent/api"
 	"github.com/lastgram/lastgram/agent/internal/cell"
 	"github.com/lastgram/lastgram/agent/internal/config"
-	"github.com/lastgram/lastgram/agent/internal/ledger"
-	"github.com/lastgram/lastgram/agent/internal/link"
 	"github.com/lastgram/lastgram/agent/internal/loop"
-	"github.com/lastgram/lastgram/agent/internal/report"
+	"github.com/lastgram/lastgram/agent/internal/mqtt"
+	"github.com/lastgram/lastgram/agent/internal/mqtt/report"
+	"github.com/lastgram/lastgram/agent/internal/storage/ledger"
 	"github.com/lastgram/lastgram/agent/internal/testkit"
 	"github.com/lastgram/lastgram/agent/internal/testkit/sample"
 )
@@ -103,7 +103,7 @@ func (l load) report(t testing.TB) {
 	defer stop()
 	began := time.Now()
 	for _, c := range l.cells {
-		r, err := report.New(&config.Config{Name: c.view.Cell, MQTT: config.MQTT{Settings: link.Settings{Broker: address}}}, c, c)
+		r, err := report.New(&config.Config{Name: c.view.Cell, MQTT: config.MQTT{Settings: mqtt.Settings{Broker: address}}}, c, c)
 		testkit.Check(t, err)
 		reporters.Go(func() { r.Run(ctx) })
 	}
@@ -137,7 +137,7 @@ func (l load) flood(b *testing.B, address string) (start func()) {
 		var all bytes.Buffer
 		for i, record := range c.records {
 			p := packets.NewControlPacket(packets.Publish).(*packets.PublishPacket)
-			p.Qos, p.MessageID, p.TopicName, p.Payload = 1, uint16(i%0xFFFF+1), link.Settings{}.Topic(c.view.Cell, link.EventTopic), record.JSON
+			p.Qos, p.MessageID, p.TopicName, p.Payload = 1, uint16(i%0xFFFF+1), mqtt.Settings{}.Topic(c.view.Cell, mqtt.EventTopic), record.JSON
 			testkit.Check(b, p.Write(&all))
 		}
 		// The acknowledgements are left unread: they fit the socket's buffer.

@@ -14,7 +14,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/lastgram/lastgram/agent/internal/link"
+	"github.com/lastgram/lastgram/agent/internal/mqtt"
 	"github.com/lastgram/lastgram/agent/monitor/internal/site"
 	"github.com/lastgram/lastgram/agent/monitor/internal/store"
 )
@@ -38,7 +38,7 @@ type Options struct {
 
 // Monitor is an open database and its link to a broker. It is safe for concurrent use.
 type Monitor struct {
-	broker   link.Settings
+	broker   mqtt.Settings
 	log      *slog.Logger
 	store    *store.Store
 	inbox    *inbox
@@ -51,7 +51,7 @@ type Monitor struct {
 
 // Open checks the options and opens the database. It does not connect.
 func Open(opts Options) (*Monitor, error) {
-	broker := link.Settings{
+	broker := mqtt.Settings{
 		Broker: opts.Broker, Prefix: opts.Prefix, Username: opts.Username, PasswordFile: opts.PasswordFile,
 		CAFile: opts.CAFile, CertFile: opts.CertFile, KeyFile: opts.KeyFile,
 	}
@@ -95,12 +95,12 @@ func (m *Monitor) Run(ctx context.Context) error {
 // Receive takes a message as if the broker had delivered it, and keeps the
 // payload. It waits while Run is far behind.
 func (m *Monitor) Receive(topic string, payload []byte) {
-	m.receive(link.Message{Topic: topic, Payload: payload})
+	m.receive(mqtt.Message{Topic: topic, Payload: payload})
 }
 
-func (m *Monitor) receive(message link.Message) {
+func (m *Monitor) receive(message mqtt.Message) {
 	cell, kind, ok := m.broker.Split(message.Topic)
-	if ok && (kind == link.EventTopic || kind == link.StateTopic || kind == link.StatusTopic) {
+	if ok && (kind == mqtt.EventTopic || kind == mqtt.StateTopic || kind == mqtt.StatusTopic) {
 		m.inbox.put(store.Message{Cell: cell, Kind: kind, Payload: message.Payload, Retained: message.Retained, At: time.Now()})
 	}
 }

@@ -16,7 +16,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/lastgram/lastgram/agent/api"
-	"github.com/lastgram/lastgram/agent/internal/link"
+	"github.com/lastgram/lastgram/agent/internal/mqtt"
 	"github.com/lastgram/lastgram/agent/internal/testkit"
 	"github.com/lastgram/lastgram/agent/internal/testkit/sample"
 )
@@ -26,26 +26,26 @@ type works struct {
 	*testkit.Monitor
 	t        *testing.T
 	broker   string
-	conn     *link.Conn
-	requests chan link.Message
+	conn     *mqtt.Conn
+	requests chan mqtt.Message
 }
 
 func newWorks(t *testing.T) *works {
-	w := &works{t: t, broker: testkit.FreeAddress(t), requests: make(chan link.Message, 1000)}
+	w := &works{t: t, broker: testkit.FreeAddress(t), requests: make(chan mqtt.Message, 1000)}
 	testkit.Mosquitto(t, w.broker, "allow_anonymous true\nmax_queued_messages 100000")
 	w.Monitor = testkit.StartMonitor(t, w.broker)
 	w.AwaitBroker()
 	var err error
-	w.conn, err = link.Dial(t.Context(), link.Settings{Broker: w.broker}, link.Client{ID: rand.Text()[:16], Receive: func(m link.Message) { w.requests <- m }})
+	w.conn, err = mqtt.Dial(t.Context(), mqtt.Settings{Broker: w.broker}, mqtt.Client{ID: rand.Text()[:16], Receive: func(m mqtt.Message) { w.requests <- m }})
 	testkit.Check(t, err)
 	t.Cleanup(w.conn.Close)
 	testkit.Check(t, w.conn.Subscribe("lastgram/+/replay", 1))
 	return w
 }
 
-func (w *works) say(cell string, kind link.Kind, payload string) {
+func (w *works) say(cell string, kind mqtt.Kind, payload string) {
 	w.t.Helper()
-	testkit.Check(w.t, w.conn.Publish(link.Settings{}.Topic(cell, kind), kind != link.EventTopic, []byte(payload)))
+	testkit.Check(w.t, w.conn.Publish(mqtt.Settings{}.Topic(cell, kind), kind != mqtt.EventTopic, []byte(payload)))
 }
 
 func (w *works) send(events ...api.Event) {
@@ -54,7 +54,7 @@ func (w *works) send(events ...api.Event) {
 	for i, e := range events {
 		payloads[i] = sample.JSON(e)
 	}
-	testkit.Check(w.t, w.conn.Publish(link.Settings{}.Topic(events[0].Cell, link.EventTopic), false, payloads...))
+	testkit.Check(w.t, w.conn.Publish(mqtt.Settings{}.Topic(events[0].Cell, mqtt.EventTopic), false, payloads...))
 }
 
 func (w *works) awaitStored(n int) {
@@ -79,18 +79,18 @@ func TestAnotherProgramIsAskedForItsGapAndItsTail(t *testing.T) {
 		return fmt.Sprintf(`{"v":1,"cell":"theirs","ledger":"L","seq":%d,"time":"2026-01-05T10:00:00Z","type":%s}`, seq, kind)
 	}
 	for _, seq := range []uint64{1, 2, 2, 5, 6} {
-		w.say("theirs", link.EventTopic, event(seq))
+		w.say("theirs", mqtt.EventTopic, event(seq))
 	}
-	w.say("theirs", link.StateTopic, `{"ledger":"L","seq":9}`)
+	w.say("theirs", mqtt.StateTopic, `{"ledger":"L","seq":9}`)
 	testkit.Eventually(t, "the whole ledger", func() bool {
 		for len(w.requests) > 0 {
-			var r link.Replay
+			var r mqtt.Replay
 			m := <-w.requests
 			if json.Unmarshal(m.Payload, &r) != nil || m.Topic != "lastgram/theirs/replay" || r.Ledger != "L" || r.From != 3 && r.From != 7 {
 				t.Fatalf("%s got %s", m.Topic, m.Payload)
 			}
 			for seq := r.From; seq <= r.To; seq++ {
-				w.say("theirs", link.EventTopic, event(seq))
+				w.say("theirs", mqtt.EventTopic, event(seq))
 			}
 		}
 		return w.Status().Stored == 9
@@ -105,9 +105,9 @@ func TestAnotherProgramIsAskedForItsGapAndItsTail(t *testing.T) {
 func TestTheManualsPayloadsAreUnderstood(t *testing.T) {
 	t.Parallel()
 	w := newWorks(t)
-	w.say("north", link.StateTopic, testkit.Example(t, "mqtt.md", "json", 1))
+	w.say("north", mqtt.StateTopic, testkit.Example(t, "mqtt.md", "json", 1))
 	testkit.Eventually(t, "the state", func() bool { return w.Status().Missing == 1 })
-	w.say("north", link.EventTopic, testkit.Example(t, "mqtt.md", "json", 0))
+	w.say("north", mqtt.EventTopic, testkit.Example(t, "mqtt.md", "json", 0))
 	w.awaitStored(1)
 	_, metrics := w.Get("/metrics")
 	wantText(t, metrics, `lastgram_reel_grams{cell="north",slot="3"} 2194`, `lastgram_waste_grams_total{cell="north",pool="white"} 214`)
@@ -116,9 +116,9 @@ func TestTheManualsPayloadsAreUnderstood(t *testing.T) {
 func TestGiantsAreSetAsideAndEventsWaitAtTheBrokerForAStoppedMonitor(t *testing.T) {
 	t.Parallel()
 	w, events := newWorks(t), sample.New("a", 1, time.Now().AddDate(0, -1, 0)).Take(100)
-	w.say("a", link.StateTopic, strings.Repeat("x", 8<<20))
-	w.say("a", link.EventTopic, strings.Repeat("x", 8<<20))
-	w.say("a", link.EventTopic, "{")
+	w.say("a", mqtt.StateTopic, strings.Repeat("x", 8<<20))
+	w.say("a", mqtt.EventTopic, strings.Repeat("x", 8<<20))
+	w.say("a", mqtt.EventTopic, "{")
 	w.send(events[:50]...)
 	w.awaitStored(50)
 	testkit.Eventually(t, "the giants", func() bool { return w.Status().SetAside["oversized"] == 2 })

@@ -13,7 +13,7 @@ import (
 	"time"
 
 	"github.com/lastgram/lastgram/agent/api"
-	"github.com/lastgram/lastgram/agent/internal/link"
+	"github.com/lastgram/lastgram/agent/internal/mqtt"
 	"github.com/lastgram/lastgram/agent/internal/testkit"
 	"github.com/lastgram/lastgram/agent/internal/testkit/browser"
 	"github.com/lastgram/lastgram/agent/internal/testkit/sample"
@@ -98,11 +98,11 @@ func TestThePageAgreesWithTheLedgers(t *testing.T) {
 	all := slices.Concat(north, south)
 	w.send(north...)
 	w.send(south...)
-	w.say("north", link.StatusTopic, link.Online)
-	w.say("north", link.StateTopic, `{"prompts":["Swap the reel in slot 2."],"slots":[
+	w.say("north", mqtt.StatusTopic, mqtt.Online)
+	w.say("north", mqtt.StateTopic, `{"prompts":["Swap the reel in slot 2."],"slots":[
 		{"name":"1","pool":"white","filament":"white PLA","reel":8,"grams":640,"reel_g":1000},
 		{"name":"2","pool":"white","filament":"white PLA","reel":7,"grams":31,"reel_g":1000,"swap_needed":true}]}`)
-	w.say("south", link.StatusTopic, link.Offline)
+	w.say("south", mqtt.StatusTopic, mqtt.Offline)
 	m.See("#completeness", "3,000 events stored")
 	m.wantBooks(all)
 	m.See("#attention li", "Offline")
@@ -150,8 +150,8 @@ func (w *works) sendHostileNames(m manager) {
 		events[i].V, events[i].Cell, events[i].Ledger, events[i].Seq, events[i].Time = 1, hostileCell, "\t=3", uint64(i+1), time.Now()
 	}
 	w.send(events...)
-	w.say(hostileCell, link.StateTopic, fmt.Sprintf(`{"prompts":[%[1]q],"slots":[{"name":%[1]q,"filament":%[1]q,"reel_name":%[1]q},{"name":%[1]q}]}`, hostileReel))
-	w.say(hostileCell, link.EventTopic, hostileReel)
+	w.say(hostileCell, mqtt.StateTopic, fmt.Sprintf(`{"prompts":[%[1]q],"slots":[{"name":%[1]q,"filament":%[1]q,"reel_name":%[1]q},{"name":%[1]q}]}`, hostileReel))
+	w.say(hostileCell, mqtt.EventTopic, hostileReel)
 	m.Click("#by-cell a", hostileCell)
 	m.See("#waste", "on 1 reel")
 	m.Click("summary", "1 message set aside")

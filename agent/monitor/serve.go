@@ -5,9 +5,9 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/lastgram/lastgram/agent/internal/access"
-	"github.com/lastgram/lastgram/agent/internal/link"
-	"github.com/lastgram/lastgram/agent/internal/systemd"
+	"github.com/lastgram/lastgram/agent/internal/http/auth"
+	"github.com/lastgram/lastgram/agent/internal/mqtt"
+	"github.com/lastgram/lastgram/agent/internal/service/systemd"
 )
 
 // DefaultListen is the page's address unless another is given.
@@ -24,16 +24,16 @@ type Server struct {
 func Serve(ctx context.Context, opts Options, server Server) (err error) {
 	key := server.APIKey
 	if server.APIKeyFile != "" {
-		if key, err = link.ReadSecret(server.APIKeyFile); err != nil {
+		if key, err = mqtt.ReadSecret(server.APIKeyFile); err != nil {
 			return err
 		}
 	}
-	if err := access.Check(server.Listen, key); errors.Is(err, access.ErrNeedsKey) {
+	if err := auth.Check(server.Listen, key); errors.Is(err, auth.ErrNeedsKey) {
 		return fmt.Errorf("%w: give one with --api-key-file or --api-key", err)
 	} else if err != nil {
 		return err
 	}
-	listener, err := access.Listen(server.Listen)
+	listener, err := auth.Listen(server.Listen)
 	if err != nil {
 		return err
 	}
@@ -43,13 +43,13 @@ func Serve(ctx context.Context, opts Options, server Server) (err error) {
 	if err != nil {
 		return err
 	}
-	m.log.Info("monitoring", "url", access.URL(listener.Addr().String()))
+	m.log.Info("monitoring", "url", auth.URL(listener.Addr().String()))
 
 	ctx, stop := context.WithCancel(ctx)
 	served := make(chan error)
 	go func() {
 		defer stop()
-		served <- access.Serve(ctx, listener, access.Guard(key, m.Handler()))
+		served <- auth.Serve(ctx, listener, auth.Guard(key, m.Handler()))
 	}()
 	go systemd.Supervise(ctx, m.alive)
 	err = m.Run(ctx)

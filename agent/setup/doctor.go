@@ -10,10 +10,10 @@ import (
 	"time"
 
 	"github.com/lastgram/lastgram/agent/internal/config"
-	"github.com/lastgram/lastgram/agent/internal/ledger"
-	"github.com/lastgram/lastgram/agent/internal/report"
+	"github.com/lastgram/lastgram/agent/internal/mqtt/report"
 	"github.com/lastgram/lastgram/agent/internal/scales"
 	"github.com/lastgram/lastgram/agent/internal/spoolman"
+	"github.com/lastgram/lastgram/agent/internal/storage/ledger"
 )
 
 const serverLimit = 15 * time.Second

@@ -13,8 +13,8 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/lastgram/lastgram/agent/api"
-	"github.com/lastgram/lastgram/agent/internal/access"
-	"github.com/lastgram/lastgram/agent/internal/ledger"
+	"github.com/lastgram/lastgram/agent/internal/http/auth"
+	"github.com/lastgram/lastgram/agent/internal/storage/ledger"
 )
 
 // Free space under which the ledger, and then a large job file, may not fit.
@@ -93,14 +93,14 @@ func (d *doctor) checkClock(lastEvent time.Time) {
 }
 
 func (d *doctor) checkAddress() {
-	listener, err := access.Listen(d.cfg.HTTP.Listen)
+	listener, err := auth.Listen(d.cfg.HTTP.Listen)
 	if err == nil {
 		err = listener.Close()
 	}
 	if err != nil {
 		d.failWith("page", err, "change listen under [http]")
 	} else {
-		d.pass("page", "it can be served at "+access.URL(d.cfg.HTTP.Listen))
+		d.pass("page", "it can be served at "+auth.URL(d.cfg.HTTP.Listen))
 	}
 }
 

@@ -9,9 +9,9 @@ import (
 
 	"github.com/lastgram/lastgram/agent/api"
 	"github.com/lastgram/lastgram/agent/client"
-	"github.com/lastgram/lastgram/agent/internal/access"
 	"github.com/lastgram/lastgram/agent/internal/config"
-	"github.com/lastgram/lastgram/agent/internal/printers"
+	"github.com/lastgram/lastgram/agent/internal/http/auth"
+	"github.com/lastgram/lastgram/agent/internal/printer"
 	"github.com/lastgram/lastgram/agent/internal/scales"
 )
 
@@ -71,22 +71,22 @@ func (d *doctor) judgeScale(slot string, h scales.Health) {
 }
 
 func (d *doctor) checkPrinters() {
-	for _, printer := range d.cfg.Printers {
-		subject := "printer " + printer.Name
-		if printer.Port == PortToFillIn {
+	for _, p := range d.cfg.Printers {
+		subject := "printer " + p.Name
+		if p.Port == PortToFillIn {
 			d.fail(subject, "its port is not filled in", "put a name from /dev/serial/by-id/ in the config")
 			continue
 		}
-		if !d.mayOpen(subject, printer.Port) {
+		if !d.mayOpen(subject, p.Port) {
 			continue
 		}
-		if status, err := printers.Probe(d.ctx, printer); err != nil {
+		if status, err := printer.Probe(d.ctx, p); err != nil {
 			d.failWith(subject, err, printerRemedy)
 		} else {
 			d.pass(subject, describePrinter(status))
 		}
-		if strings.HasPrefix(printer.Port, "/dev/ttyUSB") || strings.HasPrefix(printer.Port, "/dev/ttyACM") {
-			d.warn(subject, printer.Port+" may be another printer after a replug", "use its name in /dev/serial/by-id/ or /dev/serial/by-path/")
+		if strings.HasPrefix(p.Port, "/dev/ttyUSB") || strings.HasPrefix(p.Port, "/dev/ttyACM") {
+			d.warn(subject, p.Port+" may be another printer after a replug", "use its name in /dev/serial/by-id/ or /dev/serial/by-path/")
 		}
 	}
 }
@@ -103,7 +103,7 @@ func describePrinter(s api.PrinterStatus) string {
 func (d *doctor) askAgent() {
 	ctx, cancel := context.WithTimeout(d.ctx, serverLimit)
 	defer cancel()
-	url := access.URL(d.cfg.HTTP.Listen)
+	url := auth.URL(d.cfg.HTTP.Listen)
 	state, err := client.Client{URL: url, APIKey: d.cfg.HTTP.APIKey}.State(ctx)
 	if err != nil {
 		d.fail("agent", "one holds the cell's folder, and does not answer at "+url, "if the config has changed, sudo systemctl reload lastgram")
@@ -119,11 +119,11 @@ func (d *doctor) askAgent() {
 			d.pass("scale "+slot.Name, fmt.Sprintf("%s, reads %.0f ± %.0f g", reading.State, reading.GrossG, reading.ErrorG))
 		}
 	}
-	for _, printer := range state.Printers {
-		if printer.Online {
-			d.pass("printer "+printer.Name, describePrinter(printer.PrinterStatus))
+	for _, p := range state.Printers {
+		if p.Online {
+			d.pass("printer "+p.Name, describePrinter(p.PrinterStatus))
 		} else {
-			d.failWith("printer "+printer.Name, errors.New(cmp.Or(printer.Fault, "it has not answered yet")), printerRemedy)
+			d.failWith("printer "+p.Name, errors.New(cmp.Or(p.Fault, "it has not answered yet")), printerRemedy)
 		}
 	}
 }

@@ -12,9 +12,9 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/lastgram/lastgram/agent/internal/access"
 	"github.com/lastgram/lastgram/agent/internal/config"
-	"github.com/lastgram/lastgram/agent/internal/durable"
+	"github.com/lastgram/lastgram/agent/internal/http/auth"
+	"github.com/lastgram/lastgram/agent/internal/storage/durable"
 )
 
 // serviceUser runs the installed agent.
@@ -65,7 +65,7 @@ func (p Plan) Write(path string, replace bool) (Written, error) {
 	if p.Dir == "" && path != config.DefaultPath {
 		p.Dir = "data"
 	}
-	key := access.NewKey()
+	key := auth.NewKey()
 	text, wiring, err := p.render(key)
 	if err != nil {
 		return Written{}, err
@@ -79,8 +79,8 @@ func (p Plan) Write(path string, replace bool) (Written, error) {
 	if err := save(path, text); err != nil {
 		return Written{}, fmt.Errorf("cannot write the config (%w): use sudo, or name another file with --config", err)
 	}
-	network := errors.Is(access.Check(cfg.HTTP.Listen, ""), access.ErrNeedsKey)
-	return Written{Path: path, URL: access.URL(cfg.HTTP.Listen), APIKey: key, Network: network, Wiring: append([]string{}, wiring...)}, nil
+	network := errors.Is(auth.Check(cfg.HTTP.Listen, ""), auth.ErrNeedsKey)
+	return Written{Path: path, URL: auth.URL(cfg.HTTP.Listen), APIKey: key, Network: network, Wiring: append([]string{}, wiring...)}, nil
 }
 
 // Writable refuses a path that has a file, unless that is to be replaced.

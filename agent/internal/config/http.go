@@ -6,7 +6,7 @@ import (
 	"os"
 	"strings"
 
-	"github.com/lastgram/lastgram/agent/internal/access"
+	"github.com/lastgram/lastgram/agent/internal/http/auth"
 )
 
 // DefaultListen is where an agent serves its page and API.
@@ -27,10 +27,10 @@ func (h *HTTP) check(at place) {
 		keyAt = at.key("api_key_file")
 		h.readKey(keyAt)
 	}
-	if err := access.Check(DefaultListen, h.APIKey); err != nil {
+	if err := auth.Check(DefaultListen, h.APIKey); err != nil {
 		keyAt.failf("%v", err)
 	}
-	if err := access.Check(h.Listen, h.APIKey); errors.Is(err, access.ErrNeedsKey) {
+	if err := auth.Check(h.Listen, h.APIKey); errors.Is(err, auth.ErrNeedsKey) {
 		at.key("listen").failf("%v: set api_key or api_key_file under [http]", err)
 	} else if err != nil {
 		at.key("listen").failf("%v", err)

@@ -3,12 +3,12 @@ package config
 import (
 	"cmp"
 
-	"github.com/lastgram/lastgram/agent/internal/link"
+	"github.com/lastgram/lastgram/agent/internal/mqtt"
 )
 
 // MQTT is the [mqtt] table. With no broker, the cell reports to nobody.
 type MQTT struct {
-	link.Settings
+	mqtt.Settings
 	HomeAssistant       bool   `toml:"home_assistant"`
 	HomeAssistantPrefix string `toml:"home_assistant_prefix"`
 }
@@ -26,7 +26,7 @@ func (m *MQTT) check(at place) {
 	}
 	m.HomeAssistant = m.HomeAssistant || !at.key("home_assistant").given()
 	m.HomeAssistantPrefix = cmp.Or(m.HomeAssistantPrefix, "homeassistant")
-	if err := link.CheckPrefix(m.HomeAssistantPrefix); err != nil {
+	if err := mqtt.CheckPrefix(m.HomeAssistantPrefix); err != nil {
 		at.key("home_assistant_prefix").failf("%v", err)
 	}
 }

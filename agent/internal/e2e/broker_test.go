@@ -22,7 +22,7 @@ import (
 	"time"
 
 	"github.com/lastgram/lastgram/agent/api"
-	"github.com/lastgram/lastgram/agent/internal/link"
+	"github.com/lastgram/lastgram/agent/internal/mqtt"
 	"github.com/lastgram/lastgram/agent/internal/testkit"
 )
 
@@ -68,21 +68,21 @@ func startManualBroker(t *testing.T, extra string) manualBroker {
 	return manualBroker{"tls://" + address, dir}
 }
 
-func (b manualBroker) login(user string) link.Settings {
-	return link.Settings{Broker: b.url, Username: user, PasswordFile: filepath.Join(b.dir, user+".txt"), CAFile: b.dir + "/ca.pem"}
+func (b manualBroker) login(user string) mqtt.Settings {
+	return mqtt.Settings{Broker: b.url, Username: user, PasswordFile: filepath.Join(b.dir, user+".txt"), CAFile: b.dir + "/ca.pem"}
 }
 
 // listener keeps what a broker delivers, by topic.
 type listener struct {
-	*link.Conn
+	*mqtt.Conn
 	mu    sync.Mutex
 	heard map[string][]string
 }
 
-func listen(t *testing.T, as link.Settings, filter string) *listener {
+func listen(t *testing.T, as mqtt.Settings, filter string) *listener {
 	l := &listener{heard: map[string][]string{}}
 	var err error
-	l.Conn, err = link.Dial(t.Context(), as, link.Client{ID: rand.Text()[:16], MaxPayload: 1 << 20, Receive: func(m link.Message) {
+	l.Conn, err = mqtt.Dial(t.Context(), as, mqtt.Client{ID: rand.Text()[:16], MaxPayload: 1 << 20, Receive: func(m mqtt.Message) {
 		l.mu.Lock()
 		defer l.mu.Unlock()
 		l.heard[m.Topic] = append(l.heard[m.Topic], string(m.Payload))
@@ -127,10 +127,10 @@ func TestTheManualsBrokerKeepsEachCellToItsOwnTopics(t *testing.T) {
 
 	wrong := b.login("north")
 	wrong.PasswordFile = b.dir + "/south.txt"
-	for settings, says := range map[link.Settings]string{
+	for settings, says := range map[mqtt.Settings]string{
 		wrong: "refused the login", {Broker: b.url}: "name the CA file", {Broker: strings.Replace(b.url, "tls", "tcp", 1)}: "whether it wants TLS",
 	} {
-		_, err := link.Dial(t.Context(), settings, link.Client{ID: "wrong"})
+		_, err := mqtt.Dial(t.Context(), settings, mqtt.Client{ID: "wrong"})
 		wantText(t, fmt.Sprint(err), says)
 	}
 }
@@ -190,7 +190,7 @@ func TestClientCertificatesStandInForPasswords(t *testing.T) {
 	s.rename("site", "north")
 	s.start()
 	s.awaitCopy(testkit.StartMonitor(t, b.url, "--ca-file", b.dir+"/ca.pem", "--cert-file", b.dir+"/monitor.pem", "--key-file", b.dir+"/monitor.key"), "north")
-	_, err := link.Dial(t.Context(), b.login("north"), link.Client{ID: "bare"})
+	_, err := mqtt.Dial(t.Context(), b.login("north"), mqtt.Client{ID: "bare"})
 	wantText(t, fmt.Sprint(err), "client certificate")
 }
 
@@ -199,7 +199,7 @@ func TestACellUnderAPrefixAnswersReplaysAndNothingElse(t *testing.T) {
 	const topics = "works/3d/site/"
 	address := testkit.FreeAddress(t)
 	testkit.Mosquitto(t, address, "")
-	l := listen(t, link.Settings{Broker: address}, "#")
+	l := listen(t, mqtt.Settings{Broker: address}, "#")
 	s := readySite(t, reportingTo(address)+"\nmqtt.prefix = 'works/3d'\nmqtt.home_assistant = false")
 	job := s.submit("unconfirmed", 10, 5)
 	state := s.await("the broker to take every event", func(state *api.State) bool {

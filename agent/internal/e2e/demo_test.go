@@ -10,7 +10,7 @@ import (
 	"sync"
 	"testing"
 
-	mqtt "github.com/eclipse/paho.mqtt.golang"
+	paho "github.com/eclipse/paho.mqtt.golang"
 
 	"github.com/lastgram/lastgram/agent/api"
 	"github.com/lastgram/lastgram/agent/demo"
@@ -37,14 +37,14 @@ type subscriber struct {
 
 func subscribe(t *testing.T, broker string) *subscriber {
 	s := &subscriber{events: map[uint64]api.Event{}, latest: map[string]string{}}
-	client := mqtt.NewClient(mqtt.NewClientOptions().AddBroker(broker))
-	await := func(token mqtt.Token) {
+	client := paho.NewClient(paho.NewClientOptions().AddBroker(broker))
+	await := func(token paho.Token) {
 		<-token.Done()
 		testkit.Check(t, token.Error())
 	}
 	await(client.Connect())
 	t.Cleanup(func() { client.Disconnect(0) })
-	await(client.Subscribe("lastgram/demo/#", 1, func(_ mqtt.Client, m mqtt.Message) {
+	await(client.Subscribe("lastgram/demo/#", 1, func(_ paho.Client, m paho.Message) {
 		s.mu.Lock()
 		defer s.mu.Unlock()
 		s.latest[filepath.Base(m.Topic())] = string(m.Payload())

@@ -16,9 +16,9 @@ import (
 
 	"github.com/lastgram/lastgram/agent/api"
 	"github.com/lastgram/lastgram/agent/client"
-	"github.com/lastgram/lastgram/agent/internal/ledger"
 	"github.com/lastgram/lastgram/agent/internal/loop"
 	"github.com/lastgram/lastgram/agent/internal/service"
+	"github.com/lastgram/lastgram/agent/internal/storage/ledger"
 	"github.com/lastgram/lastgram/agent/internal/testkit"
 )
 

@@ -7,7 +7,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/lastgram/lastgram/agent/internal/durable"
+	"github.com/lastgram/lastgram/agent/internal/storage/durable"
 	"github.com/lastgram/lastgram/drivers/scale"
 )
 

@@ -13,13 +13,13 @@ import (
 	"github.com/lastgram/lastgram/agent/api"
 	"github.com/lastgram/lastgram/agent/internal/cell"
 	"github.com/lastgram/lastgram/agent/internal/config"
-	"github.com/lastgram/lastgram/agent/internal/jobs"
-	"github.com/lastgram/lastgram/agent/internal/ledger"
 	"github.com/lastgram/lastgram/agent/internal/loop"
-	"github.com/lastgram/lastgram/agent/internal/printers"
-	"github.com/lastgram/lastgram/agent/internal/report"
+	"github.com/lastgram/lastgram/agent/internal/mqtt/report"
+	"github.com/lastgram/lastgram/agent/internal/printer"
 	"github.com/lastgram/lastgram/agent/internal/scales"
 	"github.com/lastgram/lastgram/agent/internal/spoolman"
+	"github.com/lastgram/lastgram/agent/internal/storage/jobs"
+	"github.com/lastgram/lastgram/agent/internal/storage/ledger"
 	"github.com/lastgram/lastgram/agent/internal/tuner"
 )
 
@@ -30,7 +30,7 @@ type Agent struct {
 	Loop     *loop.Loop
 	Jobs     *jobs.Store
 	Scales   *scales.Scales
-	Printers *printers.Printers
+	Printers *printer.Printers
 	Reporter *report.Reporter
 
 	spoolman *spoolman.Link
@@ -54,7 +54,7 @@ func Start(cfg *config.Config, hw scales.Hardware, log *slog.Logger) (*Agent, er
 	}
 	a.Jobs = jobs.New(cfg, a.Loop)
 	a.Scales = scales.New(cfg, hw, a.Loop)
-	a.Printers = printers.New(cfg, a.Jobs, a.Loop)
+	a.Printers = printer.New(cfg, a.Jobs, a.Loop)
 	a.spoolman = spoolman.New(cfg, events, a.Loop)
 
 	// Stages stop in reverse: heaters go off, that is booked, and then it is reported.

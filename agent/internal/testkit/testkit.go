@@ -7,7 +7,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"runtime"
 	"syscall"
 	"testing"
 	"time"
@@ -34,10 +33,16 @@ func Program(t testing.TB, name string) string {
 	return ""
 }
 
-// Root is the module's folder.
+// Root is the module's folder: the nearest one above the test's own that holds a go.mod.
 func Root() string {
-	_, file, _, _ := runtime.Caller(0)
-	return filepath.Join(file, "..", "..", "..", "..")
+	dir, _ := os.Getwd() // without one, the search ends at once
+	for dir != filepath.Dir(dir) {
+		if _, err := os.Stat(filepath.Join(dir, "go.mod")); err == nil {
+			break
+		}
+		dir = filepath.Dir(dir)
+	}
+	return dir
 }
 
 // Shared returns the path of a file in the data folder beside the checkout.

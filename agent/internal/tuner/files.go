@@ -9,7 +9,7 @@ import (
 	"path/filepath"
 
 	"github.com/lastgram/lastgram/agent/internal/config"
-	"github.com/lastgram/lastgram/agent/internal/durable"
+	"github.com/lastgram/lastgram/agent/internal/storage/durable"
 	"github.com/lastgram/lastgram/policy/catalog"
 )
 

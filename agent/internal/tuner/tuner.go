@@ -12,8 +12,8 @@ import (
 	"github.com/lastgram/lastgram/agent/api"
 	"github.com/lastgram/lastgram/agent/internal/cell"
 	"github.com/lastgram/lastgram/agent/internal/config"
-	"github.com/lastgram/lastgram/agent/internal/ledger"
 	"github.com/lastgram/lastgram/agent/internal/loop"
+	"github.com/lastgram/lastgram/agent/internal/storage/ledger"
 )
 
 const lookAtFilesEvery = 2 * time.Second

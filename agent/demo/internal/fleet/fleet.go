@@ -9,8 +9,8 @@ import (
 	"errors"
 	"time"
 
-	"github.com/lastgram/lastgram/agent/internal/link"
-	"github.com/lastgram/lastgram/agent/internal/report"
+	"github.com/lastgram/lastgram/agent/internal/mqtt"
+	"github.com/lastgram/lastgram/agent/internal/mqtt/report"
 )
 
 const (
@@ -24,8 +24,8 @@ const (
 // Fleet is cells that print at the speed of life.
 type Fleet struct {
 	cells    []*shop
-	settings link.Settings
-	conn     *link.Conn
+	settings mqtt.Settings
+	conn     *mqtt.Conn
 	receive  func(topic string, payload []byte)
 }
 
@@ -40,7 +40,7 @@ func plans() []plan {
 // Open plays the cells' history up to now. Their states go to the broker. Their
 // events go straight to receive, as a monitor might not have subscribed yet.
 func Open(ctx context.Context, broker string, seed uint64, receive func(topic string, payload []byte)) (*Fleet, error) {
-	f := &Fleet{settings: link.Settings{Broker: broker}, receive: receive}
+	f := &Fleet{settings: mqtt.Settings{Broker: broker}, receive: receive}
 	for _, p := range plans() {
 		s, err := openShop(p, seed, time.Now().Add(-history))
 		if err != nil {
@@ -49,7 +49,7 @@ func Open(ctx context.Context, broker string, seed uint64, receive func(topic st
 		f.cells = append(f.cells, s)
 	}
 	var err error
-	if f.conn, err = link.Dial(ctx, f.settings, link.Client{ID: "lastgram-demo-fleet", Receive: func(link.Message) {}}); err != nil {
+	if f.conn, err = mqtt.Dial(ctx, f.settings, mqtt.Client{ID: "lastgram-demo-fleet", Receive: func(mqtt.Message) {}}); err != nil {
 		return nil, err
 	}
 	if err := f.report(time.Now()); err != nil {
@@ -86,15 +86,15 @@ func (f *Fleet) report(now time.Time) error {
 			if err != nil {
 				return err
 			}
-			f.receive(f.settings.Topic(s.cellName(), link.EventTopic), payload)
+			f.receive(f.settings.Topic(s.cellName(), mqtt.EventTopic), payload)
 		}
 		state, err := json.Marshal(report.StateOf(new(s.cell.View())))
 		if err != nil {
 			return err
 		}
 		if err := errors.Join(
-			f.conn.Publish(f.settings.Topic(s.cellName(), link.StatusTopic), true, []byte(link.Online)),
-			f.conn.Publish(f.settings.Topic(s.cellName(), link.StateTopic), true, state),
+			f.conn.Publish(f.settings.Topic(s.cellName(), mqtt.StatusTopic), true, []byte(mqtt.Online)),
+			f.conn.Publish(f.settings.Topic(s.cellName(), mqtt.StateTopic), true, state),
 		); err != nil {
 			return err
 		}

@@ -7,7 +7,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
-	"github.com/lastgram/lastgram/agent/internal/link"
+	"github.com/lastgram/lastgram/agent/internal/mqtt"
 	"github.com/lastgram/lastgram/agent/monitor/internal/store"
 )
 
@@ -91,7 +91,7 @@ func (c collector) collectCells(define definer) error {
 			continue
 		}
 		if cell.Status != store.Unknown {
-			online(flag(cell.Status == link.Online), cell.Cell)
+			online(flag(cell.Status == mqtt.Online), cell.Cell)
 		}
 		prompts(float64(len(cell.Prompts)), cell.Cell)
 		alarms(float64(len(cell.Alarms)), cell.Cell)

@@ -9,13 +9,13 @@ import (
 	"net/http"
 	"time"
 
-	"github.com/lastgram/lastgram/agent/internal/access"
-	"github.com/lastgram/lastgram/agent/internal/look"
+	"github.com/lastgram/lastgram/agent/internal/http/assets"
+	"github.com/lastgram/lastgram/agent/internal/http/auth"
 	"github.com/lastgram/lastgram/agent/monitor/internal/store"
 )
 
-//go:embed assets
-var assets embed.FS
+//go:embed files
+var embedded embed.FS
 
 // Health is what only a running monitor knows.
 type Health struct {
@@ -42,9 +42,9 @@ type site struct {
 // New returns the routes, not yet guarded. None changes anything.
 func New(db *store.Store, health func() Health) http.Handler {
 	s, mux := site{db, health}, http.NewServeMux()
-	mux.Handle("GET /{$}", look.Files(assets, "assets"))
-	mux.Handle("GET /page/{file}", look.Files(assets, "assets"))
-	mux.Handle("GET /look/{file}", look.Assets())
+	mux.Handle("GET /{$}", assets.Files(embedded, "files"))
+	mux.Handle("GET /page/{file}", assets.Files(embedded, "files"))
+	mux.Handle("GET /look/{file}", assets.Assets())
 	mux.Handle("GET /api/v1/status", reply(s.status))
 	mux.Handle("GET /api/v1/summary", reply(s.summary))
 	mux.Handle("GET /api/v1/cells", reply(s.cells))
@@ -75,9 +75,9 @@ func reply[T any](answer func(query) (T, error)) http.HandlerFunc {
 
 func refuse(w http.ResponseWriter, err error) {
 	if _, theirs := errors.AsType[badQuery](err); theirs {
-		access.Refuse(w, http.StatusBadRequest, err.Error())
+		auth.Refuse(w, http.StatusBadRequest, err.Error())
 	} else {
-		access.Refuse(w, http.StatusInternalServerError, fmt.Sprintf("The monitor cannot answer: %v.", err))
+		auth.Refuse(w, http.StatusInternalServerError, fmt.Sprintf("The monitor cannot answer: %v.", err))
 	}
 }
 

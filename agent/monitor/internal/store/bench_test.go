@@ -12,8 +12,8 @@ import (
 	"time"
 
 	"github.com/lastgram/lastgram/agent/api"
-	"github.com/lastgram/lastgram/agent/internal/durable"
-	"github.com/lastgram/lastgram/agent/internal/link"
+	"github.com/lastgram/lastgram/agent/internal/mqtt"
+	"github.com/lastgram/lastgram/agent/internal/storage/durable"
 	"github.com/lastgram/lastgram/agent/internal/testkit"
 	"github.com/lastgram/lastgram/agent/internal/testkit/sample"
 )
@@ -37,7 +37,7 @@ func BenchmarkQueries(b *testing.B) {
 		cells[i] = sample.New(fmt.Sprint("cell-", i), uint64(i), began)
 		cells[i].JobEvery = 6 * time.Hour // so that the shorter history fills "30 days"
 		state := fmt.Sprintf(`{"slots":[{"name":"1","pool":%[1]q,"grams":500},{"name":"2","pool":%[1]q,"grams":500}]}`, sample.Pool)
-		large.write(Message{Cell: cells[i].Name, Kind: link.StateTopic, Payload: []byte(state)})
+		large.write(Message{Cell: cells[i].Name, Kind: mqtt.StateTopic, Payload: []byte(state)})
 	}
 	grow := func(to int) time.Time {
 		for began, from := cpuTime(), written; written < to; {

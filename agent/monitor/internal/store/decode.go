@@ -11,7 +11,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/lastgram/lastgram/agent/api"
-	"github.com/lastgram/lastgram/agent/internal/link"
+	"github.com/lastgram/lastgram/agent/internal/mqtt"
 )
 
 const (
@@ -116,7 +116,7 @@ func excerpt(text string, size int) string {
 
 // state keeps the time as text, so that a bad one does not lose the rest.
 type state struct {
-	link.State
+	mqtt.State
 	Time string `json:"time"`
 }
 
@@ -125,7 +125,7 @@ func decodeState(cell string, payload []byte) (*state, error) {
 	switch err := decodeObject(payload, s); {
 	case err != nil:
 		return nil, err
-	case s.V > link.StateVersion:
+	case s.V > mqtt.StateVersion:
 		return nil, refusal{Newer, fmt.Sprintf("it has version %d: upgrade the monitor", s.V)}
 	case s.Cell != "" && s.Cell != cell:
 		return nil, refusal{Malformed, "cell must be the name in the topic"}

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/lastgram/lastgram/agent/internal/link"
+	"github.com/lastgram/lastgram/agent/internal/mqtt"
 )
 
 // twinFor is how long a name counts as shared after two boards last used it in turn.
@@ -65,14 +65,14 @@ func (b *batch) enterState(m *Message) error {
 
 func (b *batch) enterStatus(m *Message) error {
 	status := strings.ToLower(string(bytes.TrimSpace(m.Payload)))
-	if status != link.Online && status != link.Offline {
+	if status != mqtt.Online && status != mqtt.Offline {
 		return refusal{Malformed, "a status is online or offline"}
 	}
 	c, err := b.cell(m.Cell)
 	if err != nil {
 		return err
 	}
-	if status == link.Online && (c.Status != status || !m.Retained) {
+	if status == mqtt.Online && (c.Status != status || !m.Retained) {
 		c.returns++
 	}
 	if c.Status != status || c.Retired {
@@ -84,8 +84,8 @@ func (b *batch) enterStatus(m *Message) error {
 // doubtStatuses is for a broker that has restarted, and has forgotten the wills of dead cells.
 func (b *batch) doubtStatuses() {
 	for _, c := range b.known.cells {
-		if c.Status == link.Online {
-			c.Status, b.cells[c] = link.Offline, true
+		if c.Status == mqtt.Online {
+			c.Status, b.cells[c] = mqtt.Offline, true
 		}
 	}
 }

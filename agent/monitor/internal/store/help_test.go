@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/lastgram/lastgram/agent/api"
-	"github.com/lastgram/lastgram/agent/internal/link"
+	"github.com/lastgram/lastgram/agent/internal/mqtt"
 	"github.com/lastgram/lastgram/agent/internal/testkit"
 	"github.com/lastgram/lastgram/agent/internal/testkit/sample"
 )
@@ -99,21 +99,21 @@ func want[T any](t testing.TB, what string, got, wanted T) {
 func sent(events []api.Event) []Message {
 	messages := make([]Message, len(events))
 	for i, e := range events {
-		messages[i] = Message{Cell: e.Cell, Kind: link.EventTopic, Payload: sample.JSON(e), At: now}
+		messages[i] = Message{Cell: e.Cell, Kind: mqtt.EventTopic, Payload: sample.JSON(e), At: now}
 	}
 	return messages
 }
 
-func raw(kind link.Kind, payload string) Message {
+func raw(kind mqtt.Kind, payload string) Message {
 	return Message{Cell: "a", Kind: kind, Payload: []byte(payload), At: now}
 }
 
 // discard has only the fields that other programs are asked for.
 func discard(ledger string, seq int, at time.Time, wasteG float64) Message {
-	return raw(link.EventTopic, fmt.Sprintf(`{"v":1,"cell":"a","ledger":%q,"seq":%d,"time":%q,"type":"reel_discarded","waste_g":%v}`,
+	return raw(mqtt.EventTopic, fmt.Sprintf(`{"v":1,"cell":"a","ledger":%q,"seq":%d,"time":%q,"type":"reel_discarded","waste_g":%v}`,
 		ledger, seq, at.Format(time.RFC3339), wasteG))
 }
 
 func stateAt(ledger string, seq int, clock time.Time) Message {
-	return raw(link.StateTopic, fmt.Sprintf(`{"v":1,"cell":"a","ledger":%q,"seq":%d,"time":%q}`, ledger, seq, clock.Format(time.RFC3339)))
+	return raw(mqtt.StateTopic, fmt.Sprintf(`{"v":1,"cell":"a","ledger":%q,"seq":%d,"time":%q}`, ledger, seq, clock.Format(time.RFC3339)))
 }

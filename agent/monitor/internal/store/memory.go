@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/lastgram/lastgram/agent/internal/link"
+	"github.com/lastgram/lastgram/agent/internal/mqtt"
 	"github.com/lastgram/lastgram/agent/monitor/internal/bestfit"
 )
 
@@ -155,7 +155,7 @@ func (s *Store) Gaps() []Gap {
 		c := l.cell
 		gaps = append(gaps, Gap{
 			Cell: c.name, Ledger: l.name, Holes: l.Holes, Returns: c.returns,
-			Likely: c.Status != link.Offline && c.Ledger == l.name || time.Since(c.TwinAt) < twinFor,
+			Likely: c.Status != mqtt.Offline && c.Ledger == l.name || time.Since(c.TwinAt) < twinFor,
 		})
 	}
 	return gaps

@@ -18,8 +18,8 @@ import (
 	"modernc.org/sqlite"
 	sqlite3 "modernc.org/sqlite/lib"
 
-	"github.com/lastgram/lastgram/agent/internal/durable"
-	"github.com/lastgram/lastgram/agent/internal/ledger"
+	"github.com/lastgram/lastgram/agent/internal/storage/durable"
+	"github.com/lastgram/lastgram/agent/internal/storage/ledger"
 )
 
 // FileName is the database's name in the monitor's folder.

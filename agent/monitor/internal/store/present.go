@@ -8,10 +8,10 @@ import (
 	"strings"
 	"time"
 
-	"github.com/lastgram/lastgram/agent/internal/link"
+	"github.com/lastgram/lastgram/agent/internal/mqtt"
 )
 
-// The statuses that a cell can have beside link.Online and link.Offline.
+// The statuses that a cell can have beside mqtt.Online and mqtt.Offline.
 const (
 	Unknown = "unknown" // it sends no status, or the monitor cannot hear it
 	Retired = "retired"
@@ -27,8 +27,8 @@ type Cell struct {
 	// ClockBehindS is negative for a clock that is ahead, and 0 for one that is about right.
 	ClockBehindS float64        `json:"clock_behind_s"`
 	Ledgers      []Ledger       `json:"ledgers"`
-	Slots        []link.Slot    `json:"slots"`
-	Printers     []link.Printer `json:"printers"`
+	Slots        []mqtt.Slot    `json:"slots"`
+	Printers     []mqtt.Printer `json:"printers"`
 	Queued       int            `json:"queued"`
 	Prompts      []string       `json:"prompts"`
 	Alarms       []string       `json:"alarms"`
@@ -49,7 +49,7 @@ func (s *Store) Cells(now time.Time) ([]*Cell, error) {
 		var known cell
 		var name string
 		var data, stateData []byte
-		var state link.State
+		var state mqtt.State
 		if rows.Scan(&name, &data, &stateData) != nil || json.Unmarshal(data, &known) != nil || json.Unmarshal(stateData, &state) != nil {
 			return errUnreadable
 		}

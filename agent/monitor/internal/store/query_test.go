@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/lastgram/lastgram/agent/api"
-	"github.com/lastgram/lastgram/agent/internal/link"
+	"github.com/lastgram/lastgram/agent/internal/mqtt"
 	"github.com/lastgram/lastgram/agent/internal/testkit"
 	"github.com/lastgram/lastgram/agent/internal/testkit/sample"
 )
@@ -97,7 +97,7 @@ func TestDaysAreCutInTheMonitorsZone(t *testing.T) {
 	testkit.Check(t, err)
 	defer s.Close()
 	b := &bench{Store: s, t: t}
-	b.write(discard("L", 1, began, 5), raw(link.StatusTopic, "online"))
+	b.write(discard("L", 1, began, 5), raw(mqtt.StatusTopic, "online"))
 	want(t, "the day", b.summary(Filter{}).From, 20251119)
 	want(t, "the time", b.swaps(Filter{To: 20251119})[0].Time.Format(time.RFC3339), "2025-11-19T23:00:00-10:00")
 }

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/lastgram/lastgram/agent/internal/link"
+	"github.com/lastgram/lastgram/agent/internal/mqtt"
 )
 
 const (
@@ -21,12 +21,12 @@ const (
 
 // Reconnected is the kind of a message that stands for a new connection to the
 // broker. No cell is online after it until the broker says so again.
-const Reconnected link.Kind = "+"
+const Reconnected mqtt.Kind = "+"
 
 // Message is one of a cell's messages.
 type Message struct {
 	Cell     string
-	Kind     link.Kind
+	Kind     mqtt.Kind
 	Payload  []byte
 	Retained bool
 	At       time.Time // of arrival
@@ -127,11 +127,11 @@ func (b *batch) enter(m *Message) error {
 		return refusal{Oversized, fmt.Sprintf("it is over %d KiB", MaxPayload>>10)}
 	case m.Cell == "" || m.Cell != short(m.Cell):
 		return refusal{Malformed, fmt.Sprintf("a cell's name must be 1 to %d bytes of UTF-8", maxNameBytes)}
-	case m.Kind == link.EventTopic:
+	case m.Kind == mqtt.EventTopic:
 		return b.enterEvent(m)
 	case len(m.Payload) == 0:
 		return b.retire(m.Cell)
-	case m.Kind == link.StateTopic:
+	case m.Kind == mqtt.StateTopic:
 		return b.enterState(m)
 	}
 	return b.enterStatus(m)

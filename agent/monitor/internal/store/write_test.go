@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/lastgram/lastgram/agent/api"
-	"github.com/lastgram/lastgram/agent/internal/link"
+	"github.com/lastgram/lastgram/agent/internal/mqtt"
 	"github.com/lastgram/lastgram/agent/internal/testkit"
 	"github.com/lastgram/lastgram/agent/internal/testkit/sample"
 	"github.com/lastgram/lastgram/policy/rules"
@@ -67,7 +67,7 @@ func TestOthersEventsNeedOnlyThePromisedFields(t *testing.T) {
 	t.Parallel()
 	s := open(t, t.TempDir())
 	event := func(seq int, rest string) Message {
-		return raw(link.EventTopic, fmt.Sprintf(` {"v":1,"cell":"a","ledger":"L","seq":%d,%s}`+"\n", seq, rest))
+		return raw(mqtt.EventTopic, fmt.Sprintf(` {"v":1,"cell":"a","ledger":"L","seq":%d,%s}`+"\n", seq, rest))
 	}
 	s.write(discard("L", 1, began, 12.345678),
 		event(2, `"time":"2025-11-20T10:00:00+01:00","type":"job_finished"`),
@@ -87,7 +87,7 @@ func TestBadMessagesAreCountedAndSetAside(t *testing.T) {
 	s := open(t, t.TempDir())
 	s.write(discard("L", 1, began, 10))
 	good := string(discard("L", 2, began, 10).Payload)
-	changed := func(old, text string) Message { return raw(link.EventTopic, strings.Replace(good, old, text, 1)) }
+	changed := func(old, text string) Message { return raw(mqtt.EventTopic, strings.Replace(good, old, text, 1)) }
 	for reason, messages := range map[Reason][]Message{
 		Malformed: {
 			changed(good, ""), changed(good, "null"), changed(good, "[1]"), changed("}", ""), changed(`"L"`, "\"\xff\""), changed(`"v":1,`, ""),
@@ -95,11 +95,11 @@ func TestBadMessagesAreCountedAndSetAside(t *testing.T) {
 			changed(`"seq":2`, `"seq":2.5`), changed(`"seq":2`, `"seq":"2"`), changed(`"seq":2`, `"seq":18446744073709551615`), changed("reel_discarded", ""),
 			changed(":10}", ":-1}"), changed(":10}", `:"10"}`), changed(":10}", ":null}"), changed(":10}", ":1e999}"), changed(":10}", ":1e7}"),
 			changed(good, strings.Repeat("[", 100_000)),
-			raw(link.StateTopic, "online"), raw(link.StateTopic, `{"cell":"b"}`), raw(link.StatusTopic, "{}"),
-			{Cell: strings.Repeat("a", 201), Kind: link.StatusTopic, Payload: []byte("online")}, {Kind: link.StatusTopic, Payload: []byte("online")},
+			raw(mqtt.StateTopic, "online"), raw(mqtt.StateTopic, `{"cell":"b"}`), raw(mqtt.StatusTopic, "{}"),
+			{Cell: strings.Repeat("a", 201), Kind: mqtt.StatusTopic, Payload: []byte("online")}, {Kind: mqtt.StatusTopic, Payload: []byte("online")},
 		},
 		Oversized: {changed("}", strings.Repeat(" ", MaxPayload)+"}")},
-		Newer:     {changed(`"v":1`, `"v":2`), raw(link.StateTopic, `{"v":2}`)},
+		Newer:     {changed(`"v":1`, `"v":2`), raw(mqtt.StateTopic, `{"v":2}`)},
 		Conflict:  {discard("L", 1, began, 11)},
 	} {
 		for i, m := range messages {
@@ -110,7 +110,7 @@ func TestBadMessagesAreCountedAndSetAside(t *testing.T) {
 	want(t, "the waste", s.summary(Filter{}).WasteG, 10)
 	want(t, "the name is shared", s.cell("a").SharedName, true)
 
-	retained := raw(link.StateTopic, "kept by the broker")
+	retained := raw(mqtt.StateTopic, "kept by the broker")
 	retained.Retained = true
 	before := s.counts().SetAside[Malformed]
 	s.write(retained, retained)
@@ -212,8 +212,8 @@ func TestStatusFollowsTheBroker(t *testing.T) {
 		message Message
 		status  string
 	}{
-		{discard("L", 1, began, 5), Unknown}, {raw(link.StatusTopic, "online\n"), link.Online}, {Message{Kind: Reconnected}, link.Offline},
-		{raw(link.StatusTopic, ""), Retired}, {discard("L", 2, began, 5), link.Offline},
+		{discard("L", 1, began, 5), Unknown}, {raw(mqtt.StatusTopic, "online\n"), mqtt.Online}, {Message{Kind: Reconnected}, mqtt.Offline},
+		{raw(mqtt.StatusTopic, ""), Retired}, {discard("L", 2, began, 5), mqtt.Offline},
 	} {
 		s.write(step.message)
 		want(t, "the status", s.cell("a").Status, step.status)
@@ -245,7 +245,7 @@ func FuzzWrite(f *testing.F) {
 	s := open(f, f.TempDir())
 	f.Fuzz(func(t *testing.T, payload []byte) {
 		s.t = t
-		s.write(raw(link.EventTopic, string(payload)), raw(link.StateTopic, string(payload)), raw(link.StatusTopic, string(payload)))
+		s.write(raw(mqtt.EventTopic, string(payload)), raw(mqtt.StateTopic, string(payload)), raw(mqtt.StatusTopic, string(payload)))
 		if sum := s.summary(Filter{}); !(sum.WasteG >= 0) || s.counts().Missing < 0 {
 			t.Errorf("the waste is %v, and the counts are %+v", sum.WasteG, s.counts())
 		}

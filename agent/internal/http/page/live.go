@@ -1,0 +1,77 @@
+package page
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"hash/fnv"
+	"net/http"
+	"strconv"
+	"time"
+)
+
+const (
+	// pace is the least time between two looks at the cell for one browser.
+	pace = 250 * time.Millisecond
+	// heartbeat is the longest wait for news, so a browser soon knows that it has been cut off.
+	heartbeat = 4 * time.Second
+	// Past maxWaiting, browsers are answered at once and ask again later.
+	maxWaiting = 64
+	// patience is how long a browser may take over reading one view.
+	patience = 30 * time.Second
+)
+
+// Live answers with the view once it differs from the one tagged "after", or
+// with 204 when the heartbeat is due. A browser asks again when it is ready, so
+// nothing is ever queued for a slow one, and the cell never waits for any.
+func (p *Page) Live(w http.ResponseWriter, r *http.Request) {
+	q := r.URL.Query()
+	from, _ := strconv.Atoi(q.Get("from")) // anything else is the first page
+	var watched []int
+	for _, text := range first(q["job"], watchedJobs) {
+		if id, err := strconv.Atoi(text); err == nil {
+			watched = append(watched, id)
+		}
+	}
+	wait := heartbeat
+	if p.waiting.Add(1) > maxWaiting || q.Has("now") {
+		wait = 0
+	}
+	defer p.waiting.Add(-1)
+	ctx, cancel := context.WithTimeout(r.Context(), wait)
+	defer cancel()
+	for {
+		state, stale := p.State()
+		body, err := json.Marshal(p.view(state, from, watched))
+		if err != nil {
+			http.Error(w, "The cell's state cannot be shown: "+err.Error(), http.StatusInternalServerError)
+			return
+		}
+		if tag := tagOf(body); tag != q.Get("after") {
+			_ = http.NewResponseController(w).SetWriteDeadline(time.Now().Add(patience)) // a test's recorder has none
+			w.Header().Set("Content-Type", "application/json")
+			w.Header().Set("Lastgram-View", tag)
+			_, _ = w.Write(body) // the browser has gone
+			return
+		}
+		if !arrives(ctx, time.After(pace)) || !arrives(ctx, stale) {
+			w.WriteHeader(http.StatusNoContent)
+			return
+		}
+	}
+}
+
+func arrives[T any](ctx context.Context, signal <-chan T) bool {
+	select {
+	case <-signal:
+		return true
+	case <-ctx.Done():
+		return false
+	}
+}
+
+func tagOf(body []byte) string {
+	hash := fnv.New64a()
+	hash.Write(body)
+	return fmt.Sprintf("%x", hash.Sum64())
+}

@@ -1,0 +1,117 @@
+package report
+
+import (
+	"encoding/json"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/lastgram/lastgram/agent/api"
+	"github.com/lastgram/lastgram/agent/internal/loop"
+	"github.com/lastgram/lastgram/agent/internal/mqtt"
+)
+
+// discovery is Home Assistant's description of one device.
+type discovery struct {
+	Device            device               `json:"device"`
+	Origin            origin               `json:"origin"`
+	StateTopic        string               `json:"state_topic"`
+	AvailabilityTopic string               `json:"availability_topic"`
+	Components        map[string]component `json:"components"`
+}
+
+type device struct {
+	Identifiers []string `json:"identifiers"`
+	Name        string   `json:"name"`
+	Model       string   `json:"model"`
+}
+
+type origin struct {
+	Name string `json:"name"`
+}
+
+type component struct {
+	Platform    string              `json:"platform"`
+	UniqueID    string              `json:"unique_id"`
+	Name        string              `json:"name"`
+	Template    string              `json:"value_template"`
+	DeviceClass string              `json:"device_class,omitzero"`
+	StateClass  string              `json:"state_class,omitzero"`
+	Unit        string              `json:"unit_of_measurement,omitzero"`
+	Options     []mqtt.PrinterState `json:"options,omitzero"`
+}
+
+func (r *Reporter) birthTopic() string { return r.mqtt.HomeAssistantPrefix + "/status" }
+
+func (s *session) discover(view *loop.View) error {
+	if s.discoverAt.IsZero() || time.Now().Before(s.discoverAt) {
+		return nil
+	}
+	s.discoverAt = time.Time{}
+	d := s.describe(&view.State)
+	payload, err := json.Marshal(d)
+	if err != nil {
+		return err
+	}
+	return s.conn.Publish(s.mqtt.HomeAssistantPrefix+"/device/"+d.Device.Identifiers[0]+"/config", true, payload)
+}
+
+func (r *Reporter) describe(state *api.State) discovery {
+	// The prefix is part of the id, since it is what tells two sites' cells apart.
+	id := identifier(strings.TrimSuffix(r.topic(""), "/"))
+	d := discovery{
+		Device: device{Identifiers: []string{id}, Name: r.name, Model: "Lastgram cell"}, Origin: origin{"Lastgram"},
+		StateTopic: r.topic(mqtt.StateTopic), AvailabilityTopic: r.topic(mqtt.StatusTopic), Components: map[string]component{},
+	}
+	add := func(key string, c component) {
+		key = identifier(key)
+		c.UniqueID = id + "_" + key
+		d.Components[key] = c
+	}
+	// Lifetime figures are "total": "total_increasing" would take a correction for a reset.
+	add("waste", weight("Waste", "totals.waste_g", "total"))
+	add("used", weight("Filament used", "totals.used_g", "total"))
+	add("failed", weight("Failed-print filament", "totals.failed_g", "total"))
+	add("swaps", component{Platform: "sensor", Name: "Swaps", Template: value("totals.swaps"), StateClass: "total"})
+	add("jobs", component{Platform: "sensor", Name: "Jobs finished", Template: value("totals.jobs"), StateClass: "total"})
+	add("swap", problem("Swap needed", "slots | selectattr('swap_needed') | list"))
+	add("waiting", problem("Waiting for a person", "prompts"))
+	add("alarm", problem("Alarm", "alarms"))
+	for i, slot := range state.Slots {
+		add("reel/"+slot.Name, weight("Slot "+slot.Name+" reel", fmt.Sprintf("slots[%d].grams", i), "measurement"))
+		add("swap/"+slot.Name, problem("Slot "+slot.Name+" swap needed", fmt.Sprintf("slots[%d].swap_needed", i)))
+	}
+	for i, printer := range state.Printers {
+		add("printer/"+printer.Name, component{
+			Platform: "sensor", Name: "Printer " + printer.Name, Template: value(fmt.Sprintf("printers[%d].state", i)), DeviceClass: "enum",
+			Options: []mqtt.PrinterState{mqtt.PrinterOffline, mqtt.PrinterIdle, mqtt.PrinterPrinting, mqtt.PrinterPaused, mqtt.PrinterWaiting},
+		})
+	}
+	return d
+}
+
+func value(path string) string { return "{{ value_json." + path + " }}" }
+
+func weight(name, path, class string) component {
+	return component{Platform: "sensor", Name: name, Template: value(path), DeviceClass: "weight", StateClass: class, Unit: "g"}
+}
+
+func problem(name, path string) component {
+	return component{Platform: "binary_sensor", Name: name, Template: "{{ 'ON' if value_json." + path + " else 'OFF' }}", DeviceClass: "problem"}
+}
+
+// identifier keeps to Home Assistant's alphabet, and keeps different names different.
+func identifier(name string) string {
+	var id strings.Builder
+	for _, r := range name {
+		switch {
+		case r == '/':
+			id.WriteByte('_')
+		case r >= 'a' && r <= 'z', r >= 'A' && r <= 'Z', r >= '0' && r <= '9', r == '-', r == '_':
+			id.WriteRune(r)
+		default:
+			fmt.Fprintf(&id, "-u%04x", r)
+		}
+	}
+	return id.String()
+}
