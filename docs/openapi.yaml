@@ -267,14 +267,16 @@ paths:
       summary: Drop the cookie
       security: []
       responses: {"303": {description: Logged out.}, "403": *foreign}
-  /look/{file}:
+  /assets/{file}:
     get:
       tags: [access]
       summary: The stylesheet, logo and script that all pages share
       security: []
       parameters: &file
         - {name: file, in: path, required: true, schema: {type: string}}
-      responses: {"200": {description: The file.}, "304": {description: Unchanged.}, "403": *foreign, "404": {description: No such file.}}
+      responses: &asset {"200": {description: The file.}, "304": {description: Unchanged.}, "403": *foreign, "404": {description: No such file.}}
+  /look/{file}:
+    get: {tags: [access], summary: The same files as under /assets/, security: [], parameters: *file, responses: *asset}
 
   /:
     get:

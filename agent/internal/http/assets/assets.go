@@ -14,8 +14,18 @@ import (
 //go:embed files
 var embedded embed.FS
 
-// Assets serves look.css, logo.svg and dom.js under any one folder.
-func Assets() http.Handler { return Files(embedded, "files") }
+// Assets serves base.css, logo.svg and dom.js under any one folder. The
+// stylesheet also answers to look.css, the name that the first release gave it.
+func Assets() http.Handler {
+	files := Files(embedded, "files")
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if path.Base(r.URL.Path) == "look.css" {
+			r = r.Clone(r.Context())
+			r.URL.Path = "/base.css"
+		}
+		files.ServeHTTP(w, r)
+	})
+}
 
 // Files serves the files of one embedded folder by the last part of a request's
 // path, and index.html if that is empty. Browsers check their copies on every

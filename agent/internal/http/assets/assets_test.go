@@ -27,7 +27,7 @@ func luminance(t *testing.T, hex string) (sum float64) {
 }
 
 func TestTextHasEnoughContrastInLightAndDark(t *testing.T) {
-	css, err := os.ReadFile("files/look.css")
+	css, err := os.ReadFile("files/base.css")
 	testkit.Check(t, err)
 	light, dark, _ := strings.Cut(string(css), "prefers-color-scheme: dark")
 	textsOn := map[string]string{"accent": "on-accent", "bad": "card"}

@@ -139,7 +139,7 @@ func TestALoginLastsAsLongAsItsKey(t *testing.T) {
 }
 
 func TestOpenRoutesLeadNowhereElse(t *testing.T) {
-	for _, path := range []string{"/look/../api/v1/state", "/look/..%2fapi", "/look/", "/healthz/x", "/login/../x", "//x"} {
+	for _, path := range []string{"/assets/../api/v1/state", "/assets/", "/look/../api/v1/state", "/look/..%2fapi", "/look/", "/healthz/x", "/login/../x", "//x"} {
 		if got := ask(key, "GET", "http://localhost"+path, ""); got.Code < http.StatusMultipleChoices || admitted(got) {
 			t.Errorf("%s: %d", path, got.Code)
 		}

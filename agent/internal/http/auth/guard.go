@@ -17,12 +17,13 @@ const contentPolicy = "default-src 'self'; style-src-attr 'unsafe-inline'; base-
 
 // Guard puts a handler behind the key, which may be empty, and behind the
 // checks against other sites. It adds the only routes that need no key:
-// GET /healthz, GET and POST /login, POST /logout and GET /look/{file}.
+// GET /healthz, GET and POST /login, POST /logout and GET /assets/{file}.
 func Guard(key string, next http.Handler) http.Handler {
 	g := guard{key: key}
 	mux := http.NewServeMux()
 	mux.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(w, "ok\n") })
-	mux.Handle("GET /look/{file}", assets.Assets())
+	mux.Handle("GET /assets/{file}", assets.Assets())
+	mux.Handle("GET /look/{file}", assets.Assets()) // the same files, where the first release had them
 	mux.HandleFunc("GET /login", g.offerLogin)
 	mux.HandleFunc("POST /login", g.logIn)
 	mux.HandleFunc("POST /logout", g.logOut)
@@ -77,7 +78,8 @@ func (g guard) admits(r *http.Request) bool {
 	if g.key == "" {
 		return true
 	}
-	if given := givenKey(r); given != "" {
+	given := givenKey(r)
+	if given != "" {
 		return same(given, g.key)
 	}
 	want := g.cookie()
@@ -89,18 +91,20 @@ func (g guard) admits(r *http.Request) bool {
 	return false
 }
 
-// givenKey also takes a bearer token, which is what Prometheus sends.
+// givenKey returns the key in a request's headers. It also takes a bearer token, which is what Prometheus sends.
 func givenKey(r *http.Request) string {
-	if key := r.Header.Get("X-Api-Key"); key != "" {
+	key := r.Header.Get("X-Api-Key")
+	if key != "" {
 		return key
 	}
-	if scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " "); strings.EqualFold(scheme, "Bearer") {
+	scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " ")
+	if strings.EqualFold(scheme, "Bearer") {
 		return token
 	}
 	return ""
 }
 
-// same takes a time that tells nothing of either text, not even its length.
+// same compares two texts, in a time that tells nothing of either text, not even its length.
 func same(a, b string) bool {
 	x, y := sha256.Sum256([]byte(a)), sha256.Sum256([]byte(b))
 	return subtle.ConstantTimeCompare(x[:], y[:]) == 1

@@ -31,10 +31,13 @@ func NewKey() string { return strings.ToLower(rand.Text()[:20]) }
 // carry, and an address off loopback without a key that is hard to guess.
 func Check(address, key string) error {
 	host, port, err := net.SplitHostPort(address)
-	if _, badPort := strconv.ParseUint(port, 10, 16); err != nil || badPort != nil {
+	_, badPort := strconv.ParseUint(port, 10, 16)
+	if err != nil || badPort != nil {
 		return fmt.Errorf("%q is not an address to listen on: write it as 127.0.0.1:8470", address)
 	}
-	if len(key) > maxKeyLength || key != strings.TrimSpace(key) || strings.ContainsFunc(key, func(r rune) bool { return r < ' ' || r > '~' }) {
+	isASCII := !strings.ContainsFunc(key, func(r rune) bool { return r < ' ' || r > '~' })
+	fitsHeader := isASCII && len(key) <= maxKeyLength && key == strings.TrimSpace(key)
+	if !fitsHeader {
 		return fmt.Errorf("slicers could not send that key: use up to %d ASCII letters, digits and punctuation marks", maxKeyLength)
 	}
 	if !isLoopback(host) && len(key) < minOpenKeyLength {

@@ -8,17 +8,17 @@ import (
 	"net/http"
 	"strconv"
 	"time"
+
+	"github.com/lastgram/lastgram/agent/internal/http/web"
 )
 
 const (
-	// pace is the least time between two looks at the cell for one browser.
-	pace = 250 * time.Millisecond
-	// heartbeat is the longest wait for news, so a browser soon knows that it has been cut off.
+	// minInterval is the least time between two readings of the state for one browser.
+	minInterval = 250 * time.Millisecond
+	// heartbeat is the longest wait for a change, so a browser soon knows that it has been cut off.
 	heartbeat = 4 * time.Second
 	// Past maxWaiting, browsers are answered at once and ask again later.
 	maxWaiting = 64
-	// patience is how long a browser may take over reading one view.
-	patience = 30 * time.Second
 )
 
 // Live answers with the view once it differs from the one tagged "after", or
@@ -29,7 +29,8 @@ func (p *Page) Live(w http.ResponseWriter, r *http.Request) {
 	from, _ := strconv.Atoi(q.Get("from")) // anything else is the first page
 	var watched []int
 	for _, text := range first(q["job"], watchedJobs) {
-		if id, err := strconv.Atoi(text); err == nil {
+		id, err := strconv.Atoi(text)
+		if err == nil {
 			watched = append(watched, id)
 		}
 	}
@@ -47,14 +48,15 @@ func (p *Page) Live(w http.ResponseWriter, r *http.Request) {
 			http.Error(w, "The cell's state cannot be shown: "+err.Error(), http.StatusInternalServerError)
 			return
 		}
-		if tag := tagOf(body); tag != q.Get("after") {
-			_ = http.NewResponseController(w).SetWriteDeadline(time.Now().Add(patience)) // a test's recorder has none
+		tag := tagOf(body)
+		if tag != q.Get("after") {
+			web.ExtendWriteDeadline(w)
 			w.Header().Set("Content-Type", "application/json")
 			w.Header().Set("Lastgram-View", tag)
 			_, _ = w.Write(body) // the browser has gone
 			return
 		}
-		if !arrives(ctx, time.After(pace)) || !arrives(ctx, stale) {
+		if !arrives(ctx, time.After(minInterval)) || !arrives(ctx, stale) {
 			w.WriteHeader(http.StatusNoContent)
 			return
 		}

@@ -4,18 +4,21 @@ package page
 
 import (
 	"embed"
-	"net/http"
 	"sync/atomic"
 
 	"github.com/lastgram/lastgram/agent/api"
 	"github.com/lastgram/lastgram/agent/internal/http/assets"
+	"github.com/lastgram/lastgram/agent/internal/http/web"
 )
 
 //go:embed files
 var embedded embed.FS
 
-// Files serves the page and what it loads.
-func Files() http.Handler { return assets.Files(embedded, "files") }
+// Routes serves the page, what it loads, and its view of the cell.
+func (p *Page) Routes() web.Routes {
+	files := assets.Files(embedded, "files").ServeHTTP
+	return web.Routes{"GET /{$}": files, "GET /page/{file}": files, "GET /page/live": p.Live}
+}
 
 // Page feeds the browsers that show one cell.
 type Page struct {

@@ -28,7 +28,7 @@ type operator struct {
 func TestThePageInEveryState(t *testing.T) {
 	o := &operator{Page: browser.Open(t), t: t, cell: &scripted{}}
 	o.cell.set(calmState())
-	routes := http.StripPrefix("/cell", auth.Guard("", server.New(o.cell, nil, nil, &page.Page{State: o.cell.State})))
+	routes := http.StripPrefix("/cell", auth.Guard("", server.New(server.Parts{Cell: o.cell, Page: &page.Page{State: o.cell.State}})))
 	o.server = httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if o.cutOff.Load() {
 			w.WriteHeader(http.StatusBadGateway)

@@ -146,7 +146,7 @@ func TestTheDescriptionListsExactlyTheRoutes(t *testing.T) {
 	}
 	served := strings.Split(strings.ReplaceAll(strings.Join(server.Patterns(), "\n"), "...}", "}"), "\n")
 	sameSet(t, "routes", guarded, served)
-	sameSet(t, "open routes", open, []string{"GET /healthz", "GET /login", "POST /login", "POST /logout", "GET /look/{file}"})
+	sameSet(t, "open routes", open, []string{"GET /healthz", "GET /login", "POST /login", "POST /logout", "GET /assets/{file}", "GET /look/{file}"})
 }
 
 func sameSet(t *testing.T, what string, described, actual []string) {

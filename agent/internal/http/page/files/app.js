@@ -1,6 +1,6 @@
 // The operator's page: the whole of it is a function of the store.
 
-import { h, render } from "../look/dom.js";
+import { h, render } from "../assets/dom.js";
 import { policies, shelf, waste } from "./books.js";
 import { drawDialog } from "./dialog.js";
 import { queue, recent } from "./jobs.js";
@@ -13,7 +13,7 @@ import { changed, follow, store } from "./store.js";
 import { acceptDrops, receipts, sendCard } from "./upload.js";
 
 const header = ({ view, lost }) => h("header.top",
-  h("h1.brand", h("img", { src: "look/logo.svg", alt: "" }), "Lastgram", view && h("span", view.cell)),
+  h("h1.brand", h("img", { src: "assets/logo.svg", alt: "" }), "Lastgram", view && h("span", view.cell)),
   view?.simulation && h("a.button.quiet", { href: view.simulation.monitor_url }, "Monitor"),
   lost ? badge("No connection", "bad") : view ? badge("Live", "good") : badge("Connecting"));
 

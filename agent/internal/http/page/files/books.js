@@ -1,6 +1,6 @@
 // Waste so far, the policies that keep it down, and the reels on the shelf.
 
-import { h } from "../look/dom.js";
+import { h } from "../assets/dom.js";
 import { confirm } from "./dialog.js";
 import { badge, button, facts, section, swatch } from "./parts.js";
 import { openName } from "./reel.js";

@@ -1,6 +1,6 @@
 // Zeroing and calibrating a scale, a step at a time.
 
-import { h } from "../look/dom.js";
+import { h } from "../assets/dom.js";
 import { close, open } from "./dialog.js";
 import { button, form, numberField } from "./parts.js";
 import { hands } from "./simulation.js";

@@ -1,6 +1,6 @@
 // The page has one dialog. What it shows is drawn again on every update, like the rest.
 
-import { h, render } from "../look/dom.js";
+import { h, render } from "../assets/dom.js";
 import { button } from "./parts.js";
 import { act, changed, refresh, store } from "./store.js";
 

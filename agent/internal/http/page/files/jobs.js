@@ -1,6 +1,6 @@
 // The queue, the jobs that have ended, and what can be done with each.
 
-import { h } from "../look/dom.js";
+import { h } from "../assets/dom.js";
 import { confirm } from "./dialog.js";
 import { badge, button, section, swatch } from "./parts.js";
 import { act, poolNamed, refresh, sentence, store } from "./store.js";

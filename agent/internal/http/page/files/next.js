@@ -1,6 +1,6 @@
 // What a person should do now, and what is wrong.
 
-import { h } from "../look/dom.js";
+import { h } from "../assets/dom.js";
 import { button } from "./parts.js";
 import { hands } from "./simulation.js";
 import { act, changed, poolNamed, slotNamed, store } from "./store.js";

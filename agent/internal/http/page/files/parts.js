@@ -1,6 +1,6 @@
 // Small pieces that several sections use.
 
-import { h } from "../look/dom.js";
+import { h } from "../assets/dom.js";
 import { changed, store } from "./store.js";
 import { colourOf, parseNumber } from "./words.js";
 

@@ -1,6 +1,6 @@
 // Each printer, its print and its buttons.
 
-import { h } from "../look/dom.js";
+import { h } from "../assets/dom.js";
 import { cancelButton } from "./jobs.js";
 import { badge, button, section } from "./parts.js";
 import { panel } from "./simulation.js";

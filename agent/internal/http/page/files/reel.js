@@ -1,6 +1,6 @@
 // One slot in full: its reel's name, entries by hand, Spoolman, and its scale.
 
-import { h } from "../look/dom.js";
+import { h } from "../assets/dom.js";
 import { openCalibration, openZero } from "./calibrate.js";
 import { actAndClose, confirm, open } from "./dialog.js";
 import { button, facts, field, form, numberField } from "./parts.js";

@@ -1,6 +1,6 @@
 // The demo's stand-ins for a person's hands. A real cell shows none of this.
 
-import { h } from "../look/dom.js";
+import { h } from "../assets/dom.js";
 import { button } from "./parts.js";
 import { request, store } from "./store.js";
 

@@ -1,6 +1,6 @@
 // A card for each slot, which opens what can be done with it.
 
-import { h } from "../look/dom.js";
+import { h } from "../assets/dom.js";
 import { badge, section, swatch } from "./parts.js";
 import { openSlot } from "./reel.js";
 import { store } from "./store.js";

@@ -1,6 +1,6 @@
 // What a printer and the agent last said to each other, for finding a fault.
 
-import { h } from "../look/dom.js";
+import { h } from "../assets/dom.js";
 import { open } from "./dialog.js";
 import { button, facts } from "./parts.js";
 import { changed, request, store } from "./store.js";

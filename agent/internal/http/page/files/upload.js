@@ -1,6 +1,6 @@
 // Sending files, and saying what became of each.
 
-import { h } from "../look/dom.js";
+import { h } from "../assets/dom.js";
 import { jobButtons, stateBadge, warnings } from "./jobs.js";
 import { button, field } from "./parts.js";
 import { changed, jobNumbered, refresh, sentence, store } from "./store.js";

@@ -1,6 +1,6 @@
 // Why a job got its reel, and choosing another.
 
-import { h } from "../look/dom.js";
+import { h } from "../assets/dom.js";
 import { actAndClose, open } from "./dialog.js";
 import { badge, button, form, swatch } from "./parts.js";
 import { jobNumbered, poolNamed, store } from "./store.js";

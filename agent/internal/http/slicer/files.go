@@ -1,4 +1,4 @@
-package server
+package slicer
 
 import (
 	"context"
@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/lastgram/lastgram/agent/api"
+	"github.com/lastgram/lastgram/agent/internal/http/web"
 	"github.com/lastgram/lastgram/agent/internal/storage/jobs"
 )
 
@@ -20,37 +21,38 @@ const (
 	maxFieldBytes = 1 << 10
 )
 
-var errNoFile = statusError{http.StatusBadRequest, `The request holds no file: send a multipart form with one in the field "file".`}
+var errNoFile = web.Error(http.StatusBadRequest, `The request holds no file: send a multipart form with one in the field "file".`)
 
-type octoUploaded struct {
-	Done           bool                `json:"done"`
-	EffectivePrint bool                `json:"effectivePrint"` // it was queued, not held
-	Files          map[string]octoFile `json:"files"`
-	Job            api.Job             `json:"job"`
+type uploadReply struct {
+	Done           bool                  `json:"done"`
+	EffectivePrint bool                  `json:"effectivePrint"` // it was queued, not held
+	Files          map[string]storedFile `json:"files"`
+	Job            api.Job               `json:"job"`
 }
 
-type octoFile struct {
+type storedFile struct {
 	Name   string `json:"name"`
 	Path   string `json:"path"`
 	Origin string `json:"origin"`
 }
 
-func (o octoPrint) upload(w http.ResponseWriter, r *http.Request) {
+func (h handlers) upload(w http.ResponseWriter, r *http.Request) {
 	f := form{fields: map[string]string{}}
 	defer f.close()
-	job, err := api.Job{}, f.read(o.Cell, w, r)
-	if err == nil {
-		job, err = f.submit(r.Context(), o.Cell)
+	if err := f.read(h.cell, w, r); err != nil {
+		web.Fail(w, err)
+		return
 	}
+	job, err := f.submit(r.Context(), h.cell)
 	if err != nil {
-		fail(w, err)
+		web.Fail(w, err)
 		return
 	}
 	// Cura cuts this at "api/", and may send a command to the rest.
 	w.Header().Set("Location", "/api/files/local/"+url.PathEscape(job.Name))
-	writeJSON(w, http.StatusCreated, octoUploaded{
+	web.WriteJSON(w, http.StatusCreated, uploadReply{
 		Done: true, EffectivePrint: job.State != api.Held, Job: job,
-		Files: map[string]octoFile{"local": {Name: job.Name, Path: job.Name, Origin: "local"}},
+		Files: map[string]storedFile{"local": {Name: job.Name, Path: job.Name, Origin: "local"}},
 	})
 }
 
@@ -61,13 +63,13 @@ type form struct {
 	file     *jobs.Upload
 }
 
-func (f *form) read(c Cell, w http.ResponseWriter, r *http.Request) error {
-	body, err := uploadBody(w, r)
+func (f *form) read(c web.Cell, w http.ResponseWriter, r *http.Request) error {
+	body, err := web.UploadBody(w, r)
 	if err != nil {
 		return err
 	}
-	shell := http.Request{Header: r.Header, Body: io.NopCloser(body)}
-	parts, err := shell.MultipartReader()
+	limited := http.Request{Header: r.Header, Body: io.NopCloser(body)}
+	parts, err := limited.MultipartReader()
 	if err != nil {
 		return errNoFile
 	}
@@ -77,40 +79,42 @@ func (f *form) read(c Cell, w http.ResponseWriter, r *http.Request) error {
 		if err == io.EOF {
 			return nil
 		} else if err != nil {
-			return errCutShort
+			return web.ErrCutShort
 		}
 		if err := f.take(c, part); err != nil {
 			return err
 		}
 	}
-	return statusError{http.StatusBadRequest, fmt.Sprintf("The form has over %d fields: send the file with fewer.", maxFormParts)}
+	return web.Error(http.StatusBadRequest, fmt.Sprintf("The form has over %d fields: send the file with fewer.", maxFormParts))
 }
 
-func (f *form) take(c Cell, part *multipart.Part) (err error) {
-	switch field, fileName := names(part); {
+func (f *form) take(c web.Cell, part *multipart.Part) (err error) {
+	field, fileName := partNames(part)
+	switch {
 	case field != "file":
-		value, err := io.ReadAll(io.LimitReader(sent{part}, maxFieldBytes))
+		value, err := io.ReadAll(io.LimitReader(web.FromClient(part), maxFieldBytes))
 		f.fields[field] = strings.TrimSpace(string(value))
 		return err
 	case f.file != nil:
 		return api.RefusalError("The form holds several files: send one at a time.")
 	default:
 		f.fileName = fileName
-		f.file, err = c.Receive(sent{part})
+		f.file, err = c.Receive(web.FromClient(part))
 		return err
 	}
 }
 
-// names also reads Cura's header for a file with a quotation mark in its name,
-// which Cura does not escape.
-func names(part *multipart.Part) (field, fileName string) {
-	if rest, ok := strings.CutPrefix(part.Header.Get("Content-Disposition"), `form-data; name="file"; filename="`); ok && part.FormName() == "" {
+// partNames returns the names of a part's field and file. It also reads
+// Cura's header for a name with a quotation mark, which Cura does not escape.
+func partNames(part *multipart.Part) (field, fileName string) {
+	rest, isFile := strings.CutPrefix(part.Header.Get("Content-Disposition"), `form-data; name="file"; filename="`)
+	if isFile && part.FormName() == "" {
 		return "file", strings.TrimSuffix(rest, `"`)
 	}
 	return part.FormName(), part.FileName()
 }
 
-func (f *form) submit(ctx context.Context, c Cell) (_ api.Job, err error) {
+func (f *form) submit(ctx context.Context, c web.Cell) (_ api.Job, err error) {
 	if f.file == nil {
 		return api.Job{}, errNoFile
 	}
@@ -120,11 +124,12 @@ func (f *form) submit(ctx context.Context, c Cell) (_ api.Job, err error) {
 	}
 	// OrcaSlicer's number is the plate in its project, which only an archive still has.
 	if strings.EqualFold(path.Ext(f.fileName), ".3mf") {
-		if sub.Plate, err = parsePlate(f.fields["plateindex"]); err != nil {
+		sub.Plate, err = web.ParsePlate(f.fields["plateindex"])
+		if err != nil {
 			return api.Job{}, err
 		}
 	}
-	return enqueue(ctx, c, f.file, sub)
+	return web.Enqueue(ctx, c, f.file, sub)
 }
 
 func (f *form) close() {
@@ -133,32 +138,32 @@ func (f *form) close() {
 	}
 }
 
-type octoFileCommand struct {
+type fileCommand struct {
 	Command string `json:"command"`
 	Print   bool   `json:"print"`
 }
 
 // selectFile with "print" releases the newest job of that name.
-func (o octoPrint) selectFile(w http.ResponseWriter, r *http.Request) {
-	command, ok := readJSON[octoFileCommand](w, r, false)
-	if !ok {
+func (h handlers) selectFile(w http.ResponseWriter, r *http.Request) {
+	command, err := web.ReadJSON[fileCommand](w, r)
+	if err != nil {
+		web.Fail(w, err)
 		return
 	}
-	state, _ := o.State()
+	state, _ := h.cell.State()
 	var newest api.Job
 	for _, job := range state.Jobs {
 		if job.Name == path.Base(r.PathValue("path")) && job.ID > newest.ID {
 			newest = job
 		}
 	}
-	var err error
 	switch {
 	case command.Command != "select":
 		err = api.RefusalError(`The only command for a file is "select": use the cell's page for the rest.`)
 	case newest.ID == 0:
-		err = statusError{http.StatusNotFound, "No job in the queue has that name: send the file again."}
+		err = web.Error(http.StatusNotFound, "No job in the queue has that name: send the file again.")
 	case command.Print && newest.State == api.Held:
-		err = o.Act(r.Context(), api.Action{Do: api.DoRelease, Job: newest.ID})
+		err = h.cell.Act(r.Context(), api.Action{Do: api.DoRelease, Job: newest.ID})
 	}
-	done(w, err)
+	web.Done(w, err)
 }
