@@ -3,7 +3,7 @@ package policy
 import (
 	"math/rand/v2"
 
-	"github.com/lastgram/lastgram/policy/internal/grain"
+	"github.com/lastgram/lastgram/policy/internal/micrograms"
 )
 
 const (
@@ -72,7 +72,7 @@ func (s *Simulation) Print(jobG float64) int {
 	}
 	if floor.UseSD == 0 {
 		// Rounding keeps 0.3 - 0.1 - 0.1 enough for a job of 0.1.
-		s.trueG[i] = grain.Grams(grain.Of(s.trueG[i] - jobG))
+		s.trueG[i] = micrograms.Grams(micrograms.Of(s.trueG[i] - jobG))
 	} else {
 		s.trueG[i] -= jobG * (1 + normal(s.errors, floor.UseSD))
 	}

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/lastgram/lastgram/policy"
-	"github.com/lastgram/lastgram/policy/internal/grain"
+	"github.com/lastgram/lastgram/policy/internal/micrograms"
 )
 
 const (
@@ -77,15 +77,15 @@ func roundDown(sizes []policy.Size) []policy.Size {
 func onGrid(sizes []policy.Size, roomG float64) (items []item, room int) {
 	var unit int64
 	for _, s := range sizes {
-		unit = grain.GCD(unit, grain.OfJob(s.Grams))
+		unit = micrograms.GCD(unit, micrograms.OfJob(s.Grams))
 	}
-	unit = max(unit, grain.Of(roomG)/int64(mostPricing/max(len(sizes), 8)))
+	unit = max(unit, micrograms.Of(roomG)/int64(mostPricing/max(len(sizes), 8)))
 	for _, s := range sizes {
-		if cells := int(grain.OfJob(s.Grams) / unit); cells > 0 {
+		if cells := int(micrograms.OfJob(s.Grams) / unit); cells > 0 {
 			items = append(items, item{cells, s.Share})
 		}
 	}
-	return items, int(grain.Of(roomG) / unit)
+	return items, int(micrograms.Of(roomG) / unit)
 }
 
 // knapsack finds the patterns that are worth most at given prices.

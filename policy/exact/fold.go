@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/lastgram/lastgram/policy"
-	"github.com/lastgram/lastgram/policy/internal/grain"
+	"github.com/lastgram/lastgram/policy/internal/micrograms"
 )
 
 // mostFoldWork limits sums × weights, far beyond what two reels could hold in memory.
@@ -18,7 +18,7 @@ type usable []int64
 
 // fold returns false if there are too many values to list.
 func fold(p policy.Problem) (usable, bool) {
-	jobs, reel := jobGrains(p), grain.Of(p.ReelG)
+	jobs, reel := jobGrains(p), micrograms.Of(p.ReelG)
 	// Each job's multiples of the list so far are merged in, in order.
 	sums, cursors := usable{0}, make([]int, len(jobs))
 	for {
@@ -59,7 +59,7 @@ func fold(p policy.Problem) (usable, bool) {
 func jobGrains(p policy.Problem) []int64 {
 	var jobs []int64
 	for _, s := range p.Demand.Sizes() {
-		jobs = append(jobs, grain.OfJob(s.Grams))
+		jobs = append(jobs, micrograms.OfJob(s.Grams))
 	}
 	return jobs
 }
@@ -88,7 +88,7 @@ func (u usable) steps(reel, job int64) (steps []step, fitsFrom int) {
 			left, lost, fitsFrom = reel-job, weight, class+1
 		}
 		next := u.class(left)
-		steps[class] = step{grain.Grams(lost + left - u[next]), next}
+		steps[class] = step{micrograms.Grams(lost + left - u[next]), next}
 	}
 	return steps, fitsFrom
 }

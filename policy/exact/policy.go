@@ -5,7 +5,7 @@ import (
 
 	"github.com/lastgram/lastgram/policy"
 	"github.com/lastgram/lastgram/policy/index"
-	"github.com/lastgram/lastgram/policy/internal/grain"
+	"github.com/lastgram/lastgram/policy/internal/micrograms"
 )
 
 // Policy is the optimum for the whole pool. Offered only some of the reels, it
@@ -40,20 +40,20 @@ func (p *Policy) Score(jobG float64, reelsG, scores []float64) {
 	}
 	var classes, sorted [policy.MaxReels]int
 	for i, w := range reelsG {
-		classes[i] = p.usable.class(grain.Of(w))
+		classes[i] = p.usable.class(micrograms.Of(w))
 	}
 	tuple := sorted[:copy(sorted[:], classes[:len(reelsG)])]
 	slices.Sort(tuple)
 	nowG := float64(p.values[p.rank.replaced(tuple, 0, tuple[0])])
 	for i, w := range reelsG {
-		weight := grain.Of(w)
-		left, lost := weight-grain.OfJob(jobG), int64(0)
+		weight := micrograms.Of(w)
+		left, lost := weight-micrograms.OfJob(jobG), int64(0)
 		if w < jobG {
-			left, lost = grain.Of(p.reelG)-grain.OfJob(jobG), weight
+			left, lost = micrograms.Of(p.reelG)-micrograms.OfJob(jobG), weight
 		}
 		next := p.usable.class(left)
 		certain := lost + (left - p.usable[next]) - (weight - p.usable[classes[i]])
 		after := p.rank.replaced(tuple, slices.Index(tuple, classes[i]), next)
-		scores[i] = grain.Grams(certain) + float64(p.values[after]) - nowG
+		scores[i] = micrograms.Grams(certain) + float64(p.values[after]) - nowG
 	}
 }

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/lastgram/lastgram/policy"
-	"github.com/lastgram/lastgram/policy/internal/grain"
+	"github.com/lastgram/lastgram/policy/internal/micrograms"
 )
 
 // model is the folded problem.
@@ -21,7 +21,7 @@ func newModel(p policy.Problem, u usable) *model {
 	sizes := p.Demand.Sizes()
 	m := &model{rank: newRanking(len(u), p.Reels), prints: make([]step, len(u)*len(sizes))}
 	for k, size := range sizes {
-		steps, fitsFrom := u.steps(grain.Of(p.ReelG), grain.OfJob(size.Grams))
+		steps, fitsFrom := u.steps(micrograms.Of(p.ReelG), micrograms.OfJob(size.Grams))
 		m.jobs, m.shares = append(m.jobs, job{steps, fitsFrom}), append(m.shares, size.Share)
 		for class, s := range steps {
 			if class < fitsFrom {

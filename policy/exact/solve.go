@@ -14,7 +14,7 @@ import (
 
 	"github.com/lastgram/lastgram/policy"
 	"github.com/lastgram/lastgram/policy/index"
-	"github.com/lastgram/lastgram/policy/internal/grain"
+	"github.com/lastgram/lastgram/policy/internal/micrograms"
 )
 
 const (
@@ -82,7 +82,7 @@ type solver struct {
 func (s *solver) startFrom(single *index.Policy, u usable) {
 	biasG := make([]float64, len(u))
 	for class, weight := range u {
-		biasG[class] = single.BiasG(grain.Grams(weight))
+		biasG[class] = single.BiasG(micrograms.Grams(weight))
 	}
 	rank := s.rowers[0].rank
 	tuple := make([]int, len(rank))

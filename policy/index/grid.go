@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/lastgram/lastgram/policy"
-	"github.com/lastgram/lastgram/policy/internal/grain"
+	"github.com/lastgram/lastgram/policy/internal/micrograms"
 )
 
 const (
@@ -37,9 +37,9 @@ func chooseGrid(p policy.Problem) (grid, []job) {
 	if p.Floor.Ideal() {
 		var unit int64
 		for _, s := range sizes {
-			unit = grain.GCD(unit, grain.OfJob(s.Grams))
+			unit = micrograms.GCD(unit, micrograms.OfJob(s.Grams))
 		}
-		g := grid{stepG: grain.Grams(unit), lattice: true}
+		g := grid{stepG: micrograms.Grams(unit), lattice: true}
 		if cells := topG(p) / g.stepG; cells < mostLatticeCells && cells*float64(len(sizes)) < mostLatticeWork {
 			return g, g.jobs(p)
 		}
@@ -72,7 +72,7 @@ func (g grid) jobs(p policy.Problem) []job {
 			group.Grams += (sizes[n].Grams - group.Grams) * sizes[n].Share / group.Share
 		}
 		sizes = sizes[n:]
-		steps := grain.Grams(grain.OfJob(group.Grams)) / g.stepG
+		steps := micrograms.Grams(micrograms.OfJob(group.Grams)) / g.stepG
 		if g.lattice {
 			steps = math.Round(steps)
 		}

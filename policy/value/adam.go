@@ -3,7 +3,6 @@ package value
 import (
 	"math"
 
-	"github.com/lastgram/lastgram/policy/internal/dense/kernel"
 	"github.com/lastgram/lastgram/policy/internal/vec"
 )
 
@@ -25,18 +24,18 @@ type adam struct {
 // update takes one step, and clears the gradient.
 func (a *adam) update(d *dense, pace float32) {
 	a.updates++
-	rate := -pace * denseRate * sqrt(1-float32(math.Pow(kernel.Beta2, float64(a.updates))))
+	rate := -pace * denseRate * sqrt(1-float32(math.Pow(vec.Beta2, float64(a.updates))))
 	switch {
 	case pace > settlingPace:
 		for i := range d.weights {
-			kernel.Adam(d.weights[i][:], a.gradient.weights[i][:], a.mean.weights[i][:], a.square.weights[i][:], rate, 1)
+			vec.Adam(d.weights[i][:], a.gradient.weights[i][:], a.mean.weights[i][:], a.square.weights[i][:], rate, 1)
 		}
 	case !a.settled:
 		a.settled = true
 		d.settle()
 	}
-	kernel.Adam(d.bias[:], a.gradient.bias[:], a.mean.bias[:], a.square.bias[:], rate, 1)
-	kernel.Adam(d.out[:], a.gradient.out[:], a.mean.out[:], a.square.out[:], rate, 1)
+	vec.Adam(d.bias[:], a.gradient.bias[:], a.mean.bias[:], a.square.bias[:], rate, 1)
+	vec.Adam(d.out[:], a.gradient.out[:], a.mean.out[:], a.square.out[:], rate, 1)
 	a.transpose(d)
 }
 

@@ -4,7 +4,7 @@ import (
 	"encoding/binary"
 	"errors"
 
-	"github.com/lastgram/lastgram/policy/internal/dense/kernel"
+	"github.com/lastgram/lastgram/policy/internal/vec"
 )
 
 // The bytes of a network, all little-endian: its shape as uint16s, each list
@@ -24,7 +24,7 @@ func (n *Int) Append(data []byte) []byte {
 		for j := range units {
 			data = binary.LittleEndian.AppendUint32(data, uint32(layer.bias[j]))
 			for i := range inputs {
-				data = append(data, byte(layer.weights[kernel.PackedAt(i, j, layer.inputs)]))
+				data = append(data, byte(layer.weights[vec.PackedAt(i, j, layer.inputs)]))
 			}
 		}
 	}
@@ -59,7 +59,7 @@ func Decode(data []byte) (*Int, []byte, error) {
 		for j := range units {
 			layer.bias[j] = int32(binary.LittleEndian.Uint32(data))
 			for i, w := range data[4 : 4+inputs] {
-				layer.weights[kernel.PackedAt(i, j, layer.inputs)] = int16(int8(w))
+				layer.weights[vec.PackedAt(i, j, layer.inputs)] = int16(int8(w))
 			}
 			data = data[4+inputs:]
 		}

@@ -5,7 +5,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/lastgram/lastgram/policy/internal/dense/kernel"
+	"github.com/lastgram/lastgram/policy/internal/vec"
 )
 
 // Float is a network with float32 weights. One goroutine uses it at a time.
@@ -99,10 +99,10 @@ func (f *Float) Forward(x []int16) []float32 {
 		}
 		sums := f.units[l+1]
 		copy(sums, layer.biasOf(f.weights))
-		kernel.Combine(sums, layer.of(f.weights), f.starts[:n], f.factors)
+		vec.Combine(sums, layer.of(f.weights), f.starts[:n], f.factors)
 		if picks := f.shape.picks(); l == 0 && picks > 0 {
 			f.bins.find(f.starts, x)
-			kernel.Combine(sums, f.table.of(f.weights), f.starts[:picks], fill(f.factors[:picks], 1))
+			vec.Combine(sums, f.table.of(f.weights), f.starts[:picks], fill(f.factors[:picks], 1))
 		}
 	}
 	return f.units[len(f.layers)][:f.shape.Outputs]

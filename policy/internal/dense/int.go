@@ -1,6 +1,6 @@
 package dense
 
-import "github.com/lastgram/lastgram/policy/internal/dense/kernel"
+import "github.com/lastgram/lastgram/policy/internal/vec"
 
 // Int is a network with int8 weights, int16 units and int32 sums. One goroutine
 // uses it at a time.
@@ -17,7 +17,7 @@ type Int struct {
 
 type intLayer struct {
 	inputs int
-	// weights are int8 values, widened and laid out by kernel.PackedAt.
+	// weights are int8 values, widened and laid out by vec.PackedAt.
 	weights []int16
 	bias    []int32
 	// shift brings the sums down to the range of the units.
@@ -51,13 +51,13 @@ func (n *Int) Forward(x []int16) []int32 {
 	for l := range n.layers {
 		layer := &n.layers[l]
 		sums := n.sums[:len(layer.bias)]
-		kernel.Affine(sums, layer.bias, layer.weights, n.units[:layer.inputs])
+		vec.Affine(sums, layer.bias, layer.weights, n.units[:layer.inputs])
 		if l == 0 && len(n.starts) > 0 {
 			n.bins.find(n.starts, x)
-			kernel.AddRows(sums, n.table, n.starts)
+			vec.AddRows(sums, n.table, n.starts)
 		}
 		if l < len(n.layers)-1 {
-			kernel.Narrow(n.units, sums, layer.shift)
+			vec.Narrow(n.units, sums, layer.shift)
 		}
 	}
 	return n.sums[:n.shape.Outputs]

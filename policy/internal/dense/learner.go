@@ -3,7 +3,7 @@ package dense
 import (
 	"math"
 
-	"github.com/lastgram/lastgram/policy/internal/dense/kernel"
+	"github.com/lastgram/lastgram/policy/internal/vec"
 )
 
 // Learner trains a network by Adam, a batch at a time. A step has two halves,
@@ -75,13 +75,13 @@ func (t *Learner) Forward(from, to int) {
 			one := sums[row*layer.width:][:layer.width]
 			copy(one, layer.biasOf(net.weights))
 			if l == 0 {
-				kernel.Combine(one, net.table.of(net.weights), t.starts[(from+row)*picks:][:picks], t.ones)
+				vec.Combine(one, net.table.of(net.weights), t.starts[(from+row)*picks:][:picks], t.ones)
 			}
 		}
-		inputs := kernel.Matrix{Data: t.units[l][from*layer.rows:], Down: layer.rows, Across: 1}
-		kernel.MulAdd(sums, inputs, layer.of(net.weights), layer.width)
+		inputs := vec.Matrix{Data: t.units[l][from*layer.rows:], Down: layer.rows, Across: 1}
+		vec.MulAdd(sums, inputs, layer.of(net.weights), layer.width)
 		if l < len(net.layers)-1 {
-			kernel.Gate(sums, sums)
+			vec.GateSlice(sums, sums)
 		}
 		clear(t.errors[l+1][from*layer.width : to*layer.width])
 	}
@@ -103,9 +103,9 @@ func (t *Learner) Backward(from, to int) {
 	for l := len(t.net.layers) - 1; l > 0; l-- {
 		layer := t.net.layers[l]
 		before := t.errors[l][from*layer.rows : to*layer.rows]
-		after := kernel.Matrix{Data: t.errors[l+1][from*layer.width:], Down: layer.width, Across: 1}
-		kernel.MulAdd(before, after, t.backwards[l], layer.rows)
-		kernel.Gate(before, t.units[l][from*layer.rows:])
+		after := vec.Matrix{Data: t.errors[l+1][from*layer.width:], Down: layer.width, Across: 1}
+		vec.MulAdd(before, after, t.backwards[l], layer.rows)
+		vec.GateSlice(before, t.units[l][from*layer.rows:])
 	}
 }
 
@@ -114,7 +114,7 @@ func (t *Learner) Backward(from, to int) {
 func (t *Learner) BeginUpdate(rate, decay float64) int {
 	t.steps++
 	steps := float64(t.steps)
-	t.rate = float32(rate * math.Sqrt(1-math.Pow(kernel.Beta2, steps)) / (1 - math.Pow(kernel.Beta1, steps)))
+	t.rate = float32(rate * math.Sqrt(1-math.Pow(vec.Beta2, steps)) / (1 - math.Pow(vec.Beta1, steps)))
 	t.keep = float32(1 - rate*decay)
 	return len(t.parts) + t.net.shape.Binned
 }
@@ -128,10 +128,10 @@ func (t *Learner) Update(index int) {
 	p := t.parts[index]
 	layer, errors := t.net.layers[p.layer], t.errors[p.layer+1]
 	start, end := layer.start+p.from*layer.width, layer.start+p.to*layer.width
-	inputs := kernel.Matrix{Data: t.units[p.layer][p.from:], Down: 1, Across: layer.rows}
-	kernel.MulAdd(t.gradients[start:end], inputs, errors, layer.width)
+	inputs := vec.Matrix{Data: t.units[p.layer][p.from:], Down: 1, Across: layer.rows}
+	vec.MulAdd(t.gradients[start:end], inputs, errors, layer.width)
 	if p.to == layer.rows {
-		kernel.Combine(layer.biasOf(t.gradients), errors, t.everyRow[p.layer], t.ones)
+		vec.Combine(layer.biasOf(t.gradients), errors, t.everyRow[p.layer], t.ones)
 		end += layer.width
 	}
 	t.adam(start, end, 1)
@@ -143,7 +143,7 @@ func (t *Learner) updateTable(input int) {
 	table, picks, levels := t.net.table, t.net.shape.picks(), len(t.net.shape.BinShifts)
 	for row := range t.rows {
 		for _, start := range t.starts[row*picks+input*levels:][:levels] {
-			kernel.Combine(table.of(t.gradients)[start:][:table.width], t.errors[1], t.everyRow[0][row:row+1], t.ones)
+			vec.Combine(table.of(t.gradients)[start:][:table.width], t.errors[1], t.everyRow[0][row:row+1], t.ones)
 			t.waiting[uint32(start)/uint32(table.width)] = true
 		}
 	}
@@ -157,7 +157,7 @@ func (t *Learner) updateTable(input int) {
 }
 
 func (t *Learner) adam(start, end int, keep float32) {
-	kernel.Adam(t.net.weights[start:end], t.gradients[start:], t.means[start:], t.squares[start:], t.rate, keep)
+	vec.Adam(t.net.weights[start:end], t.gradients[start:], t.means[start:], t.squares[start:], t.rate, keep)
 }
 
 func (t *Learner) transpose(p part) {

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/lastgram/lastgram/policy/internal/dense/kernel"
+	"github.com/lastgram/lastgram/policy/internal/vec"
 )
 
 // usualUnit is the most that a unit reaches on the examples, which leaves it
@@ -106,7 +106,7 @@ func (f *Float) round(to *intLayer, l int, in, out []float64) {
 	layer := f.layers[l]
 	for at, w := range layer.of(f.weights) {
 		i, j := at/layer.width, at%layer.width
-		to.weights[kernel.PackedAt(i, j, layer.rows)] = int16(math.Round(float64(w) * out[j] / in[i]))
+		to.weights[vec.PackedAt(i, j, layer.rows)] = int16(math.Round(float64(w) * out[j] / in[i]))
 	}
 	for j, b := range layer.biasOf(f.weights) {
 		to.bias[j] = int32(math.Round(float64(b) * out[j]))

@@ -6,12 +6,12 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/lastgram/lastgram/policy/internal/dense/kernel"
+	"github.com/lastgram/lastgram/policy/internal/vec"
 )
 
 // Inputs are fixed-point numbers from 0 to MaxInput.
 const (
-	One      = 1 << kernel.OneShift
+	One      = 1 << vec.OneShift
 	MaxInput = One + One/8 - 1
 )
 
@@ -36,8 +36,8 @@ type Shape struct {
 }
 
 func (s Shape) validate() error {
-	badWidth := func(w int) bool { return w < 1 || w > maxWidth || w%kernel.TableBlock != 0 }
-	badShift := func(shift int) bool { return shift < 0 || shift > kernel.OneShift }
+	badWidth := func(w int) bool { return w < 1 || w > maxWidth || w%vec.TableBlock != 0 }
+	badShift := func(shift int) bool { return shift < 0 || shift > vec.OneShift }
 	if s.Inputs < 1 || s.Inputs > maxWidth || s.Outputs < 1 || s.Outputs > maxWidth ||
 		len(s.Hidden) < 1 || len(s.Hidden) > maxLayers || slices.ContainsFunc(s.Hidden, badWidth) ||
 		s.Binned < 0 || s.Binned > s.Inputs || s.picks() > maxPicks || slices.ContainsFunc(s.BinShifts, badShift) {
@@ -48,7 +48,7 @@ func (s Shape) validate() error {
 
 // widths lists the inputs and every layer's units, padded for the kernels.
 func (s Shape) widths() []int {
-	return slices.Concat([]int{roundUp(s.Inputs, kernel.TileRows)}, s.Hidden, []int{roundUp(s.Outputs, kernel.Block)})
+	return slices.Concat([]int{roundUp(s.Inputs, vec.TileRows)}, s.Hidden, []int{roundUp(s.Outputs, vec.Block)})
 }
 
 // picks is the number of table rows that one set of inputs selects.

@@ -1,8 +1,8 @@
-package kernel
+package vec
 
 import "math"
 
-func affineGo(sums, bias []int32, weights, x []int16) {
+func affinePortable(sums, bias []int32, weights, x []int16) {
 	copy(sums, bias)
 	for ; len(sums) > 0; sums = sums[Block:] {
 		block := (*[Block]int32)(sums)
@@ -19,7 +19,7 @@ func affineGo(sums, bias []int32, weights, x []int16) {
 	}
 }
 
-func addRowsGo(sums []int32, table []int8, starts []int32) {
+func addRowsPortable(sums []int32, table []int8, starts []int32) {
 	for j := 0; j < len(sums); j += TableBlock {
 		var block [TableBlock]int16
 		for _, start := range starts {
@@ -33,27 +33,27 @@ func addRowsGo(sums []int32, table []int8, starts []int32) {
 	}
 }
 
-func narrowGo(x []int16, sums []int32, shift int) {
+func narrowPortable(x []int16, sums []int32, shift int) {
 	for i, sum := range sums {
 		x[i] = int16(min(max(sum>>shift, 0), math.MaxInt16))
 	}
 }
 
-func mulAddGo(c []float32, a Matrix, b []float32, width int) {
+func mulAddPortable(c []float32, a Matrix, b []float32, width int) {
 	for i := range len(c) / width {
 		for k := range len(b) / width {
-			addScaled(c[i*width:][:width], b[k*width:], a.Data[i*a.Down+k*a.Across])
+			addScaledSlice(c[i*width:][:width], b[k*width:], a.Data[i*a.Down+k*a.Across])
 		}
 	}
 }
 
-func combineGo(sums, matrix []float32, starts []int32, factors []float32) {
+func combinePortable(sums, matrix []float32, starts []int32, factors []float32) {
 	for i, start := range starts {
-		addScaled(sums, matrix[start:], factors[i])
+		addScaledSlice(sums, matrix[start:], factors[i])
 	}
 }
 
-func addScaled(sums, row []float32, factor float32) {
+func addScaledSlice(sums, row []float32, factor float32) {
 	if factor == 0 {
 		return
 	}
@@ -62,7 +62,7 @@ func addScaled(sums, row []float32, factor float32) {
 	}
 }
 
-func gateGo(x, open []float32) {
+func gatePortable(x, open []float32) {
 	for i, o := range open {
 		if o <= 0 {
 			x[i] = 0
@@ -70,7 +70,7 @@ func gateGo(x, open []float32) {
 	}
 }
 
-func adamGo(weights, gradients, means, squares []float32, rate, keep float32) {
+func adamPortable(weights, gradients, means, squares []float32, rate, keep float32) {
 	for i, g := range gradients {
 		g += leastGradient
 		means[i] += (1 - Beta1) * (g - means[i])

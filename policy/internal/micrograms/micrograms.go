@@ -1,6 +1,6 @@
-// Package grain turns weights into whole numbers, so that "fits exactly" means
+// Package micrograms turns weights into whole numbers, so that "fits exactly" means
 // the same to every solver and to the simulator.
-package grain
+package micrograms
 
 import "math"
 

@@ -2,24 +2,7 @@
 
 #include "go_asm.h"
 #include "textflag.h"
-
-// Go's assembler lacks these instructions. Each takes the numbers of its
-// vector registers, the destination first, as the Arm manual writes them.
-#define THREE(code, d, n, m) WORD $(code | (m)<<16 | (n)<<5 | (d))
-#define SMLAL(d, n, m)  THREE(0x0e608000, d, n, m) // d.4S += n.4H * m.4H
-#define SMLAL2(d, n, m) THREE(0x4e608000, d, n, m) // the same on the upper halves
-#define SADDW(d, n, m)  THREE(0x0e201000, d, n, m) // d.8H = n.8H + m.8B
-#define SADDW2(d, n, m) THREE(0x4e201000, d, n, m)
-#define SSHL(d, n, m)   THREE(0x4ea04400, d, n, m) // 4S
-#define SMAX(d, n, m)   THREE(0x4e606400, d, n, m) // 8H
-#define SQXTN(d, n)     THREE(0x0e614800, d, n, 0) // d.4H = n.4S, saturated
-#define SQXTN2(d, n)    THREE(0x4e614800, d, n, 0)
-#define FADD(d, n, m)   THREE(0x4e20d400, d, n, m) // 4S, like all below
-#define FSUB(d, n, m)   THREE(0x4ea0d400, d, n, m)
-#define FMUL(d, n, m)   THREE(0x6e20dc00, d, n, m)
-#define FDIV(d, n, m)   THREE(0x6e20fc00, d, n, m)
-#define FSQRT(d, n)     THREE(0x6ea1f800, d, n, 0)
-#define FCMGT0(d, n)    THREE(0x4ea0c800, d, n, 0)
+#include "neon.h"
 
 #define ZERO(v) VEOR v.B16, v.B16, v.B16
 
@@ -40,10 +23,10 @@ block:
 pair:
 	VLD1R.P 4(R3), [V20.S4]
 	VLD1.P  64(R2), [V16.H8, V17.H8, V18.H8, V19.H8]
-	SMLAL(0, 16, 20); SMLAL2(1, 16, 20)
-	SMLAL(2, 17, 20); SMLAL2(3, 17, 20)
-	SMLAL(4, 18, 20); SMLAL2(5, 18, 20)
-	SMLAL(6, 19, 20); SMLAL2(7, 19, 20)
+	SMLAL_H(0, 16, 20); SMLAL2_H(1, 16, 20)
+	SMLAL_H(2, 17, 20); SMLAL2_H(3, 17, 20)
+	SMLAL_H(4, 18, 20); SMLAL2_H(5, 18, 20)
+	SMLAL_H(6, 19, 20); SMLAL2_H(7, 19, 20)
 	SUBS    $2, R5
 	BGT     pair
 
@@ -64,8 +47,8 @@ pair:
 // WIDEN adds sixteen int16 totals, times the one in V20, to the next sums.
 #define WIDEN(left, right) \
 	VLD1   (R0), [V4.S4, V5.S4, V6.S4, V7.S4]; \
-	SMLAL(4, left, 20); SMLAL2(5, left, 20);   \
-	SMLAL(6, right, 20); SMLAL2(7, right, 20); \
+	SMLAL_H(4, left, 20); SMLAL2_H(5, left, 20);   \
+	SMLAL_H(6, right, 20); SMLAL2_H(7, right, 20); \
 	VST1.P [V4.S4, V5.S4, V6.S4, V7.S4], 64(R0)
 
 // func addRowsVector(sums *int32, table *int8, starts *int32, width, rows int)
@@ -111,7 +94,7 @@ next:
 	VLD1.P 32(R1), [V0.S4, V1.S4]
 	SSHL(0, 0, 4); SSHL(1, 1, 4)
 	SQXTN(2, 0); SQXTN2(2, 1)
-	SMAX(2, 2, 5)
+	SMAX_H(2, 2, 5)
 	VST1.P [V2.H8], 16(R0)
 	SUBS   $8, R2
 	BGT    next

@@ -78,11 +78,13 @@ func TestFloatKernelsMatchPortable(t *testing.T) {
 	}
 	var got, want IntRow
 	Round(&got, &a[0], 1000)
-	if roundPortable(&want, &a[0], 1000); got != want {
+	roundPortable(&want, &a[0], 1000)
+	if got != want {
 		t.Errorf("Round: got %v, want %v", got, want)
 	}
 }
 
 func TestOnTheBoardsProcessors(t *testing.T) {
-	armtest.Rerun(t, "TestEvaluateMatchesPortableEvenOnOverflow", "TestFloatKernelsMatchPortable")
+	armtest.Rerun(t, "TestEvaluateMatchesPortableEvenOnOverflow", "TestFloatKernelsMatchPortable",
+		"TestIntegerMatrixKernelsMatchThePortableOnesExactly", "TestFloatMatrixKernelsMatchThePortableOnes")
 }

@@ -1,6 +1,6 @@
 //go:build (amd64 || arm64) && !purego
 
-package kernel
+package vec
 
 import (
 	"runtime"
@@ -9,7 +9,25 @@ import (
 )
 
 // Every arm64 processor has NEON.
-var vector = runtime.GOARCH == "arm64" || cpu.X86.HasAVX2 && cpu.X86.HasFMA
+var accelerated = runtime.GOARCH == "arm64" || cpu.X86.HasAVX2 && cpu.X86.HasFMA
+
+//go:noescape
+func evaluate(out []int64, head *Head, table []IntRow, rows []int32, changes []Change)
+
+//go:noescape
+func sumRows(dst *Row, table []Row, rows []int32)
+
+//go:noescape
+func addToRows(table []Row, rows []int32, steps []float32, src *Row)
+
+//go:noescape
+func dot(a, b *Row) float32
+
+//go:noescape
+func round(dst *IntRow, src *Row, k float32)
+
+//go:noescape
+func widen(reach, src *Row)
 
 //go:noescape
 func affineVector(sums, bias *int32, weights, x *int16, width, inputs int)

@@ -1,12 +1,10 @@
-package kernel
+package vec
 
 import (
 	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
-
-	"github.com/lastgram/lastgram/policy/internal/armtest"
 )
 
 func integers[T int8 | int16 | int32](r *rand.Rand, n int) []T {
@@ -50,14 +48,14 @@ func near(t *testing.T, kernel string, got, want []float32) {
 }
 
 // The values span their whole types, so sums overflow and must wrap alike.
-func TestIntegerKernelsMatchThePortableOnesExactly(t *testing.T) {
+func TestIntegerMatrixKernelsMatchThePortableOnesExactly(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 1))
 	for range 200 {
 		width, inputs := TableBlock*(1+r.IntN(4)), 2*(1+r.IntN(40))
 		bias, x, weights := integers[int32](r, width), integers[int16](r, inputs), integers[int16](r, width*inputs)
 		got, want := make([]int32, width), make([]int32, width)
 		Affine(got, bias, weights, x)
-		affineGo(want, bias, weights, x)
+		affinePortable(want, bias, weights, x)
 		same(t, "Affine", got, want)
 		for j := range bias {
 			for i := range x {
@@ -68,17 +66,17 @@ func TestIntegerKernelsMatchThePortableOnesExactly(t *testing.T) {
 
 		table, starts := integers[int8](r, 3*width), rowStarts(r, 1+r.IntN(600), 3, width)
 		AddRows(got, table, starts)
-		addRowsGo(want, table, starts)
+		addRowsPortable(want, table, starts)
 		same(t, "AddRows", got, want)
 
 		shift, gotX, wantX := r.IntN(24), make([]int16, width), make([]int16, width)
 		Narrow(gotX, got, shift)
-		narrowGo(wantX, want, shift)
+		narrowPortable(wantX, want, shift)
 		same(t, "Narrow", gotX, wantX)
 	}
 }
 
-func TestFloatKernelsMatchThePortableOnes(t *testing.T) {
+func TestFloatMatrixKernelsMatchThePortableOnes(t *testing.T) {
 	r := rand.New(rand.NewPCG(2, 2))
 	for trial := range 50 {
 		width, rows, depth := Block*(1+r.IntN(10)), TileRows*(1+r.IntN(3)), 1+r.IntN(20)
@@ -89,19 +87,19 @@ func TestFloatKernelsMatchThePortableOnes(t *testing.T) {
 		got := floats(r, rows*width)
 		want := slices.Clone(got)
 		MulAdd(got, a, b, width)
-		mulAddGo(want, a, b, width)
+		mulAddPortable(want, a, b, width)
 		near(t, "MulAdd", got, want)
 
 		starts := rowStarts(r, r.IntN(9), depth, width)
 		factors := floats(r, len(starts))
 		Combine(got[:width], b, starts, factors)
-		combineGo(want[:width], b, starts, factors)
+		combinePortable(want[:width], b, starts, factors)
 		near(t, "Combine", got, want)
 
 		open := floats(r, len(got))
 		open[0] = 0
-		Gate(got, open)
-		gateGo(want, open)
+		GateSlice(got, open)
+		gatePortable(want, open)
 		near(t, "Gate", got, want)
 
 		// The gradients, their means and their squares.
@@ -111,12 +109,8 @@ func TestFloatKernelsMatchThePortableOnes(t *testing.T) {
 		}
 		wantState := slices.Clone(state)
 		Adam(got, state, state[n:], state[2*n:], 0.01, 0.9)
-		adamGo(want, wantState[:n], wantState[n:], wantState[2*n:], 0.01, 0.9)
+		adamPortable(want, wantState[:n], wantState[n:], wantState[2*n:], 0.01, 0.9)
 		near(t, "Adam", got, want)
 		near(t, "Adam's state", state, wantState)
 	}
-}
-
-func TestOnTheBoards(t *testing.T) {
-	armtest.Rerun(t, "TestIntegerKernelsMatchThePortableOnesExactly", "TestFloatKernelsMatchThePortableOnes")
 }

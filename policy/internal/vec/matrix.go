@@ -1,7 +1,4 @@
-// Package kernel holds the hot loops of a perceptron, in AVX2, NEON and plain
-// Go. The integer kernels wrap on overflow and give the same bits everywhere.
-// The float kernels agree to rounding.
-package kernel
+package vec
 
 const (
 	// Block is the number of columns that a kernel works on at once. Every
@@ -34,8 +31,8 @@ func PackedAt(input, column, inputs int) int {
 // laid out by PackedAt.
 func Affine(sums, bias []int32, weights, x []int16) {
 	bias, weights = bias[:len(sums)], weights[:len(sums)*len(x)]
-	if !vector {
-		affineGo(sums, bias, weights, x)
+	if !accelerated {
+		affinePortable(sums, bias, weights, x)
 		return
 	}
 	affineVector(&sums[0], &bias[0], &weights[0], &x[0], len(sums), len(x))
@@ -44,8 +41,8 @@ func Affine(sums, bias []int32, weights, x []int16) {
 // AddRows adds to sums the rows of table that begin at starts, each as if it
 // were the weights of an input of one. The caller keeps the rows inside table.
 func AddRows(sums []int32, table []int8, starts []int32) {
-	if !vector {
-		addRowsGo(sums, table, starts)
+	if !accelerated {
+		addRowsPortable(sums, table, starts)
 		return
 	}
 	addRowsVector(&sums[0], &table[0], &starts[0], len(sums), len(starts))
@@ -54,8 +51,8 @@ func AddRows(sums []int32, table []int8, starts []int32) {
 // Narrow sets x to sums >> shift, held between 0 and the largest int16.
 func Narrow(x []int16, sums []int32, shift int) {
 	x = x[:len(sums)]
-	if !vector {
-		narrowGo(x, sums, shift)
+	if !accelerated {
+		narrowPortable(x, sums, shift)
 		return
 	}
 	narrowVector(&x[0], &sums[0], len(sums), shift)
@@ -72,8 +69,8 @@ type Matrix struct {
 func MulAdd(c []float32, a Matrix, b []float32, width int) {
 	rows, depth := len(c)/width, len(b)/width
 	_ = a.Data[(rows-1)*a.Down+(depth-1)*a.Across]
-	if !vector {
-		mulAddGo(c, a, b, width)
+	if !accelerated {
+		mulAddPortable(c, a, b, width)
 		return
 	}
 	for j := 0; j < width; j += Block {
@@ -87,18 +84,18 @@ func MulAdd(c []float32, a Matrix, b []float32, width int) {
 // factor. The caller keeps the rows inside matrix.
 func Combine(sums, matrix []float32, starts []int32, factors []float32) {
 	factors = factors[:len(starts)]
-	if !vector || len(starts) == 0 {
-		combineGo(sums, matrix, starts, factors)
+	if !accelerated || len(starts) == 0 {
+		combinePortable(sums, matrix, starts, factors)
 		return
 	}
 	combineVector(&sums[0], &matrix[0], &starts[0], &factors[0], len(sums), len(starts))
 }
 
-// Gate zeroes x wherever open is not above zero. Gate(x, x) is ReLU.
-func Gate(x, open []float32) {
+// GateSlice zeroes x wherever open is not above zero. GateSlice(x, x) is ReLU.
+func GateSlice(x, open []float32) {
 	open = open[:len(x)]
-	if !vector {
-		gateGo(x, open)
+	if !accelerated {
+		gatePortable(x, open)
 		return
 	}
 	gateVector(&x[0], &open[0], len(x))
@@ -109,8 +106,8 @@ func Gate(x, open []float32) {
 func Adam(weights, gradients, means, squares []float32, rate, keep float32) {
 	n := len(weights)
 	gradients, means, squares = gradients[:n], means[:n], squares[:n]
-	if !vector {
-		adamGo(weights, gradients, means, squares, rate, keep)
+	if !accelerated {
+		adamPortable(weights, gradients, means, squares, rate, keep)
 		return
 	}
 	constants := [...]float32{leastGradient, 1 - Beta1, 1 - Beta2, adamEpsilon, rate, keep}

@@ -1,15 +1,6 @@
-// Package vec holds the value network's hot loops, in AVX2, NEON and plain Go.
-// The integer kernel gives the same bits everywhere. The float kernels, which
-// only training uses, may differ in their rounding.
-//
-// For speed the assembly checks no row number: callers must keep them in range.
 package vec
 
-import (
-	"unsafe"
-
-	"github.com/lastgram/lastgram/policy/internal/dense/kernel"
-)
+import "unsafe"
 
 // Width is the number of units in each layer.
 const Width = 32
@@ -69,19 +60,19 @@ func (s *Square) flat() []float32 { return unsafe.Slice(&s[0][0], Width*Width) }
 
 // AddProduct adds the matrix product of a and b to dst.
 func AddProduct(dst, a, b *Square) {
-	kernel.MulAdd(dst.flat(), kernel.Matrix{Data: a.flat(), Down: Width, Across: 1}, b.flat(), Width)
+	MulAdd(dst.flat(), Matrix{Data: a.flat(), Down: Width, Across: 1}, b.flat(), Width)
 }
 
 // AddTransposedProduct adds the product of a's transpose and b to dst.
 func AddTransposedProduct(dst, a, b *Square) {
-	kernel.MulAdd(dst.flat(), kernel.Matrix{Data: a.flat(), Down: 1, Across: Width}, b.flat(), Width)
+	MulAdd(dst.flat(), Matrix{Data: a.flat(), Down: 1, Across: Width}, b.flat(), Width)
 }
 
 // Rectify is ReLU.
-func Rectify(x *Row) { kernel.Gate(x[:], x[:]) }
+func Rectify(x *Row) { GateSlice(x[:], x[:]) }
 
 // Gate zeroes x wherever open is not above zero. Gate(x, x) is ReLU.
-func Gate(x, open *Square) { kernel.Gate(x.flat(), open.flat()) }
+func Gate(x, open *Square) { GateSlice(x.flat(), open.flat()) }
 
 // AddRectified adds to dst the product of ReLU(inputs) and s.
 func AddRectified(dst *Row, inputs Row, s *Square) {
@@ -90,7 +81,7 @@ func AddRectified(dst *Row, inputs Row, s *Square) {
 	for i := range starts {
 		starts[i] = int32(i * Width)
 	}
-	kernel.Combine(dst[:], s.flat(), starts[:], inputs[:])
+	Combine(dst[:], s.flat(), starts[:], inputs[:])
 }
 
 // Dot is the inner product.
