@@ -7,7 +7,7 @@ import (
 )
 
 func exactCommand() *cobra.Command {
-	order := planning.TrainOrder{Policy: "exact"}
+	request := planning.TrainRequest{Policy: "exact"}
 	cmd := &cobra.Command{
 		Use:   "exact --demand CSV --reel-grams B --reels N [--out FILE]",
 		Short: "Find the least waste that any policy can reach",
@@ -16,6 +16,6 @@ func exactCommand() *cobra.Command {
 		Example: "  lastgram exact --demand case1 --reels 4",
 		Args:    takes(0, 0),
 	}
-	effortFlags(cmd, &order.Training)
-	return carryOut(cmd, &order)
+	effortFlags(cmd, &request.Training)
+	return withTraining(cmd, &request)
 }

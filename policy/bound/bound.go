@@ -20,7 +20,9 @@ func WasteG(p policy.Problem) (float64, error) {
 	if err := p.Validate(); err != nil {
 		return 0, err
 	}
-	f, sizes, meanG := p.Floor, p.Demand.Sizes(), p.Demand.MeanG()
+	f := p.Floor
+	sizes := p.Demand.Sizes()
+	meanG := p.Demand.MeanG()
 	lightestG, heaviestG := sizes[0].Grams, sizes[len(sizes)-1].Grams
 
 	// keptG is the least that a reel holds after a job that it was found to fit, or its first.

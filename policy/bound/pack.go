@@ -60,7 +60,8 @@ func roundDown(sizes []policy.Size) []policy.Size {
 		merged, lostG := []policy.Size{sizes[0]}, 0.0
 		for _, s := range sizes[1:] {
 			last := &merged[len(merged)-1]
-			if lostG += s.Share * (s.Grams - last.Grams); lostG <= allowedG {
+			lostG += s.Share * (s.Grams - last.Grams)
+			if lostG <= allowedG {
 				last.Share += s.Share
 			} else {
 				merged, lostG = append(merged, s), 0
@@ -81,7 +82,8 @@ func onGrid(sizes []policy.Size, roomG float64) (items []item, room int) {
 	}
 	unit = max(unit, micrograms.Of(roomG)/int64(mostPricing/max(len(sizes), 8)))
 	for _, s := range sizes {
-		if cells := int(micrograms.OfJob(s.Grams) / unit); cells > 0 {
+		cells := int(micrograms.OfJob(s.Grams) / unit)
+		if cells > 0 {
 			items = append(items, item{cells, s.Share})
 		}
 	}
@@ -145,7 +147,9 @@ func newBasis(items []item, room int) *basis {
 	for i, it := range items {
 		row := make([]float64, len(items))
 		row[i] = 1 / float64(room/it.cells)
-		b.shares, b.reels, b.inverse = append(b.shares, it.share), append(b.reels, it.share*row[i]), append(b.inverse, row)
+		b.shares = append(b.shares, it.share)
+		b.reels = append(b.reels, it.share*row[i])
+		b.inverse = append(b.inverse, row)
 	}
 	return b
 }
@@ -167,7 +171,8 @@ func (b *basis) improve(patterns [][]float64) (pivots int) {
 		prices, most := b.prices(), 1+tolerance
 		var best []float64
 		for _, pattern := range patterns {
-			if worth := dot(prices, pattern); worth > most {
+			worth := dot(prices, pattern)
+			if worth > most {
 				best, most = pattern, worth
 			}
 		}
@@ -179,9 +184,12 @@ func (b *basis) improve(patterns [][]float64) (pivots int) {
 }
 
 func (b *basis) pivot(pattern []float64) bool {
-	direction, leaving, reels := make([]float64, len(b.reels)), -1, math.Inf(1)
+	direction := make([]float64, len(b.reels))
+	leaving := -1
+	reels := math.Inf(1)
 	for r, row := range b.inverse {
-		if direction[r] = dot(row, pattern); direction[r] > tolerance && b.reels[r]/direction[r] < reels {
+		direction[r] = dot(row, pattern)
+		if direction[r] > tolerance && b.reels[r]/direction[r] < reels {
 			leaving, reels = r, b.reels[r]/direction[r]
 		}
 	}

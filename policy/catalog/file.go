@@ -101,14 +101,16 @@ func unwrap(data []byte) ([]byte, error) {
 	if !ours {
 		return nil, errors.New("this is not a policy file: make one with lastgram train")
 	}
-	switch found, err := strconv.Atoi(string(number)); {
+	found, err := strconv.Atoi(string(number))
+	switch {
 	case err != nil || found < 1 || len(rest) < sha256.Size:
 		return nil, damaged(errors.New("its start cannot be read"))
 	case found > version:
 		return nil, fmt.Errorf("the policy file has version %d and this Lastgram reads up to %d: upgrade it, or train the policy again", found, version)
 	}
 	end := len(data) - sha256.Size
-	if sum := sha256.Sum256(data[:end]); !bytes.Equal(sum[:], data[end:]) {
+	sum := sha256.Sum256(data[:end])
+	if !bytes.Equal(sum[:], data[end:]) {
 		return nil, damaged(errors.New("its checksum is wrong"))
 	}
 	return rest[:len(rest)-sha256.Size], nil

@@ -12,7 +12,8 @@ func (r *runner) advise(rounds []round) Advice {
 		sumG := 0.0
 		for _, outcomes := range rounds {
 			o, ok := outcomes[name]
-			if sumG += o.waste.MeanG; !ok {
+			sumG += o.waste.MeanG
+			if !ok {
 				sumG = math.Inf(1)
 			}
 		}

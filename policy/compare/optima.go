@@ -45,10 +45,11 @@ func (o *optima) next(ctx context.Context, problem policy.Problem, outcomes roun
 		return y, nil
 	}
 	training := o.Training
-	training.Progress = func(done float64) { o.tell("Solving exactly", problem, simulatedShare+done*(1-simulatedShare)) }
+	training.Progress = func(done float64) { o.showProgress("Solving exactly", problem, simulatedShare+done*(1-simulatedShare)) }
 	if !asked {
 		size, err := exact.Measure(problem, training.MemoryBytes)
-		if o.givenUp = err != nil || size.Work > quickWork; o.givenUp {
+		o.givenUp = err != nil || size.Work > quickWork
+		if o.givenUp {
 			return y, nil
 		}
 		training.Budget = quickBudget

@@ -12,7 +12,7 @@ const (
 	// Sizes are tried in steps of half a percent, up to five percent either way.
 	sizeStep, sizeSteps = 0.005, 10
 	// Any 5% more on a reel saves about 5% of the waste, which is no news.
-	newsworthy = 3 * sizeStep * sizeSteps
+	notableShare = 3 * sizeStep * sizeSteps
 	// noticeableG is 50 g in 1,000 jobs.
 	noticeableG = 0.05
 	// nearlyAll of the best saving will do, if it comes with a smaller change.
@@ -26,24 +26,26 @@ func (r *runner) findBetterReel(ctx context.Context, problem policy.Problem, out
 		policySavedG = max(policySavedG, base.waste.MeanG-o.waste.MeanG)
 	}
 	tried := nearbySizes(problem)
-	tell := func(done float64) { r.tell("Trying other reel sizes", problem, done) }
-	screened, err := r.evaluate(ctx, tried, max(r.Jobs/10, MinJobs), tell)
+	showProgress := func(done float64) { r.showProgress("Trying other reel sizes", problem, done) }
+	screened, err := r.evaluate(ctx, tried, max(r.Jobs/10, MinJobs), showProgress)
 	if err != nil {
 		return nil, err
 	}
-	toBeatG, mostG := max(policySavedG, newsworthy*base.waste.MeanG, noticeableG), 0.0
+	toBeatG, mostG := max(policySavedG, notableShare*base.waste.MeanG, noticeableG), 0.0
 	for _, e := range screened {
 		mostG = max(mostG, base.waste.MeanG-e.Waste().MeanG)
 	}
 	for i, e := range screened {
-		if savedG := base.waste.MeanG - e.Waste().MeanG; savedG <= toBeatG || savedG < nearlyAll*mostG {
+		savedG := base.waste.MeanG - e.Waste().MeanG
+		if savedG <= toBeatG || savedG < nearlyAll*mostG {
 			continue
 		}
-		confirmed, err := r.evaluate(ctx, tried[i:i+1], r.Jobs, func(float64) { tell(1) })
+		confirmed, err := r.evaluate(ctx, tried[i:i+1], r.Jobs, func(float64) { showProgress(1) })
 		if err != nil {
 			return nil, err
 		}
-		if saved := confirmed[0].SavingOver(base.run); saved.MeanG-saved.ErrorG > toBeatG {
+		saved := confirmed[0].SavingOver(base.run)
+		if saved.MeanG-saved.ErrorG > toBeatG {
 			return &BetterReel{
 				ReelG: tried[i].problem.ReelG, Reels: problem.Reels, WasteG: confirmed[0].Waste().MeanG,
 				SavedKg: saved.MeanG, SavedErrorKg: saved.ErrorG, SavedMoney: saved.MeanG * r.PricePerKg, PolicySavedKg: policySavedG,

@@ -132,7 +132,7 @@ func (r *runner) simulateAll(ctx context.Context, problem policy.Problem, single
 				training.Preset = ""
 			}
 			training.Progress = func(done float64) {
-				r.tell("Training "+f.Name, problem, trainedShare*(float64(i)+done)/float64(len(r.families)))
+				r.showProgress("Training "+f.Name, problem, trainedShare*(float64(i)+done)/float64(len(r.families)))
 			}
 			file, err := catalog.Train(ctx, f.Name, problem, training)
 			if err != nil {
@@ -148,7 +148,9 @@ func (r *runner) simulateAll(ctx context.Context, problem policy.Problem, single
 	for i, p := range policies {
 		trials[i] = trial{problem, p}
 	}
-	runs, err := r.evaluate(ctx, trials, r.Jobs, func(done float64) { r.tell("Simulating", problem, trainedShare+done*(simulatedShare-trainedShare)) })
+	runs, err := r.evaluate(ctx, trials, r.Jobs, func(done float64) {
+		r.showProgress("Simulating", problem, trainedShare+done*(simulatedShare-trainedShare))
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -178,8 +180,8 @@ func (r *runner) addResults(reelG float64, y Yardstick, outcomes round) {
 	}
 }
 
-// tell reports a share of the present round.
-func (r *runner) tell(task string, problem policy.Problem, done float64) {
+// showProgress reports a share of the present round.
+func (r *runner) showProgress(task string, problem policy.Problem, done float64) {
 	if r.Progress == nil {
 		return
 	}

@@ -17,11 +17,11 @@ type trial struct {
 
 // evaluate runs the trials on the same jobs, and calls progress from one goroutine at a time.
 func (r *runner) evaluate(ctx context.Context, trials []trial, jobs int, progress func(done float64)) ([]policy.Evaluation, error) {
-	var telling sync.Mutex
+	var progressLock sync.Mutex
 	decided := 0
 	count := func() {
-		telling.Lock()
-		defer telling.Unlock()
+		progressLock.Lock()
+		defer progressLock.Unlock()
 		decided += decisionsPerCount
 		// The warm-up adds a twentieth, or more where jobs are very light.
 		progress(min(float64(decided)/(1.05*float64(jobs)*float64(len(trials))), 1))
@@ -50,7 +50,8 @@ type counted struct {
 }
 
 func (c *counted) Score(jobG float64, reelsG, scores []float64) {
-	if c.decisions++; c.decisions == decisionsPerCount {
+	c.decisions++
+	if c.decisions == decisionsPerCount {
 		c.decisions = 0
 		c.count()
 	}

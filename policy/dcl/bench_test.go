@@ -25,7 +25,7 @@ func BenchmarkDecision(b *testing.B) {
 		for _, preset := range []string{"default", "paper"} {
 			start, plan := untrained(kind, problem), smallPlan(preset, kind, problem, walkSamples)
 			plan.scenarios, plan.epochs = 1, 1
-			p := newTrainer(problem, policy.Training{}, plan, start.start).evolve(b.Context(), start)[0]
+			p := newTrainer(problem, policy.Training{}, plan, start.start).trainGenerations(b.Context(), start)[0]
 			b.Run(string(kind)+"/"+preset+"/int8", time(p))
 			b.Run(string(kind)+"/"+preset+"/float", time(p.Float()))
 		}

@@ -68,7 +68,8 @@ func decodeNetworks(f features, head header, data []byte) ([]*dense.Int, []byte,
 		if err != nil {
 			return nil, nil, err
 		}
-		if shape := net.Shape(); shape.Inputs != inputs || shape.Outputs != outputs {
+		shape := net.Shape()
+		if shape.Inputs != inputs || shape.Outputs != outputs {
 			return nil, nil, mismatch
 		}
 		nets, data = append(nets, net), rest

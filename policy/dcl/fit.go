@@ -82,8 +82,11 @@ func (t *fitter) fitUntilWorse(ctx context.Context, s *samples, order []int, r *
 		for at := 0; at < held && ctx.Err() == nil; at += t.plan.batch {
 			loss += t.measure(s, order[at:min(at+t.plan.batch, held)])
 		}
-		if failures++; loss < least && ctx.Err() == nil {
-			best, least, failures = t.snapshot(), loss, 0
+		failures++
+		if loss < least && ctx.Err() == nil {
+			best = t.snapshot()
+			least = loss
+			failures = 0
 		}
 	}
 	for k, net := range best {
@@ -107,7 +110,7 @@ func (t *fitter) epoch(ctx context.Context, s *samples, order []int, r *rand.Ran
 		for _, l := range t.learners {
 			parts = l.BeginUpdate(rate(float64(at)/float64(len(order))), t.plan.decay)
 		}
-		share(t.workers, parts*len(t.learners), func(_, i int) { t.learners[i/parts].Update(i % parts) })
+		inParallel(t.workers, parts*len(t.learners), func(_, i int) { t.learners[i/parts].Update(i % parts) })
 	}
 }
 
@@ -115,8 +118,10 @@ func (t *fitter) epoch(ctx context.Context, s *samples, order []int, r *rand.Ran
 // A short batch is made up with samples that have no gradient.
 func (t *fitter) measure(s *samples, batch []int) float64 {
 	size, softG := t.plan.batch/len(t.tiles), t.plan.softness*s.noiseG()
-	share(t.workers, len(t.tiles), func(_, k int) {
-		tile, from, to := &t.tiles[k], k*size, (k+1)*size
+	inParallel(t.workers, len(t.tiles), func(_, k int) {
+		tile := &t.tiles[k]
+		from := k * size
+		to := (k + 1) * size
 		for i := from; i < to; i++ {
 			t.eachPass(tile.inputs, s.question(batch[i%len(batch)]), func(pass int) {
 				learner, row, _ := t.place(i, pass)

@@ -13,7 +13,8 @@ func (s *samples) label(labels []float64, i int, softG float64) []float64 {
 	h, total := s.heads[i], 0.0
 	labels = labels[:h.reels]
 	for a := range labels {
-		switch regretG := float64(s.regretsG[i*s.slots+a]); {
+		regretG := float64(s.regretsG[i*s.slots+a])
+		switch {
 		case math.IsInf(regretG, 1):
 			labels[a] = masked
 			continue

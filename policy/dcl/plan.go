@@ -19,7 +19,7 @@ type plan struct {
 	// shaped charges roll-outs the index's bias, and fades them towards the horizon.
 	shaped bool
 	// The shares of walks that have fewer reels, and jobs outside the demand.
-	subsetWalks, strangerWalks float64
+	subsetWalks, unseenJobWalks float64
 
 	shape dense.Shape
 	// networks is 1, or for AMLP may be one for each action.
@@ -82,7 +82,7 @@ func defaultPlan(f features, jobsPerReel float64, jobWeights int) plan {
 		// A longer horizon adds more noise to a label than it takes bias away.
 		scenarios: 8, horizon: int(min(math.Ceil(2.4*math.Sqrt(float64(f.slots))*jobsPerReel), 400)),
 		warmUp: int(min(max(3*cycle, 300), 20_000)), stagger: int(min(cycle, 20_000)),
-		shaped: true, subsetWalks: 0.1, strangerWalks: 0.1,
+		shaped: true, subsetWalks: 0.1, unseenJobWalks: 0.1,
 		// The bins are 1/1024, 1/128 and 1/16 of a reel wide.
 		shape:    dense.Shape{Inputs: inputs, Hidden: []int{32, 32}, Outputs: outputs, Binned: weights, BinShifts: []int{4, 7, 10}},
 		networks: 1, batch: 256, epochs: 2, rate: 3e-3, decay: 0.1, softness: 1,
@@ -90,7 +90,9 @@ func defaultPlan(f features, jobsPerReel float64, jobWeights int) plan {
 	}
 	if jobWeights > 32 {
 		// No exact fit recurs among so many weights, so the finest bins would learn only noise.
-		p.shape.BinShifts, p.decay, p.epochs = []int{7, 10}, 5, 4
+		p.shape.BinShifts = []int{7, 10}
+		p.decay = 5
+		p.epochs = 4
 	} else if f.slots > 8 {
 		p.shape.BinShifts = []int{6, 9}
 	}

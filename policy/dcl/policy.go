@@ -72,11 +72,11 @@ func newDecider[T int32 | float32](f features, floor policy.Floor, start *index.
 
 // using returns a policy that shares no scratch space with p or nets.
 func (p *Policy) using(nets []*dense.Int, learned sizes) *Policy {
-	twin := &Policy{decider: newDecider[int32](p.features, p.floor, p.start, learned), nets: nets}
+	clone := &Policy{decider: newDecider[int32](p.features, p.floor, p.start, learned), nets: nets}
 	for _, net := range nets {
-		twin.networks = append(twin.networks, net.Twin())
+		clone.networks = append(clone.networks, net.Twin())
 	}
-	return twin
+	return clone
 }
 
 // Float returns the same policy with the float weights that it was
@@ -85,11 +85,11 @@ func (p *Policy) Float() policy.Policy {
 	if len(p.floats) != len(p.nets) {
 		return nil
 	}
-	twin := newDecider[float32](p.features, p.floor, p.start, p.learned)
+	clone := newDecider[float32](p.features, p.floor, p.start, p.learned)
 	for _, net := range p.floats {
-		twin.networks = append(twin.networks, net.Clone())
+		clone.networks = append(clone.networks, net.Clone())
 	}
-	return &twin
+	return &clone
 }
 
 // Note says so if training found nothing better than the index, and is otherwise empty.

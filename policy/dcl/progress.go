@@ -9,11 +9,11 @@ import (
 // progress tells how far training is, from one goroutine at a time, and never
 // goes back.
 type progress struct {
-	tell func(done float64)
+	report func(done float64)
 
 	lock sync.Mutex
 	// The stage under way covers from..to of the whole.
-	from, to, told float64
+	from, to, reported float64
 }
 
 // begin starts a stage that ends when that much of the whole is done.
@@ -26,15 +26,17 @@ func (p *progress) begin(to float64) {
 func (p *progress) reach(share float64) {
 	p.lock.Lock()
 	defer p.lock.Unlock()
-	if done := p.to - (1-min(share, 1))*(p.to-p.from); p.tell != nil && done > p.told {
-		p.told = done
-		p.tell(done)
+	done := p.to - (1-min(share, 1))*(p.to-p.from)
+	if p.report != nil && done > p.reported {
+		p.reported = done
+		p.report(done)
 	}
 }
 
 // within runs a stage with a share of the time that ctx has left.
 func within(ctx context.Context, share float64, stage func(context.Context)) {
-	if end, ok := ctx.Deadline(); ok {
+	end, ok := ctx.Deadline()
+	if ok {
 		var cancel context.CancelFunc
 		ctx, cancel = context.WithTimeout(ctx, time.Duration(share*float64(time.Until(end))))
 		defer cancel()

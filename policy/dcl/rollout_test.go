@@ -35,12 +35,12 @@ func poolOf(grams ...int32) *pool {
 	return p
 }
 
-// indexJudge rolls the index forward with the paper's plain sums of waste.
-func indexJudge(problem policy.Problem, scenarios, horizon int, r *rand.Rand) *judge {
+// indexLabeller rolls the index forward with the paper's plain sums of waste.
+func indexLabeller(problem policy.Problem, scenarios, horizon int, r *rand.Rand) *labeller {
 	p := untrained(MLP, problem)
-	j := newJudge(p, newAccounts(plan{horizon: horizon}, p.start, problem), scenarios)
-	for i := range j.tape {
-		j.tape[i] = drawEvent(problem, problem.Demand.Draw(r), r)
+	j := newLabeller(p, newCostModel(plan{horizon: horizon}, p.start, problem), scenarios)
+	for i := range j.events {
+		j.events[i] = drawEvent(problem, problem.Demand.Draw(r), r)
 	}
 	return j
 }
@@ -88,13 +88,13 @@ func TestRollOutsWasteWhatTheSimulatorDoes(t *testing.T) {
 
 func TestTheMemoAndJoinedLanesChangeNoComparison(t *testing.T) {
 	problem, r := paperProblem(2, 3, "ideal"), rand.New(rand.NewPCG(2, 2))
-	quick := indexJudge(problem, 1, 40, r)
-	plain := indexJudge(problem, 1, 40, r)
-	plain.memo = nil
+	quick := indexLabeller(problem, 1, 40, r)
+	plain := indexLabeller(problem, 1, 40, r)
+	plain.cache = nil
 	joins := 0
 	for i := range 500 {
 		from, actions := poolOf(500*r.Int32N(3), 1500+500*r.Int32N(3), 3000+500*r.Int32N(3)), []int{0, 1, 2}
-		got, want := quick.roll(from, &quick.tape[i], quick.tape[i+1:], actions), plain.roll(from, &quick.tape[i], quick.tape[i+1:], actions)
+		got, want := quick.roll(from, &quick.events[i], quick.events[i+1:], actions), plain.roll(from, &quick.events[i], quick.events[i+1:], actions)
 		for a := range actions {
 			if got[a].joined != nil {
 				joins++
@@ -105,18 +105,18 @@ func TestTheMemoAndJoinedLanesChangeNoComparison(t *testing.T) {
 		}
 	}
 	if joins == 0 {
-		t.Error("no lanes joined")
+		t.Error("no branches joined")
 	}
 }
 
 func TestHalvingSpendsItsBudgetOnTheCloseActions(t *testing.T) {
 	problem, r := paperProblem(2, 5, "ideal"), rand.New(rand.NewPCG(3, 3))
-	j, regretsG := indexJudge(problem, 60, 60, r), make([]float32, 5)
+	j, regretsG := indexLabeller(problem, 60, 60, r), make([]float32, 5)
 	e := drawEvent(problem, 1500, r)
 	// Only the fourth reel takes the job without waste. The last is the same again.
 	v, ok := j.compare(t.Context(), poolOf(500, 1000, 1400, 1500, 1500), &e, r, regretsG)
 	if !ok || v.best != 3 || regretsG[3] != 0 || slices.Min(regretsG[:3]) < 300 || !math.IsInf(float64(regretsG[4]), 1) {
-		t.Errorf("the verdict is %+v, with regrets of %v g", v, regretsG)
+		t.Errorf("the ranking is %+v, with regrets of %v g", v, regretsG)
 	}
 	var rollOuts []int
 	for _, costs := range j.costsG {
@@ -134,8 +134,8 @@ func TestHalvingSpendsItsBudgetOnTheCloseActions(t *testing.T) {
 func TestActionsShareTheirRandomNumbers(t *testing.T) {
 	demand := must(policy.NewDemand([]policy.Size{{Grams: 700, Share: 1}, {Grams: 1900, Share: 1}}))
 	problem, r := policy.Problem{Demand: demand, ReelG: 5000, Reels: 2}, rand.New(rand.NewPCG(4, 4))
-	j, regretsG := indexJudge(problem, 50, 30, r), make([]float32, 2)
-	j.memo = nil
+	j, regretsG := indexLabeller(problem, 50, 30, r), make([]float32, 2)
+	j.cache = nil
 	// Both reels are too short for any job, so the futures differ in nothing but the order of two swaps.
 	e := drawEvent(problem, 700, r)
 	v, _ := j.compare(t.Context(), poolOf(100, 200), &e, r, regretsG)
@@ -146,7 +146,7 @@ func TestActionsShareTheirRandomNumbers(t *testing.T) {
 
 func TestLabels(t *testing.T) {
 	s := samples{slots: 3}
-	s.add(poolOf(1, 2, 2).question(&event{}), verdict{best: 1}, []float32{10, 0, float32(math.Inf(1))})
+	s.add(poolOf(1, 2, 2).question(&event{}), ranking{best: 1}, []float32{10, 0, float32(math.Inf(1))})
 	if got := s.label(make([]float64, 3), 0, 0); got[0] != 0 || got[1] != 1 || got[2] >= 0 {
 		t.Errorf("the hard label is %v", got)
 	}

@@ -43,20 +43,20 @@ func validate(kind Kind, problem policy.Problem) error {
 }
 
 type trainer struct {
-	problem  policy.Problem
-	plan     plan
-	seed     uint64
-	workers  int
-	accounts *accounts
-	progress progress
+	problem   policy.Problem
+	plan      plan
+	seed      uint64
+	workers   int
+	costModel *costModel
+	progress  progress
 }
 
 func newTrainer(problem policy.Problem, training policy.Training, p plan, start *index.Policy) *trainer {
-	t := &trainer{problem: problem, plan: p, seed: training.Seed, workers: training.Workers, accounts: newAccounts(p, start, problem)}
+	t := &trainer{problem: problem, plan: p, seed: training.Seed, workers: training.Workers, costModel: newCostModel(p, start, problem)}
 	if t.workers < 1 {
 		t.workers = runtime.GOMAXPROCS(0)
 	}
-	t.progress.tell = training.Progress
+	t.progress.report = training.Progress
 	return t
 }
 
@@ -74,7 +74,7 @@ func train(ctx context.Context, kind Kind, problem policy.Problem, training poli
 	t, best := newTrainer(problem, training, p, start), newPolicy(kind, problem, start)
 	var generations []*Policy
 	if problem.Reels > 1 {
-		within(budgeted, generationsShare, func(ctx context.Context) { generations = t.evolve(ctx, best) })
+		within(budgeted, generationsShare, func(ctx context.Context) { generations = t.trainGenerations(ctx, best) })
 	}
 	t.progress.begin(1)
 	within(budgeted, tournamentShare, func(ctx context.Context) { best = t.tournament(ctx, best, generations) })
@@ -86,8 +86,8 @@ func train(ctx context.Context, kind Kind, problem policy.Problem, training poli
 	return best, nil
 }
 
-// evolve returns the generations that follow current, as many as there is time for.
-func (t *trainer) evolve(ctx context.Context, current *Policy) []*Policy {
+// trainGenerations returns the generations that follow current, as many as there is time for.
+func (t *trainer) trainGenerations(ctx context.Context, current *Policy) []*Policy {
 	var generations []*Policy
 	var f *fitter
 	planned := len(t.plan.samples)
@@ -113,8 +113,8 @@ func (t *trainer) evolve(ctx context.Context, current *Policy) []*Policy {
 	return generations
 }
 
-func newAccounts(p plan, start *index.Policy, problem policy.Problem) *accounts {
-	a := &accounts{fade: make([]float32, p.horizon), biasG: []float32{0}}
+func newCostModel(p plan, start *index.Policy, problem policy.Problem) *costModel {
+	a := &costModel{fade: make([]float32, p.horizon), biasG: []float32{0}}
 	for t := range a.fade {
 		a.fade[t] = 1
 	}

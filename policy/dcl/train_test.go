@@ -80,11 +80,11 @@ func TestThePapersRecipeLearnsAtASmallSize(t *testing.T) {
 func TestASeedGivesOnePolicyOnAnyNumberOfCores(t *testing.T) {
 	problem := paperProblem(1, 3, "ideal")
 	trained := func(seed uint64, workers int) []byte {
-		var told []float64
-		training := policy.Training{Seed: seed, Workers: workers, Progress: func(done float64) { told = append(told, done) }}
+		var reported []float64
+		training := policy.Training{Seed: seed, Workers: workers, Progress: func(done float64) { reported = append(reported, done) }}
 		p := must(train(t.Context(), MLP, problem, training, smallPlan("", MLP, problem, 10_000, 2000)))
-		if len(told) < 10 || !slices.IsSorted(told) || told[len(told)-1] != 1 || p.Note() != "" {
-			t.Errorf("progress was %v; %s", told, p.Note())
+		if len(reported) < 10 || !slices.IsSorted(reported) || reported[len(reported)-1] != 1 || p.Note() != "" {
+			t.Errorf("progress was %v; %s", reported, p.Note())
 		}
 		return must(p.MarshalBinary())
 	}
@@ -97,7 +97,7 @@ func TestTheBestGenerationIsKeptOrElseTheIndex(t *testing.T) {
 	problem := paperProblem(1, 2, "ideal")
 	start, plan := untrained(MLP, problem), smallPlan("", MLP, problem, 15_000)
 	trainer := newTrainer(problem, policy.Training{}, plan, start.start)
-	good := trainer.evolve(t.Context(), start)[0]
+	good := trainer.trainGenerations(t.Context(), start)[0]
 	var poor []*Policy
 	for seed := range uint64(4) {
 		poor = append(poor, start.using(dense.Quantize([]*dense.Float{dense.NewFloat(plan.shape, seed)}, make([][][]int16, 1)), sizesUpTo(2)))

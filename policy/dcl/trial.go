@@ -10,7 +10,7 @@ import (
 )
 
 const (
-	// strideJobs is how far entrants go between two looks at the time.
+	// strideJobs is how far candidates go between two looks at the time.
 	strideJobs = 512
 	// leastSwaps is how many reels each slot must use up for a result to count,
 	// since new reels waste nothing for a while.
@@ -20,32 +20,32 @@ const (
 // trialSeed keeps trials off the small seeds that people evaluate with.
 func (t *trainer) trialSeed() uint64 { return scramble(t.seed) }
 
-type entrant struct {
+type candidate struct {
 	*policy.Simulation
 	policy *Policy
 }
 
 // tournament finds the generation that wastes least, by sequential halving on
-// common jobs, and returns it if it beats start. The entrants keep abreast, so
+// common jobs, and returns it if it beats start. The candidates keep abreast, so
 // there is a fair result whenever ctx ends.
 func (t *trainer) tournament(ctx context.Context, start *Policy, generations []*Policy) *Policy {
 	if len(generations) == 0 {
 		return start
 	}
-	var entrants []entrant
+	var candidates []candidate
 	for _, p := range append([]*Policy{start}, generations...) {
-		entrants = append(entrants, entrant{policy.NewSimulation(t.problem, p, t.trialSeed()), p})
+		candidates = append(candidates, candidate{policy.NewSimulation(t.problem, p, t.trialSeed()), p})
 	}
 	// start keeps the first place in the list, and is never dropped.
 	for rounds, round := bits.Len(uint(len(generations)-1)|1), 0; round < rounds; round++ {
-		for jobs := 0; jobs < t.plan.trialJobs/rounds && ctx.Err() == nil; jobs += strideJobs * len(entrants) {
-			share(t.workers, len(entrants), func(_, i int) { entrants[i].Run(strideJobs) })
+		for jobs := 0; jobs < t.plan.trialJobs/rounds && ctx.Err() == nil; jobs += strideJobs * len(candidates) {
+			inParallel(t.workers, len(candidates), func(_, i int) { candidates[i].Run(strideJobs) })
 		}
-		slices.SortStableFunc(entrants[1:], func(a, b entrant) int { return cmp.Compare(a.Tally.WasteG, b.Tally.WasteG) })
-		entrants = entrants[:1+len(entrants)/2]
+		slices.SortStableFunc(candidates[1:], func(a, b candidate) int { return cmp.Compare(a.Tally.WasteG, b.Tally.WasteG) })
+		candidates = candidates[:1+len(candidates)/2]
 	}
-	winner := entrants[1]
-	if winner.Tally.WasteG >= entrants[0].Tally.WasteG || winner.Tally.Swaps < leastSwaps*t.problem.Reels {
+	winner := candidates[1]
+	if winner.Tally.WasteG >= candidates[0].Tally.WasteG || winner.Tally.Swaps < leastSwaps*t.problem.Reels {
 		return start
 	}
 	winner.policy.learned = sizes(0).with(t.problem.Reels)
@@ -59,7 +59,7 @@ func (t *trainer) trySubsets(ctx context.Context, p *Policy) {
 		return
 	}
 	wins := make([]bool, t.problem.Reels-2)
-	share(t.workers, len(wins), func(_, i int) {
+	inParallel(t.workers, len(wins), func(_, i int) {
 		smaller, jobs := t.problem, t.plan.trialJobs/(4*max(len(wins), 6))
 		smaller.Reels = 2 + i
 		learned, err := policy.Evaluate(ctx, smaller, p.using(p.nets, sizesUpTo(smaller.Reels)), jobs, t.trialSeed())

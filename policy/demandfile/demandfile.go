@@ -36,8 +36,9 @@ func Load(source string) (policy.Demand, error) {
 
 // LoadFor is Load, but names the row of a job that a new reel could not take.
 func LoadFor(source string, reelG float64, floor policy.Floor) (policy.Demand, error) {
-	if demand, ok := BuiltIn(source); ok {
-		return demand, nil
+	builtIn, ok := BuiltIn(source)
+	if ok {
+		return builtIn, nil
 	}
 	file, err := os.Open(source)
 	if errors.Is(err, fs.ErrNotExist) {
@@ -100,7 +101,8 @@ func (t table) sizes(reelG float64, floor policy.Floor) ([]policy.Size, error) {
 		if t.amounts == nil {
 			continue
 		}
-		if sizes[i].Share, err = amountStyle.parse(t.amounts[i]); err == nil && sizes[i].Share < 0 {
+		sizes[i].Share, err = amountStyle.parse(t.amounts[i])
+		if err == nil && sizes[i].Share < 0 {
 			err = errors.New("is negative: correct it or delete the row")
 		}
 		if err != nil {

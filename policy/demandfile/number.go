@@ -41,10 +41,12 @@ func (s style) evidence(column []string) evidence {
 	var e evidence
 	for _, text := range column {
 		digits := s.bare(text)
-		if decimal := provenDecimal(digits); decimal != 0 {
+		decimal := provenDecimal(digits)
+		if decimal != 0 {
 			return evidence{decimal: decimal}
 		}
-		if at := strings.IndexAny(digits, ".,"); at >= 0 {
+		at := strings.IndexAny(digits, ".,")
+		if at >= 0 {
 			e.doubtful = digits[at]
 			// As thousands, three digits before the mark would outweigh any reel.
 			if at == 3 {
@@ -101,7 +103,8 @@ func isGrouped(digits, mark string) bool {
 func (s style) bare(text string) string {
 	text = strings.ToLower(strings.Trim(strings.TrimPrefix(text, "="), `"'`))
 	for _, unit := range s.units {
-		if number, ok := strings.CutSuffix(text, unit); ok {
+		number, ok := strings.CutSuffix(text, unit)
+		if ok {
 			text = strings.TrimSpace(number)
 			break
 		}

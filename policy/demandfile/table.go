@@ -41,7 +41,8 @@ func readTable(text string) (table, error) {
 	var failure error
 	endsInTotal := false
 	err := eachRow(text, t.separator, func(row int, cells []string) bool {
-		if _, repeated := headerOf([]string{cell(cells, t.gramsAt)}); row <= t.row || repeated {
+		_, repeated := headerOf([]string{cell(cells, t.gramsAt)})
+		if row <= t.row || repeated {
 			return true
 		}
 		switch {
@@ -72,8 +73,11 @@ func findHeader(text string) layout {
 	for _, separator := range ";\t|," {
 		var found layout
 		_ = eachRow(text, separator, func(row int, cells []string) bool { // reading the table reports a bad row
-			if l, ok := headerOf(cells); ok && !strings.HasSuffix(cells[l.gramsAt], ",") {
-				found, found.row, found.separator = l, row, separator
+			l, ok := headerOf(cells)
+			if ok && !strings.HasSuffix(cells[l.gramsAt], ",") {
+				found = l
+				found.row = row
+				found.separator = separator
 				return true
 			}
 			weight := cell(cells, found.gramsAt)
@@ -124,7 +128,10 @@ func headerOf(cells []string) (layout, bool) {
 // at the end, until visit returns false.
 func eachRow(text string, separator rune, visit func(row int, cells []string) bool) error {
 	r := csv.NewReader(strings.NewReader(text))
-	r.Comma, r.FieldsPerRecord, r.LazyQuotes, r.ReuseRecord = separator, -1, true, true
+	r.Comma = separator
+	r.FieldsPerRecord = -1
+	r.LazyQuotes = true
+	r.ReuseRecord = true
 	r.TrimLeadingSpace = separator != '\t'
 	for {
 		cells, err := r.Read()

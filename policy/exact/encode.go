@@ -47,7 +47,8 @@ func Decode(problem policy.Problem, data []byte) (*Policy, error) {
 	}
 	classes := int(head.Classes)
 	states := math.Round(countStates(classes, problem.Reels))
-	if data = data[used:]; float64(8*classes)+4*states > float64(len(data)) {
+	data = data[used:]
+	if float64(8*classes)+4*states > float64(len(data)) {
 		return nil, damaged
 	}
 	u, values := make(usable, classes), make([]float32, int(states))

@@ -98,8 +98,8 @@ func TestWorkersDoNotChangeTheValues(t *testing.T) {
 	for _, atOnce := range []bool{true, true, false} {
 		a, _ := one.sweep(t.Context(), update{6, 0.8, atOnce})
 		b, _ := three.sweep(t.Context(), update{6, 0.8, atOnce})
-		if len(three.rowers) != 3 || a != b || !slices.Equal(one.values, three.values) {
-			t.Fatalf("one worker saw %+v, and %d saw %+v", a, len(three.rowers), b)
+		if len(three.rowUpdaters) != 3 || a != b || !slices.Equal(one.values, three.values) {
+			t.Fatalf("one worker saw %+v, and %d saw %+v", a, len(three.rowUpdaters), b)
 		}
 	}
 }

@@ -11,14 +11,14 @@ import (
 // mostFoldWork limits sums × weights, far beyond what two reels could hold in memory.
 const mostFoldWork = 1 << 25
 
-// usable lists, in grains and from zero up, the values of u(w) that a reel in
+// usable lists, in micrograms and from zero up, the values of u(w) that a reel in
 // use can have. u(w) is the largest sum of jobs that is at most w: reels with
 // equal u take the same jobs, and the rest of w is certain waste.
 type usable []int64
 
 // fold returns false if there are too many values to list.
 func fold(p policy.Problem) (usable, bool) {
-	jobs, reel := jobGrains(p), micrograms.Of(p.ReelG)
+	jobs, reel := jobMicrograms(p), micrograms.Of(p.ReelG)
 	// Each job's multiples of the list so far are merged in, in order.
 	sums, cursors := usable{0}, make([]int, len(jobs))
 	for {
@@ -32,7 +32,8 @@ func fold(p policy.Problem) (usable, bool) {
 		if next > reel-jobs[0] {
 			break
 		}
-		if sums = append(sums, next); len(sums) > mostFoldWork/max(len(jobs), 32) {
+		sums = append(sums, next)
+		if len(sums) > mostFoldWork/max(len(jobs), 32) {
 			return nil, false
 		}
 	}
@@ -56,7 +57,7 @@ func fold(p policy.Problem) (usable, bool) {
 	return u, true
 }
 
-func jobGrains(p policy.Problem) []int64 {
+func jobMicrograms(p policy.Problem) []int64 {
 	var jobs []int64
 	for _, s := range p.Demand.Sizes() {
 		jobs = append(jobs, micrograms.OfJob(s.Grams))
@@ -85,7 +86,9 @@ func (u usable) steps(reel, job int64) (steps []step, fitsFrom int) {
 	for class, weight := range u {
 		left, lost := weight-job, int64(0)
 		if left < 0 {
-			left, lost, fitsFrom = reel-job, weight, class+1
+			left = reel - job
+			lost = weight
+			fitsFrom = class + 1
 		}
 		next := u.class(left)
 		steps[class] = step{micrograms.Grams(lost + left - u[next]), next}

@@ -26,13 +26,17 @@ func (r ranking) states() int { return r[len(r)-1][len(r[0])-1] }
 
 // replaced is the number of the tuple once its class at that position has become class.
 func (r ranking) replaced(tuple []int, position, class int) int {
-	number, at, placed := 0, 0, false
+	number := 0
+	at := 0
+	placed := false
 	for i, c := range tuple {
 		if i == position {
 			continue
 		}
 		if !placed && class < c {
-			number, at, placed = number+r[at][class], at+1, true
+			number = number + r[at][class]
+			at = at + 1
+			placed = true
 		}
 		number, at = number+r[at][c], at+1
 	}

@@ -38,10 +38,10 @@ type job struct {
 	fitsFrom int
 }
 
-// rower applies the Bellman operator to rows: runs of states that differ in
+// rowUpdater applies the Bellman operator to rows: runs of states that differ in
 // their lightest reel alone. Giving a job to any other reel leads from a row to
 // another run, so the inner loops read memory in order and compute no numbers.
-type rower struct {
+type rowUpdater struct {
 	*model
 	tuple []int
 	// best[k*length+b] is the least cost of job k in the row's state b, bar
@@ -49,12 +49,12 @@ type rower struct {
 	best []float64
 }
 
-func newRower(m *model) *rower {
-	return &rower{model: m, tuple: make([]int, len(m.rank)), best: make([]float64, len(m.jobs)*(len(m.rank[0])-1))}
+func newRowUpdater(m *model) *rowUpdater {
+	return &rowUpdater{model: m, tuple: make([]int, len(m.rank)), best: make([]float64, len(m.jobs)*(len(m.rank[0])-1))}
 }
 
 // offerOthers fills best for the row that tuple begins.
-func (r *rower) offerOthers(values []float64, length int) {
+func (r *rowUpdater) offerOthers(values []float64, length int) {
 	tuple := r.tuple
 	for k, j := range r.jobs {
 		best := r.best[k*length : (k+1)*length]
@@ -96,8 +96,10 @@ func lower(best, values []float64, wasteG float64) {
 // finish writes the row's new values to out, and widens seen by their changes.
 // A job on the lightest reel leads to an earlier state of the row, which is
 // read from own: either old or out.
-func (r *rower) finish(old, own, out []float64, u update, seen *changes) {
-	length, shares, best := len(out), r.shares, r.best
+func (r *rowUpdater) finish(old, own, out []float64, u update, seen *changes) {
+	length := len(out)
+	shares := r.shares
+	best := r.best
 	for b := range out {
 		sum, at := -u.gainG, b
 		for k, s := range r.prints[b*len(shares):][:len(shares)] {

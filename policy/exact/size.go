@@ -78,7 +78,8 @@ func freeBytes(read func(path string) ([]byte, error)) float64 {
 	}
 	number := func(text string) float64 {
 		for field := range strings.FieldsSeq(text) {
-			if value, err := strconv.ParseFloat(field, 64); err == nil {
+			value, err := strconv.ParseFloat(field, 64)
+			if err == nil {
 				return value
 			}
 		}

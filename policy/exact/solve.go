@@ -84,7 +84,7 @@ func (s *solver) startFrom(single *index.Policy, u usable) {
 	for class, weight := range u {
 		biasG[class] = single.BiasG(micrograms.Grams(weight))
 	}
-	rank := s.rowers[0].rank
+	rank := s.rowUpdaters[0].rank
 	tuple := make([]int, len(rank))
 	for at := 0; at < len(s.values); nextRow(tuple) {
 		othersG := 0.0
@@ -105,13 +105,15 @@ func (s *solver) solve(ctx context.Context) (Bracket, error) {
 		if err := s.rush(ctx, damping); err != nil {
 			return Bracket{}, err
 		}
-		if b, err := s.plain(ctx, 0); err != nil || b.Tight() || s.late() {
+		b, err := s.plain(ctx, 0)
+		if err != nil || b.Tight() || s.late() {
 			return b, err
 		}
 	}
 	for {
 		// A further sweep can only narrow the bracket, so it holds for the new values too.
-		if b, err := s.plain(ctx, 0.7); err != nil || b.Tight() || s.late() {
+		b, err := s.plain(ctx, 0.7)
+		if err != nil || b.Tight() || s.late() {
 			return b, err
 		}
 	}
@@ -129,7 +131,8 @@ func (s *solver) rush(ctx context.Context, damping float64) error {
 			return err
 		}
 		widthG := max(c.most, 0) - min(c.least, 0)
-		if s.report(widthG); widthG < ToleranceG {
+		s.report(widthG)
+		if widthG < ToleranceG {
 			break
 		}
 		if widthG < 0.95*bestG {

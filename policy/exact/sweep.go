@@ -26,9 +26,9 @@ func noChanges() changes { return changes{least: math.Inf(1), most: math.Inf(-1)
 type sweeper struct {
 	values, aside []float64
 	// cuts are the states at which pieces begin, and then the number of states.
-	cuts   []int
-	seen   []changes
-	rowers []*rower
+	cuts        []int
+	seen        []changes
+	rowUpdaters []*rowUpdater
 }
 
 const (
@@ -55,7 +55,7 @@ func newSweeper(m *model, workers int) *sweeper {
 		workers = 1
 	}
 	for range min(workers, piecesPerWave) {
-		s.rowers = append(s.rowers, newRower(m))
+		s.rowUpdaters = append(s.rowUpdaters, newRowUpdater(m))
 	}
 	return s
 }
@@ -84,7 +84,7 @@ func (s *sweeper) wave(ctx context.Context, first, end int, u update) {
 		s.aside = make([]float64, min(2*(to-from), len(s.values)))
 	}
 	var taken atomic.Int32
-	work := func(r *rower) {
+	work := func(r *rowUpdater) {
 		for ctx.Err() == nil {
 			piece := first + int(taken.Add(1)) - 1
 			if piece >= end {
@@ -94,17 +94,17 @@ func (s *sweeper) wave(ctx context.Context, first, end int, u update) {
 		}
 	}
 	var helpers sync.WaitGroup
-	for _, r := range s.rowers[1:] {
+	for _, r := range s.rowUpdaters[1:] {
 		helpers.Go(func() { work(r) })
 	}
-	work(s.rowers[0])
+	work(s.rowUpdaters[0])
 	helpers.Wait()
 	if ctx.Err() == nil {
 		copy(s.values[from:to], s.aside)
 	}
 }
 
-func (s *sweeper) piece(r *rower, at int, out []float64, u update) changes {
+func (s *sweeper) piece(r *rowUpdater, at int, out []float64, u update) changes {
 	seen := noChanges()
 	for r.rank.tuple(at, r.tuple); len(out) > 0; nextRow(r.tuple) {
 		length := r.rank.rowLength(r.tuple)

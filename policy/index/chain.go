@@ -82,7 +82,9 @@ func (c *chain) pass() {
 		c.ahead[i] = swapped[0].plus(1, outlook{jobs: 1})
 	}
 	c.moves.reset()
-	sure, doubtful, swapShare := 0, 0, 1.0
+	sure := 0
+	doubtful := 0
+	swapShare := 1.0
 	for at := c.below + 1; at < len(c.ahead); at++ {
 		weightG := float64(at-c.below) * c.stepG
 		for ; doubtful < len(c.jobs) && c.jobs[doubtful].needG <= weightG+reachG; doubtful++ {

@@ -40,7 +40,8 @@ func chooseGrid(p policy.Problem) (grid, []job) {
 			unit = micrograms.GCD(unit, micrograms.OfJob(s.Grams))
 		}
 		g := grid{stepG: micrograms.Grams(unit), lattice: true}
-		if cells := topG(p) / g.stepG; cells < mostLatticeCells && cells*float64(len(sizes)) < mostLatticeWork {
+		cells := topG(p) / g.stepG
+		if cells < mostLatticeCells && cells*float64(len(sizes)) < mostLatticeWork {
 			return g, g.jobs(p)
 		}
 		stepG = p.ReelG / fineCells

@@ -11,7 +11,9 @@ type moves struct {
 }
 
 func (m *moves) reset() {
-	m.cells, m.chances, m.stay = m.cells[:0], m.chances[:0], 0
+	m.cells = m.cells[:0]
+	m.chances = m.chances[:0]
+	m.stay = 0
 	clear(m.place)
 }
 
@@ -40,7 +42,8 @@ func (m *moves) mean(upTo []outlook) outlook {
 		even = even.plus(chances[i-1], upTo[last-int(cells[i-1])])
 		odd = odd.plus(chances[i], upTo[last-int(cells[i])])
 	}
-	if i := len(cells) - 1; i%2 == 0 {
+	i := len(cells) - 1
+	if i%2 == 0 {
 		even = even.plus(chances[i], upTo[last-int(cells[i])])
 	}
 	return even.plus(1, odd)

@@ -67,7 +67,8 @@ func Decode(problem policy.Problem, data []byte) (*Policy, error) {
 	}
 	networks, r := make([]*network, data[1]), bytes.NewReader(data[2:])
 	for i := range networks {
-		if networks[i] = decodeNetwork(problem.Floor, r); networks[i] == nil {
+		networks[i] = decodeNetwork(problem.Floor, r)
+		if networks[i] == nil {
 			return nil, errDamaged
 		}
 	}

@@ -115,5 +115,5 @@ func (m *model) sumLinear(parts []int32) (sum float32) {
 	return sum
 }
 
-// linearMG is a row's own term.
+// linearMG is a row's own linear part.
 func (m *model) linearMG(row int32) float64 { return float64(m.sumLinear(m.parts[row][:])) * m.unitMG }

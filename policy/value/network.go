@@ -114,8 +114,8 @@ func (p packedRow) unpack() (row vec.IntRow) {
 	return row
 }
 
-// settle moves each weight to the nearest that int8 can hold.
-func (d *dense) settle() {
+// roundWeights moves each weight to the nearest that int8 can hold.
+func (d *dense) roundWeights() {
 	for j, perWeight := range d.weightScales(int8Reach) {
 		for i := range d.weights {
 			d.weights[i][j] = float32(math.RoundToEven(float64(d.weights[i][j])*perWeight) / perWeight)

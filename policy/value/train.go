@@ -19,7 +19,7 @@ const (
 	// plannedShare of a budget is planned as work. If the machine is too slow
 	// even for that, the clock hurries the training.
 	plannedShare = 0.6
-	// The learner runs on one core, and keeps up with the walkers on about this many.
+	// The learner runs on one core, and keeps up with the rollouts on about this many.
 	usefulWorkers = 4
 	subsetsShare  = 0.1
 	// These size the trial that ends the training.
@@ -38,7 +38,8 @@ const (
 func Train(ctx context.Context, problem policy.Problem, t policy.Training) (*Policy, error) {
 	t.Workers = max(t.Workers, 1)
 	work := defaultWork
-	switch preset := strings.ToLower(t.Preset); {
+	preset := strings.ToLower(t.Preset)
+	switch {
 	case preset == "quick":
 		work = quickWork
 	case preset == "" && t.Budget > 0:
@@ -55,23 +56,23 @@ func train(ctx context.Context, problem policy.Problem, t policy.Training, work 
 	if err != nil {
 		return nil, err
 	}
-	courses := coursesFor(problem)
-	firsts, bests := make([]graduate, len(courses)), make([]graduate, len(courses))
+	specs := networkSpecsFor(problem)
+	firsts, bests := make([]checkpoint, len(specs)), make([]checkpoint, len(specs))
 	done := 0.0
 	// The whole pool comes last, so that it gets any time that is left over.
-	for i := len(courses) - 1; i >= 0; i-- {
-		c := courses[i]
-		term := term{work: time.Duration(c.share * float64(work))}
+	for i := len(specs) - 1; i >= 0; i-- {
+		c := specs[i]
+		schedule := schedule{work: time.Duration(c.share * float64(work))}
 		if t.Budget > 0 {
 			// A twentieth is kept back for the last round and for writing the file.
-			term.deadline = began.Add(time.Duration(0.95 * (done + c.share) * float64(t.Budget)))
+			schedule.deadline = began.Add(time.Duration(0.95 * (done + c.share) * float64(t.Budget)))
 		}
 		if t.Progress != nil {
-			term.progress = func(part float64) { t.Progress(done + c.share*part) }
+			schedule.progress = func(part float64) { t.Progress(done + c.share*part) }
 		}
-		s := newSchool(problem, layoutFor(problem, c.fewest, c.most, c.rows), start.BiasG, t.Seed, t.Workers)
-		firsts[i] = s.graduate()
-		if bests[i], err = term.run(ctx, s); err != nil {
+		s := newTrainer(problem, layoutFor(problem, c.fewest, c.most, c.rows), start.BiasG, t.Seed, t.Workers)
+		firsts[i] = s.checkpoint()
+		if bests[i], err = schedule.run(ctx, s); err != nil {
 			return nil, err
 		}
 		done += c.share
@@ -89,16 +90,16 @@ func train(ctx context.Context, problem policy.Problem, t policy.Training, work 
 	return best, ctx.Err()
 }
 
-func policyOf(problem policy.Problem, graduates []graduate) *Policy {
+func policyOf(problem policy.Problem, checkpoints []checkpoint) *Policy {
 	p := newPolicy(problem, nil)
-	p.twin = &floatPolicy{Policy: p}
-	for _, g := range graduates {
-		p.networks, p.twin.floats = append(p.networks, g.network), append(p.twin.floats, g.float)
+	p.unquantized = &floatPolicy{Policy: p}
+	for _, g := range checkpoints {
+		p.networks, p.unquantized.floats = append(p.networks, g.network), append(p.unquantized.floats, g.float)
 	}
 	return p
 }
 
-// wastesMore tries two policies on the same jobs. The exams go by a network's own
+// wastesMore tries two policies on the same jobs. The evaluations go by a network's own
 // estimates, which can flatter it; this counts grams. A trial that is too short
 // to tell, or that runs out of time, finds nothing.
 func wastesMore(ctx context.Context, problem policy.Problem, p, other policy.Policy, jobs int, seed uint64) bool {
@@ -114,20 +115,20 @@ func wastesMore(ctx context.Context, problem policy.Problem, p, other policy.Pol
 	return err == nil && ours.SavingOver(theirs).MeanG < 0
 }
 
-// course is one network to train.
-type course struct {
+// networkSpec is one network to train.
+type networkSpec struct {
 	fewest, most, rows int
 	share              float64 // of the work
 }
 
-func coursesFor(p policy.Problem) []course {
+func networkSpecsFor(p policy.Problem) []networkSpec {
 	groups := ceilDiv(p.Reels, mostReels)
 	fewest, most := p.Reels/groups, ceilDiv(p.Reels, groups)
 	switch {
 	case p.Reels == 1: // there is never a choice
-		return []course{{1, 1, subsetsRows, 0}}
+		return []networkSpec{{1, 1, subsetsRows, 0}}
 	case fewest == 2:
-		return []course{{fewest, most, wholeRows, 1}}
+		return []networkSpec{{fewest, most, wholeRows, 1}}
 	}
-	return []course{{fewest, most, wholeRows, 1 - subsetsShare}, {2, fewest - 1, subsetsRows, subsetsShare}}
+	return []networkSpec{{fewest, most, wholeRows, 1 - subsetsShare}, {2, fewest - 1, subsetsRows, subsetsShare}}
 }

@@ -15,19 +15,19 @@ import (
 
 func TestLessonsPullTheLevelBackToWhereItBegan(t *testing.T) {
 	p := paperProblem(3, 5, "ideal")
-	s := newSchool(p, layoutFor(p, 5, 5, wholeRows), must(index.Solve(p)).BiasG, 1, 2)
+	s := newTrainer(p, layoutFor(p, 5, 5, wholeRows), must(index.Solve(p)).BiasG, 1, 2)
 	s.round(1)
 	for _, driftMG := range []float64{1e6, -2e6} {
 		s.levelsMG[5] -= driftMG
 		s.round(1)
 		pullMG := 0.0
-		for i, w := range s.walkers {
-			for j, note := range w.notes {
-				pullMG += float64(s.lessons[i*len(w.notes)+j].worthMG-note.worthMG) / float64(len(s.lessons))
+		for i, w := range s.rollouts {
+			for j, step := range w.steps {
+				pullMG += float64(s.targets[i*len(w.steps)+j].worthMG-step.worthMG) / float64(len(s.targets))
 			}
 		}
 		if want := -math.Copysign(1e4, driftMG); math.Abs(pullMG-want) > 5e3 {
-			t.Errorf("with the level off by %v mg, the lessons pull by %v mg", math.Copysign(1e6, driftMG), pullMG)
+			t.Errorf("with the level off by %v mg, the targets pull by %v mg", math.Copysign(1e6, driftMG), pullMG)
 		}
 	}
 }
@@ -78,9 +78,9 @@ func TestNoNewReelIsLeftUnused(t *testing.T) {
 	for _, floor := range []string{"ideal", "good"} {
 		for mix := 1; mix <= 4; mix++ {
 			p := paperProblem(mix, 4, floor)
-			s := newSchool(p, layoutFor(p, 4, 4, subsetsRows), must(index.Solve(p)).BiasG, 1, 2)
+			s := newTrainer(p, layoutFor(p, 4, 4, subsetsRows), must(index.Solve(p)).BiasG, 1, 2)
 			// No trial follows here, which would hide the fault by choosing the index.
-			learned := policyOf(p, []graduate{must(term{work: 500 * time.Millisecond}.run(t.Context(), s))})
+			learned := policyOf(p, []checkpoint{must(schedule{work: 500 * time.Millisecond}.run(t.Context(), s))})
 			for seed := range uint64(20) {
 				sim, r, used := policy.NewSimulation(p, learned, seed), rand.New(rand.NewPCG(seed, 0)), map[int]bool{}
 				for range 500 {

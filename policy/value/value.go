@@ -18,8 +18,8 @@ type Policy struct {
 	floor   policy.Floor
 	newReel mg
 	// networks[0] is for the whole pool. A second, smaller one is for its subsets.
-	networks []*network
-	twin     *floatPolicy
+	networks    []*network
+	unquantized *floatPolicy
 
 	evaluate func(out []int64, head *vec.Head, table []vec.IntRow, rows []int32, changes []vec.Change)
 	rows     [mostReels + 1]int32
@@ -98,8 +98,8 @@ func (p *Policy) scoreGroup(n *network, job mg, needG float64, reelsG, scores []
 // Float returns the policy as it was before quantization, by which to measure
 // what that costs. Files do not keep it: after Decode it is nil.
 func (p *Policy) Float() policy.Policy {
-	if p.twin == nil {
+	if p.unquantized == nil {
 		return nil
 	}
-	return p.twin
+	return p.unquantized
 }

@@ -52,7 +52,8 @@ func Decode(data []byte) (*Int, []byte, error) {
 	n := zeroInt(s)
 	for l := range n.layers {
 		layer := &n.layers[l]
-		if layer.shift, data = int(data[0]), data[1:]; layer.shift > 31 {
+		layer.shift, data = int(data[0]), data[1:]
+		if layer.shift > 31 {
 			return nil, nil, errors.New("a layer's shift is out of range")
 		}
 		inputs, units := s.unpadded(l)

@@ -100,7 +100,8 @@ func (f *Float) Forward(x []int16) []float32 {
 		sums := f.units[l+1]
 		copy(sums, layer.biasOf(f.weights))
 		vec.Combine(sums, layer.of(f.weights), f.starts[:n], f.factors)
-		if picks := f.shape.picks(); l == 0 && picks > 0 {
+		picks := f.shape.picks()
+		if l == 0 && picks > 0 {
 			f.bins.find(f.starts, x)
 			vec.Combine(sums, f.table.of(f.weights), f.starts[:picks], fill(f.factors[:picks], 1))
 		}

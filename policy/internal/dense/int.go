@@ -37,7 +37,9 @@ func zeroInt(shape Shape) *Int {
 // Twin returns the same network for another goroutine.
 func (n *Int) Twin() *Int {
 	twin := *n
-	twin.units, twin.sums, twin.starts = make([]int16, maxWidth), make([]int32, maxWidth), make([]int32, n.shape.picks())
+	twin.units = make([]int16, maxWidth)
+	twin.sums = make([]int32, maxWidth)
+	twin.starts = make([]int32, n.shape.picks())
 	return &twin
 }
 

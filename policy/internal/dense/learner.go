@@ -140,7 +140,9 @@ func (t *Learner) Update(index int) {
 
 // updateTable moves only the rows of one input that the batch selected.
 func (t *Learner) updateTable(input int) {
-	table, picks, levels := t.net.table, t.net.shape.picks(), len(t.net.shape.BinShifts)
+	table := t.net.table
+	picks := t.net.shape.picks()
+	levels := len(t.net.shape.BinShifts)
 	for row := range t.rows {
 		for _, start := range t.starts[row*picks+input*levels:][:levels] {
 			vec.Combine(table.of(t.gradients)[start:][:table.width], t.errors[1], t.everyRow[0][row:row+1], t.ones)

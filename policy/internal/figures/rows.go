@@ -23,7 +23,8 @@ func (r row) name() string {
 
 func (r row) problem() (p policy.Problem, err error) {
 	p = policy.Problem{ReelG: 5000, Reels: r.reels}
-	if p.Demand, err = policy.PaperCase(r.mix); err == nil {
+	p.Demand, err = policy.PaperCase(r.mix)
+	if err == nil {
 		p.Floor, err = policy.FloorNamed(r.floor)
 	}
 	return p, err

@@ -4,17 +4,17 @@ package micrograms
 
 import "math"
 
-// PerGram is the number of grains, or micrograms, in a gram.
+// PerGram is the number of micrograms in a gram.
 const PerGram = 1e6
 
-// Of is the nearest whole number of grains.
+// Of is the nearest whole number of micrograms.
 func Of(grams float64) int64 { return int64(math.Round(grams * PerGram)) }
 
 // OfJob is Of, but never zero.
 func OfJob(grams float64) int64 { return max(Of(grams), 1) }
 
 // Grams is the inverse of Of.
-func Grams(grains int64) float64 { return float64(grains) / PerGram }
+func Grams(micrograms int64) float64 { return float64(micrograms) / PerGram }
 
 // GCD is the greatest common divisor. GCD(0, b) is b.
 func GCD(a, b int64) int64 {

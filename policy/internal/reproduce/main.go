@@ -47,7 +47,8 @@ type checker struct {
 // pair is two cells: our figure, starred if it is more than allowedG off, and theirs.
 func (c *checker) pair(oursG, theirsG, allowedG float64) string {
 	mark := ""
-	if c.checked++; !(math.Abs(oursG-theirsG) <= allowedG) {
+	c.checked++
+	if !(math.Abs(oursG-theirsG) <= allowedG) {
 		c.missed, mark = c.missed+1, "*"
 	}
 	return fmt.Sprintf("%s%.3f\t%.3f\t", mark, oursG, theirsG)
@@ -55,7 +56,8 @@ func (c *checker) pair(oursG, theirsG, allowedG float64) string {
 
 func (c *checker) finish() error {
 	fmt.Fprintf(c.out, "\n%d of %d checks agree.\n", c.checked-c.missed, c.checked)
-	if err := c.out.Flush(); err != nil || c.missed == 0 {
+	err := c.out.Flush()
+	if err != nil || c.missed == 0 {
 		return err
 	}
 	return errors.New("the figures marked * are outside their tolerance")

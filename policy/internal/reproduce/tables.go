@@ -79,7 +79,8 @@ func readTable(path string) ([]map[string]float64, error) {
 	for _, line := range lines[1:] {
 		row := map[string]float64{}
 		for i, cell := range strings.Split(line, "\t") {
-			if cell = strings.TrimSpace(cell); cell == "" || i >= len(names) {
+			cell = strings.TrimSpace(cell)
+			if cell == "" || i >= len(names) {
 				continue
 			}
 			if row[names[i]], err = strconv.ParseFloat(cell, 64); err != nil {
@@ -110,7 +111,8 @@ func (c *checker) floors(ctx context.Context) error {
 			return err
 		}
 		runouts, mark := ours["best-fit"].Runouts+ours["index"].Runouts, ""
-		if c.checked++; runouts > 0 {
+		c.checked++
+		if runouts > 0 {
 			c.missed, mark = c.missed+1, "*"
 		}
 		fmt.Fprintf(c.out, "%s\t%d\t%d\t%s%s%s%d\t\n", row.floor, row.mix, row.reels,

@@ -105,7 +105,9 @@ func GateSlice(x, open []float32) {
 // times its mean gradient over the root of its mean square. It zeroes gradients.
 func Adam(weights, gradients, means, squares []float32, rate, keep float32) {
 	n := len(weights)
-	gradients, means, squares = gradients[:n], means[:n], squares[:n]
+	gradients = gradients[:n]
+	means = means[:n]
+	squares = squares[:n]
 	if !accelerated {
 		adamPortable(weights, gradients, means, squares, rate, keep)
 		return

@@ -11,7 +11,9 @@ func EvaluatePortable(out []int64, head *Head, table []IntRow, rows []int32, cha
 		}
 	}
 	for c, change := range changes {
-		add, addToo, remove := &table[change.Add], &table[change.AddToo], &table[change.Remove]
+		add := &table[change.Add]
+		addToo := &table[change.AddToo]
+		remove := &table[change.Remove]
 		units := head.Bias
 		for i := 0; i < Width; i += 2 {
 			even := int32(max(0, sum[i]+add[i]+addToo[i]-remove[i]))

@@ -20,8 +20,8 @@ const UsualPricePerKg = 25
 // toOutput is the file name that stands for standard output.
 const toOutput = "-"
 
-// CompareOrder is what the flags of compare say.
-type CompareOrder struct {
+// CompareRequest is what the flags of compare say.
+type CompareRequest struct {
 	Request
 	// Reels are numbers, or ranges such as "2-8".
 	Reels      []string
@@ -32,10 +32,10 @@ type CompareOrder struct {
 }
 
 // Prints reports whether the CSV or the HTML goes to standard output.
-func (o CompareOrder) Prints() bool { return o.CSV == toOutput || o.HTML == toOutput }
+func (o CompareRequest) Prints() bool { return o.CSV == toOutput || o.HTML == toOutput }
 
 // Compare runs the comparison, and writes the CSV and the HTML that were asked for.
-func Compare(ctx context.Context, o CompareOrder, out io.Writer, progress *Progress) (compare.Report, error) {
+func Compare(ctx context.Context, o CompareRequest, out io.Writer, progress *Progress) (compare.Report, error) {
 	defer progress.Clear()
 	plan, err := o.plan(ctx, progress)
 	if err != nil {
@@ -72,7 +72,7 @@ func Compare(ctx context.Context, o CompareOrder, out io.Writer, progress *Progr
 	return report, nil
 }
 
-func (o CompareOrder) plan(ctx context.Context, progress *Progress) (compare.Plan, error) {
+func (o CompareRequest) plan(ctx context.Context, progress *Progress) (compare.Plan, error) {
 	reels, err := reelCounts(o.Reels)
 	if err != nil {
 		return compare.Plan{}, err

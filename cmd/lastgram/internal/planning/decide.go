@@ -23,7 +23,8 @@ func Decide(ctx context.Context, file catalog.File, in io.Reader, out io.Writer)
 	go func() {
 		answers := bufio.NewWriterSize(out, maxLineBytes)
 		err := newDecider(file).answerAll(flushingReader{in, answers}, answers)
-		if flushErr := answers.Flush(); err == nil {
+		flushErr := answers.Flush()
+		if err == nil {
 			err = flushErr
 		}
 		finished <- err
@@ -92,7 +93,8 @@ func (d *decider) parse(line []byte) (jobG float64, err error) {
 	d.reelsG, d.slots = d.reelsG[:0], d.slots[:0]
 	floor, slot := d.Problem.Floor, -1
 	for field := range bytes.FieldsSeq(line) {
-		if slot++; slot > d.Problem.Reels {
+		slot++
+		if slot > d.Problem.Reels {
 			return 0, fmt.Errorf("it has more weights than the policy's %d reels: train one for more reels", d.Problem.Reels)
 		}
 		if slot > 0 && string(field) == "-" {

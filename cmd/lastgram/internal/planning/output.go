@@ -12,7 +12,8 @@ import (
 // checkOutput refuses, before long work, a path that could not be written or that is the input.
 func checkOutput(path, input string) error {
 	info, err := os.Stat(path)
-	if source, sourceErr := os.Stat(input); err == nil && sourceErr == nil && info.Mode().IsRegular() && os.SameFile(info, source) {
+	source, sourceErr := os.Stat(input)
+	if err == nil && sourceErr == nil && info.Mode().IsRegular() && os.SameFile(info, source) {
 		return fmt.Errorf("%s is the demand, which would be lost: name another file to write", path)
 	}
 	if err == nil && info.IsDir() {
@@ -29,10 +30,12 @@ func checkOutput(path, input string) error {
 
 // WriteFile replaces a file whole or not at all. A pipe or device is simply written to.
 func WriteFile(path string, data []byte) error {
-	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+	info, err := os.Stat(path)
+	if err == nil && !info.Mode().IsRegular() {
 		return os.WriteFile(path, data, 0o666)
 	}
-	if target, err := filepath.EvalSymlinks(path); err == nil {
+	target, err := filepath.EvalSymlinks(path)
+	if err == nil {
 		path = target
 	}
 	file, err := createBeside(path)
@@ -40,7 +43,8 @@ func WriteFile(path string, data []byte) error {
 		return err
 	}
 	_, err = file.Write(data)
-	if err = errors.Join(err, file.Sync(), file.Close()); err == nil {
+	err = errors.Join(err, file.Sync(), file.Close())
+	if err == nil {
 		err = os.Rename(file.Name(), path)
 	}
 	if err != nil {
@@ -59,7 +63,8 @@ func createBeside(path string) (*os.File, error) {
 }
 
 func cannotWrite(path string, err error) error {
-	if inner, ok := errors.AsType[*fs.PathError](err); ok {
+	inner, ok := errors.AsType[*fs.PathError](err)
+	if ok {
 		err = inner.Err
 	}
 	return fmt.Errorf("cannot write %s (%w): choose another place", path, err)

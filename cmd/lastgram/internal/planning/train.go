@@ -12,8 +12,8 @@ import (
 	"github.com/lastgram/lastgram/policy/index"
 )
 
-// TrainOrder is what the flags of train say.
-type TrainOrder struct {
+// TrainRequest is what the flags of train say.
+type TrainRequest struct {
 	Request
 	Policy, Out string
 	Reels       int
@@ -40,8 +40,8 @@ type Trained struct {
 	Note string `json:"note,omitempty"`
 }
 
-// Train makes the policy and writes its file if the order names one.
-func Train(ctx context.Context, o TrainOrder, progress *Progress) (Trained, error) {
+// Train makes the policy and writes its file if the request names one.
+func Train(ctx context.Context, o TrainRequest, progress *Progress) (Trained, error) {
 	defer progress.Clear()
 	family, err := catalog.Named(o.Policy)
 	if err != nil {

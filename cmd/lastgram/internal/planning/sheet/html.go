@@ -88,7 +88,8 @@ func policySeries(r compare.Report, size compare.ReelSize, figure func(compare.R
 	for _, name := range r.Policies {
 		s := series{Name: name, Class: name}
 		for _, reels := range r.Reels {
-			if x, ok := r.Find(name, size.ReelG, reels); ok {
+			x, ok := r.Find(name, size.ReelG, reels)
+			if ok {
 				g := figure(x)
 				label := fmt.Sprintf("%s, %s: %s ± %s g", name, count(reels, "reel"), fixed(g, 3), fixed(x.ErrorG, 3))
 				s.Points = append(s.Points, point{float64(reels), g, g - x.ErrorG, g + x.ErrorG, label})

@@ -83,7 +83,8 @@ func advice(r compare.Report, size compare.ReelSize) []string {
 	default:
 		lines = append(lines, fmt.Sprintf("Keep %s: with %s, the curve of waste bends most at %d.", count(a.Reels, "reel"), a.Policy, a.Elbow))
 	}
-	if best, ok := r.Find(a.Policy, size.ReelG, a.Reels); ok {
+	best, ok := r.Find(a.Policy, size.ReelG, a.Reels)
+	if ok {
 		if best.SavedKg > max(best.SavedErrorKg, 0.005) {
 			lines = append(lines, fmt.Sprintf("With %s, %s wastes %s g a job, and saves %s kg (%s in money) per 1,000 jobs over best-fit.",
 				count(a.Reels, "reel"), a.Policy, fixed(best.WasteG, 2), fixed(best.SavedKg, 2), fixed(best.SavedMoney, 2)))

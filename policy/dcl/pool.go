@@ -7,7 +7,7 @@ import (
 	"github.com/lastgram/lastgram/policy"
 )
 
-// event is one step's luck, in milligrams.
+// event is the random draws of one step, in milligrams.
 type event struct {
 	jobMG, needMG, useMG int32
 	fillMG, readErrorMG  int32

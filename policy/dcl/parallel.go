@@ -5,10 +5,10 @@ import (
 	"sync/atomic"
 )
 
-// share does tasks 0 to n-1 on up to that many workers, of which the caller is
+// inParallel does tasks 0 to n-1 on up to that many workers, of which the caller is
 // one. It waits for the tasks and not for the workers, so a core that is busy
 // elsewhere delays nothing.
-func share(workers, n int, do func(worker, task int)) {
+func inParallel(workers, n int, do func(worker, task int)) {
 	var next atomic.Int64
 	var left sync.WaitGroup
 	left.Add(n)
