@@ -91,19 +91,19 @@ func (b *bench) await(what string, holds func() bool) {
 	})
 }
 
-func (b *bench) Post(_ string, news cell.Input) {
+func (b *bench) Post(_ string, input cell.Input) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	switch news := news.(type) {
+	switch input := input.(type) {
 	case cell.PrinterReport:
-		if news.Online && !b.report.Online && (b.printer.Heating() || !slices.Contains(b.ran, "M140 S0")) {
+		if input.Online && !b.report.Online && (b.printer.Heating() || !slices.Contains(b.ran, "M140 S0")) {
 			b.t.Errorf("it is called online after only %q", b.ran)
 		}
-		b.report = news
+		b.report = input
 	case cell.PrintEnded:
-		b.ended[news.Job] = news
+		b.ended[input.Job] = input
 	case cell.Notice:
-		b.notices = append(b.notices, news)
+		b.notices = append(b.notices, input)
 	}
 }
 
