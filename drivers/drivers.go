@@ -29,7 +29,7 @@ var (
 	ErrStuck = errors.New("the reading is stuck at one value: check the load cell's wires and the chip's supply")
 )
 
-// Clock is the time that a driver lives by.
+// Clock is the time source of a driver, so that a simulation can supply its own.
 type Clock interface {
 	Now() time.Time
 	// Sleep returns early, with the context's error, if the context ends.

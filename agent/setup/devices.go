@@ -17,7 +17,8 @@ func FindDevices(dev string) Devices {
 	d := Devices{Ports: []string{}, Buses: append([]string{}, glob(dev, "gpiochip*", "i2c-*", "spidev*")...)}
 	var seen []string
 	for _, port := range glob(dev, "serial/by-id/*", "serial/by-path/*", "ttyACM*", "ttyUSB*") {
-		if target, err := filepath.EvalSymlinks(port); err == nil && !slices.Contains(seen, target) {
+		target, err := filepath.EvalSymlinks(port)
+		if err == nil && !slices.Contains(seen, target) {
 			seen, d.Ports = append(seen, target), append(d.Ports, port)
 		}
 	}

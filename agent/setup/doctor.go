@@ -76,7 +76,8 @@ type doctor struct {
 
 func (d *doctor) examine(path string) {
 	var err error
-	if d.cfg, err = config.Load(path); err != nil {
+	d.cfg, err = config.Load(path)
+	if err != nil {
 		d.failWith("config", err, "correct the file")
 		return
 	}
@@ -107,7 +108,8 @@ func (d *doctor) checkServers() {
 	} else {
 		d.checkServer("broker", "check that it runs, and the keys under [mqtt]", func(ctx context.Context) error { return report.Check(ctx, d.cfg) })
 	}
-	if url := d.cfg.Spoolman.URL; url != "" {
+	url := d.cfg.Spoolman.URL
+	if url != "" {
 		d.checkServer("spoolman", "check that it runs, and url under [spoolman]", func(ctx context.Context) error { return spoolman.Probe(ctx, url) })
 	}
 }
@@ -148,7 +150,8 @@ func splitRemedy(sentence, usual string) (text, remedy string) {
 			return sentence, usual
 		}
 		at += i + 2
-		if verb, _, _ := strings.Cut(sentence[at:], " "); slices.Contains(verbs, verb) {
+		verb, _, _ := strings.Cut(sentence[at:], " ")
+		if slices.Contains(verbs, verb) {
 			return sentence[:at-2], strings.TrimSuffix(sentence[at:], ".")
 		}
 	}

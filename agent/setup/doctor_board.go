@@ -54,7 +54,8 @@ func (d *doctor) checkDisk() (lastEvent time.Time) {
 }
 
 func (d *doctor) checkLedger() (lastEvent time.Time) {
-	if _, err := os.Stat(filepath.Join(d.cfg.Dir, ledger.FileName)); errors.Is(err, fs.ErrNotExist) {
+	_, err := os.Stat(filepath.Join(d.cfg.Dir, ledger.FileName))
+	if errors.Is(err, fs.ErrNotExist) {
 		d.pass("ledger", "there is none yet: the agent will start one")
 		return lastEvent
 	}
@@ -62,7 +63,8 @@ func (d *doctor) checkLedger() (lastEvent time.Time) {
 	events, err := ledger.OpenReadOnly(d.cfg.Dir)
 	if err == nil {
 		defer events.Close()
-		if err = events.Verify(); err == nil {
+		err = events.Verify()
+		if err == nil {
 			last, err = events.Last()
 		}
 	}
@@ -111,7 +113,8 @@ func (d *doctor) mayOpen(subject, device string) bool {
 		return true
 	}
 	remedy := "give the device a group that this user is in, with a udev rule such as the package's"
-	if group, err := user.LookupGroupId(strconv.Itoa(int(stat.Gid))); err == nil && stat.Gid != 0 {
+	group, err := user.LookupGroupId(strconv.Itoa(int(stat.Gid)))
+	if err == nil && stat.Gid != 0 {
 		remedy = fmt.Sprintf("sudo usermod -aG %s %s, and log in again", group.Name, userName())
 	}
 	d.fail(subject, fmt.Sprintf("user %s may not open %s", userName(), device), remedy)
@@ -119,7 +122,8 @@ func (d *doctor) mayOpen(subject, device string) bool {
 }
 
 func userName() string {
-	if u, err := user.Current(); err == nil {
+	u, err := user.Current()
+	if err == nil {
 		return u.Username
 	}
 	return strconv.Itoa(os.Geteuid())

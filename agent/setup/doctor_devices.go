@@ -33,7 +33,8 @@ func (d *doctor) checkScales() {
 		if slot.Scale == nil || !d.mayOpen(subject, deviceOf(slot.Scale)) {
 			continue
 		}
-		if health, err := scales.Probe(d.ctx, d.cfg, d.hw, slot.Name); err != nil {
+		health, err := scales.Probe(d.ctx, d.cfg, d.hw, slot.Name)
+		if err != nil {
 			d.failWith(subject, err, scaleRemedy)
 		} else {
 			d.judgeScale(slot.Name, health)
@@ -80,7 +81,8 @@ func (d *doctor) checkPrinters() {
 		if !d.mayOpen(subject, p.Port) {
 			continue
 		}
-		if status, err := printer.Probe(d.ctx, p); err != nil {
+		status, err := printer.Probe(d.ctx, p)
+		if err != nil {
 			d.failWith(subject, err, printerRemedy)
 		} else {
 			d.pass(subject, describePrinter(status))
@@ -111,7 +113,8 @@ func (d *doctor) askAgent() {
 	}
 	d.pass("agent", "running at "+url+"; stop it to have the scales' timing measured")
 	for _, slot := range state.Slots {
-		switch reading := slot.Scale; reading.State {
+		reading := slot.Scale
+		switch reading.State {
 		case api.ScaleNone:
 		case api.ScaleFault:
 			d.failWith("scale "+slot.Name, errors.New(reading.Fault), scaleRemedy)

@@ -22,7 +22,8 @@ func (p *Plan) Ask(in io.Reader, out io.Writer, found Devices) error {
 	v.ask("Printers' ports: numbers from the list or paths, with spaces between", strings.Join(p.Ports, " "), func(answer string) error {
 		p.Ports = strings.Fields(strings.ReplaceAll(answer, ", ", " "))
 		for i, port := range p.Ports {
-			if n, err := strconv.Atoi(port); err == nil && (n < 1 || n > len(found.Ports)) {
+			n, err := strconv.Atoi(port)
+			if err == nil && (n < 1 || n > len(found.Ports)) {
 				return fmt.Errorf("the list has no port %d", n)
 			} else if err == nil {
 				p.Ports[i] = found.Ports[n-1]
@@ -35,7 +36,8 @@ func (p *Plan) Ask(in io.Reader, out io.Writer, found Devices) error {
 	v.grams("Filament on a new reel, in grams", &p.ReelG)
 	v.grams("An empty spool, in grams (0 to let the cell find out)", &p.SpoolG)
 	v.ask("Slots for reels", strconv.Itoa(p.Slots), func(answer string) (err error) {
-		if p.Slots, err = strconv.Atoi(answer); err != nil || p.Slots < 1 || p.Slots > maxScales {
+		p.Slots, err = strconv.Atoi(answer)
+		if err != nil || p.Slots < 1 || p.Slots > maxScales {
 			return fmt.Errorf("give a number from 1 to %d", maxScales)
 		}
 		return nil
@@ -44,12 +46,14 @@ func (p *Plan) Ask(in io.Reader, out io.Writer, found Devices) error {
 		p.Tools = v.yes("Do the printers change between their reels themselves, as with an MMU?", p.Tools)
 	}
 	v.ask("Scales: hx711, nau7802 or none", p.Scale, func(answer string) error {
-		if p.Scale = strings.ToLower(answer); p.Scale != "hx711" && p.Scale != "nau7802" && p.Scale != "none" {
+		p.Scale = strings.ToLower(answer)
+		if p.Scale != "hx711" && p.Scale != "nau7802" && p.Scale != "none" {
 			return errors.New("type one of the three")
 		}
 		return nil
 	})
-	if port, local := strings.CutPrefix(p.Listen, "127.0.0.1:"); local && v.yes("Open the page to phones and slicers on this network, behind a key?", true) {
+	port, local := strings.CutPrefix(p.Listen, "127.0.0.1:")
+	if local && v.yes("Open the page to phones and slicers on this network, behind a key?", true) {
 		p.Listen = "0.0.0.0:" + port
 	}
 	v.text("MQTT broker, such as tcp://HOST:1883, if there is one", &p.Broker)
@@ -85,7 +89,8 @@ func (v *interview) text(question string, value *string) {
 
 func (v *interview) grams(question string, value *float64) {
 	v.ask(question, number(*value), func(answer string) (err error) {
-		if *value, err = strconv.ParseFloat(strings.TrimRight(answer, " g"), 64); err != nil || !(*value >= 0) {
+		*value, err = strconv.ParseFloat(strings.TrimRight(answer, " g"), 64)
+		if err != nil || !(*value >= 0) {
 			return errors.New("give a number of grams")
 		}
 		return nil

@@ -85,7 +85,8 @@ func (p Plan) Write(path string, replace bool) (Written, error) {
 
 // Writable refuses a path that has a file, unless that is to be replaced.
 func Writable(path string, replace bool) error {
-	if _, err := os.Stat(path); err == nil && !replace {
+	_, err := os.Stat(path)
+	if err == nil && !replace {
 		return fmt.Errorf("%s exists: edit it, or replace it with --force", path)
 	}
 	return nil
@@ -96,18 +97,15 @@ func save(path, text string) error {
 	if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
 		return err
 	}
-	if err := durable.WriteFile(path, []byte(text)); err != nil {
-		return err
-	}
 	group, err := user.LookupGroup(serviceUser)
 	if err != nil || os.Geteuid() != 0 {
-		return nil
+		return durable.WriteFile(path, []byte(text))
 	}
-	gid, err := strconv.Atoi(group.Gid)
+	groupID, err := strconv.Atoi(group.Gid)
 	if err != nil {
 		return err
 	}
-	return errors.Join(os.Chown(path, -1, gid), os.Chmod(path, 0o640))
+	return durable.WriteShared(path, []byte(text), 0o640, groupID)
 }
 
 var notInName = regexp.MustCompile(`[^a-z0-9]+`)

@@ -38,7 +38,8 @@ func onScale(cmd *cobra.Command, use func(ctx context.Context, scales agent.Scal
 		remote := cmd.Flags().Changed("url")
 		if !config.Changed {
 			file, err := os.Open(config.Value.String())
-			if remote = remote || err != nil || os.Getenv("LASTGRAM_URL") != ""; err == nil {
+			remote = remote || err != nil || os.Getenv("LASTGRAM_URL") != ""
+			if err == nil {
 				_ = file.Close() // it was only tried
 			}
 		}

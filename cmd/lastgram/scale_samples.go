@@ -27,7 +27,8 @@ func watchCommand() *cobra.Command {
 	length, asJSON := cmd.Flags().Duration("for", 0, "stop after this long, instead of at Ctrl-C"), jsonFlag(cmd)
 	return onScale(cmd, func(ctx context.Context, scales agent.Scales, slot string) error {
 		show := (&scaletext.Meter{Out: cmd.OutOrStdout()}).Add
-		if lines := json.NewEncoder(cmd.OutOrStdout()); *asJSON {
+		lines := json.NewEncoder(cmd.OutOrStdout())
+		if *asJSON {
 			show = func(s api.ScaleSample) error { return lines.Encode(s) }
 		}
 		return scaletext.Follow(ctx, scales, slot, *length, show)
@@ -71,7 +72,8 @@ func replayCommand() *cobra.Command {
 		limits.ReadSDG = floor.ReadSDG
 		recording := io.NopCloser(cmd.InOrStdin())
 		if args[0] != "-" {
-			if recording, err = os.Open(args[0]); err != nil {
+			recording, err = os.Open(args[0])
+			if err != nil {
 				return fmt.Errorf("cannot read the recording (%w): check its name", err)
 			}
 		}

@@ -108,7 +108,8 @@ func (p *pins) hold(level gpio.Level, from time.Time) (now time.Time, _ error) {
 		if err := p.sck.Out(level); err != nil {
 			return now, pinError(p.sck.Name(), err)
 		}
-		if now = p.clock.Now(); now.Sub(from) >= minLevel {
+		now = p.clock.Now()
+		if now.Sub(from) >= minLevel {
 			break
 		}
 	}

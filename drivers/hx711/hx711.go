@@ -50,7 +50,7 @@ type wires interface {
 type Dev struct {
 	bus *bus
 
-	// The rest belongs to whoever has the bus's turn.
+	// The rest belongs to whoever holds the bus's lock.
 	missing   bool
 	failures  int
 	trustFrom time.Time // zero until a whole frame has set its gain
@@ -68,16 +68,16 @@ type result struct {
 type bus struct {
 	wires wires
 	clock drivers.Clock
-	turn  chan struct{}
+	lock  chan struct{} // holds a value while a Dev is reading
 
 	devs    []*Dev
 	bits    []uint32
 	started bool
-	pace    pace
+	timer   conversionTimer
 }
 
 func newBus(w wires, chips int, clock drivers.Clock) []*Dev {
-	b := &bus{wires: w, clock: clock, turn: make(chan struct{}, 1), bits: make([]uint32, chips)}
+	b := &bus{wires: w, clock: clock, lock: make(chan struct{}, 1), bits: make([]uint32, chips)}
 	for range chips {
 		b.devs = append(b.devs, &Dev{bus: b})
 	}
@@ -88,8 +88,8 @@ func newBus(w wires, chips int, clock drivers.Clock) []*Dev {
 func (d *Dev) Read(ctx context.Context) (int32, error) {
 	b := d.bus
 	select {
-	case b.turn <- struct{}{}:
-		defer func() { <-b.turn }()
+	case b.lock <- struct{}{}:
+		defer func() { <-b.lock }()
 	case <-ctx.Done():
 		return 0, ctx.Err()
 	}
@@ -124,7 +124,7 @@ func (b *bus) convert(ctx context.Context) error {
 	start := b.clock.Now()
 	err = b.wires.frame(b.bits)
 	end := b.clock.Now()
-	fresh := b.pace.clocked(start, end)
+	fresh := b.timer.clocked(start, end)
 	if err == nil && !fresh && end.Sub(start) > maxFrame {
 		err = errStretched
 	}
@@ -136,7 +136,7 @@ func (b *bus) convert(ctx context.Context) error {
 	fresh = fresh || len(b.devs) > 1
 	b.started = false
 	for i, d := range b.devs {
-		if d.take(ready>>i&1 == 1, b.bits[i], fresh, end) {
+		if d.accept(ready>>i&1 == 1, b.bits[i], fresh, end) {
 			b.started = true
 		}
 	}
@@ -146,15 +146,17 @@ func (b *bus) convert(ctx context.Context) error {
 func (b *bus) restart(ctx context.Context) error {
 	err := b.wires.powerCycle(ctx)
 	b.started = err == nil
-	b.pace.restarted(b.clock.Now())
+	b.timer.restarted(b.clock.Now())
 	return err
 }
 
-// take judges a chip's bits, and reports whether it answered.
-func (d *Dev) take(wasReady bool, bits uint32, fresh bool, now time.Time) bool {
+// accept checks a chip's bits, and reports whether it answered.
+func (d *Dev) accept(wasReady bool, bits uint32, fresh bool, now time.Time) bool {
 	if !wasReady || bits&1 == 0 { // a chip raises its wire on the last pulse
 		d.failures = min(d.failures+1, maxFailures)
-		d.missing, d.trustFrom, d.unread = !wasReady, time.Time{}, &result{err: errOutOfStep, at: now}
+		d.missing = !wasReady
+		d.trustFrom = time.Time{}
+		d.unread = &result{err: errOutOfStep, at: now}
 		if !wasReady {
 			d.unread.err = errSilent
 		} else if d.failures == maxFailures {
@@ -184,13 +186,15 @@ func (b *bus) await(ctx context.Context) (ready uint32, err error) {
 	start := b.clock.Now()
 	for now := start; ; {
 		// A chip that is this late is probably not there, so the polls thin out.
-		if err := b.clock.Sleep(ctx, max(b.pace.untilPoll(now), (now.Sub(start)-longSettling)/2)); err != nil {
+		if err := b.clock.Sleep(ctx, max(b.timer.untilPoll(now), (now.Sub(start)-longSettling)/2)); err != nil {
 			return 0, err
 		}
 		now = b.clock.Now()
-		if ready, err = b.wires.ready(); err != nil || ready != 0 && ready&wanted == wanted || now.Sub(start) > readyTimeout {
+		ready, err = b.wires.ready()
+		allReady := ready != 0 && ready&wanted == wanted
+		if err != nil || allReady || now.Sub(start) > readyTimeout {
 			return ready, err
 		}
-		b.pace.sawBusy(now)
+		b.timer.sawBusy(now)
 	}
 }

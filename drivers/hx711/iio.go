@@ -37,7 +37,8 @@ func (d *IIO) Read(ctx context.Context) (int32, error) {
 	}
 	if d.path == "" {
 		d.path = rawFile
-		if below, _ := fs.Glob(d.device, "iio:device*/"+rawFile); len(below) == 1 {
+		below, _ := fs.Glob(d.device, "iio:device*/"+rawFile)
+		if len(below) == 1 {
 			d.path = below[0]
 		}
 	}
@@ -54,13 +55,15 @@ func (d *IIO) Read(ctx context.Context) (int32, error) {
 	// It does not check the closing high level, so all zeros or all ones may be no chip at all.
 	if err == nil && count != 0 && count != -1 {
 		wasHeld := d.failures == maxFailures
-		if d.failures = 0; !wasHeld {
+		d.failures = 0
+		if !wasHeld {
 			return d.guard.Check(count)
 		}
 		// It was clocked while not ready, which changes its gain until it has settled again.
 		return 0, cmp.Or(d.clock.Sleep(ctx, longSettling+slowPeriod), errOutOfStep)
 	}
-	if d.failures = min(d.failures+1, maxFailures); d.failures < maxFailures {
+	d.failures = min(d.failures+1, maxFailures)
+	if d.failures < maxFailures {
 		return 0, errOutOfStep
 	} else if err != nil {
 		return 0, fmt.Errorf("%w (%s does not hold an HX711's count)", drivers.ErrAbsent, d.path)

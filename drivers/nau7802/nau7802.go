@@ -18,13 +18,23 @@ import (
 const Address = 0x2A
 
 const (
-	regPower, regCtrl1, regCtrl2, regResult = 0x00, 0x01, 0x02, 0x12
-	regADC, regPGA, regPowerCtrl            = 0x15, 0x1B, 0x1C
+	regPower     = 0x00
+	regCtrl1     = 0x01
+	regCtrl2     = 0x02
+	regResult    = 0x12
+	regADC       = 0x15
+	regPGA       = 0x1B
+	regPowerCtrl = 0x1C
 
-	reset, digitalOn, analogOn, powered = 1 << 0, 1 << 1, 1 << 2, 1 << 3
-	cycleStart, dataReady, internalLDO  = 1 << 4, 1 << 5, 1 << 7
-	calibrating, calibrationFailed      = 1 << 2, 1 << 3
-	running                             = digitalOn | analogOn | internalLDO
+	reset                          = 1 << 0
+	digitalOn                      = 1 << 1
+	analogOn                       = 1 << 2
+	powered                        = 1 << 3
+	cycleStart                     = 1 << 4
+	dataReady                      = 1 << 5
+	internalLDO                    = 1 << 7
+	calibrating, calibrationFailed = 1 << 2, 1 << 3
+	running                        = digitalOn | analogOn | internalLDO
 
 	// 3.0 V, because the regulator needs 0.3 V of headroom under a 3.3 V supply.
 	ldo3V0Gain128         = 5<<3 | 7
@@ -34,7 +44,9 @@ const (
 const (
 	warmUp, flushed = 600 * time.Millisecond, 6
 	// A conversion is nominally 100 ms: the first poll comes a little before that.
-	firstPoll, pollEvery, timeout = 85 * time.Millisecond, 25 * time.Millisecond, time.Second
+	firstPoll = 85 * time.Millisecond
+	pollEvery = 25 * time.Millisecond
+	timeout   = time.Second
 	// maxFailures in a row turn a glitch on the bus, or a brown-out, into an absent chip.
 	maxFailures = 3
 )
@@ -77,7 +89,8 @@ func (d *Dev) Read(ctx context.Context) (count int32, err error) {
 		return d.guard.Check(count)
 	}
 	// Readings can step at a restart, so a glitch on the bus does not cause one.
-	if d.failures = min(d.failures+1, maxFailures); d.failures == maxFailures {
+	d.failures = min(d.failures+1, maxFailures)
+	if d.failures == maxFailures {
 		d.started = false
 		return 0, fmt.Errorf("%w (%w)", drivers.ErrAbsent, err)
 	}
@@ -153,7 +166,8 @@ func (d *Dev) convert(ctx context.Context) (int32, error) {
 		return 0, err
 	}
 	// After a brown-out the chip still answers, so its settings are read back behind each result.
-	if ctrl1, err := d.register(regCtrl1); err != nil {
+	ctrl1, err := d.register(regCtrl1)
+	if err != nil {
 		return 0, err
 	} else if ctrl1 != ldo3V0Gain128 || power&running != running {
 		return 0, errBrownOut
@@ -164,7 +178,8 @@ func (d *Dev) convert(ctx context.Context) (int32, error) {
 func (d *Dev) await(ctx context.Context, reg byte, done func(byte) bool) (byte, error) {
 	for start := d.clock.Now(); ; {
 		late := d.clock.Now().Sub(start) > timeout
-		if value, err := d.register(reg); err != nil || done(value) {
+		value, err := d.register(reg)
+		if err != nil || done(value) {
 			return value, err
 		} else if late {
 			return 0, errTimeout

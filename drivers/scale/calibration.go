@@ -58,8 +58,10 @@ func Calibrate(zeroCounts, loadedCounts, grams float64) (Calibration, error) {
 
 // check is written so that NaN fails it.
 func (c Calibration) check() error {
-	if perGram := math.Abs(c.CountsPerGram); perGram >= leastCountsPerGram && perGram <= mostCountsPerGram &&
-		math.Abs(c.ZeroCounts) < 1<<23-1 && math.Abs(c.FollowedG) <= MaxFollowG {
+	perGram := math.Abs(c.CountsPerGram)
+	spanPossible := perGram >= leastCountsPerGram && perGram <= mostCountsPerGram
+	zeroPossible := math.Abs(c.ZeroCounts) < 1<<23-1 && math.Abs(c.FollowedG) <= MaxFollowG
+	if spanPossible && zeroPossible {
 		return nil
 	}
 	return fmt.Errorf("the calibration is impossible, with its zero at %v and %v counts a gram: calibrate again", c.ZeroCounts, c.CountsPerGram)

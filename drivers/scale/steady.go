@@ -28,7 +28,8 @@ func NewSteady(countsPerGram float64) *Steady {
 // Add takes a count, at a time from the start of the wait. Past SteadyLimit it gives up.
 func (s *Steady) Add(at time.Duration, count int32) (counts float64, steady bool, err error) {
 	s.window.add(point{at, float64(count) / s.countsPerGram}, true)
-	if p, flat := s.window.plateau(); flat && p.sdG <= steadySDG && s.window.noiseG <= steadyNoiseG {
+	p, flat := s.window.plateau()
+	if flat && p.sdG <= steadySDG && s.window.noiseG <= steadyNoiseG {
 		return p.grams * s.countsPerGram, true, nil
 	} else if at < SteadyLimit {
 		return 0, false, nil

@@ -43,7 +43,7 @@ type Sample struct {
 	At       time.Duration // since any fixed moment; it never goes back
 	Grams    float64       // it may be NaN
 	Printing bool
-	// Empty is the caller's word that nothing should be on the scale. Only then is its zero followed.
+	// Empty is true if the caller knows that nothing should be on the scale. Only then is its zero followed.
 	Empty bool
 }
 
@@ -116,7 +116,11 @@ func NewWeigher(limits Limits, zeroAge time.Duration) *Weigher {
 func (w *Weigher) Restart() {
 	w.window.clear()
 	w.zero.loseSight()
-	w.rest, w.lift, w.bare, w.noisy, w.restless = nil, lift{}, streak{}, streak{}, streak{}
+	w.rest = nil
+	w.lift = lift{}
+	w.bare = streak{}
+	w.noisy = streak{}
+	w.restless = streak{}
 }
 
 // Zero is how far the zero has been followed from the calibrated one, and how long ago it was last checked.
@@ -133,7 +137,8 @@ func (w *Weigher) Add(s Sample) Reading {
 		w.Restart()
 	}
 	fault := w.outOfRange(s.Grams - w.zero.offsetG)
-	if w.bad.add(s.At, fault != ""); w.bad.lasted(3, confirmAfter) || w.bad.lasted(10, 0) {
+	w.bad.add(s.At, fault != "")
+	if w.bad.lasted(3, confirmAfter) || w.bad.lasted(10, 0) {
 		w.Restart()
 		return Reading{State: Faulty, Fault: fault}
 	}
@@ -169,7 +174,8 @@ func (w *Weigher) outOfRange(grams float64) string {
 }
 
 func (w *Weigher) atRest(s Sample) Reading {
-	if p, flat := w.window.plateau(); flat {
+	p, flat := w.window.plateau()
+	if flat {
 		w.rest = &p
 	} else if w.rest != nil && !w.window.near(w.rest.grams) {
 		w.rest = nil
@@ -193,18 +199,20 @@ func (w *Weigher) atRest(s Sample) Reading {
 	}
 	r.Bare = w.rest.grams-w.zero.offsetG < BareG
 	r.LiftedG = w.lift.rest(s.At, w.rest.grams, r.Bare)
-	if w.rest.sure() {
+	if w.rest.final() {
 		w.zero.rest(w.rest.grams)
 		if s.Empty && r.Bare && w.rest.span >= longRest {
 			w.zero.follow(w.rest.grams, w.bound(0))
 		}
 	}
-	r.State, r.Grams, r.ErrorG = Settled, w.rest.grams-w.zero.offsetG, w.bound(w.rest.sdG)
-	r.Calm = w.rest.span >= longRest && w.rest.sure() && w.window.agrees(s.Grams, w.rest.grams)
+	r.State = Settled
+	r.Grams = w.rest.grams - w.zero.offsetG
+	r.ErrorG = w.bound(w.rest.sdG)
+	r.Calm = w.rest.span >= longRest && w.rest.final() && w.window.agrees(s.Grams, w.rest.grams)
 	return r
 }
 
-// bound adds up the doubts. Drift that was seen is a known error, so it counts in full.
+// bound combines the sources of error. Drift that was seen is a known error, so it counts in full.
 func (w *Weigher) bound(sdG float64) float64 {
 	return math.Hypot(sigmas*math.Hypot(w.limits.ReadSDG, sdG)+w.zero.seenDriftG(), w.zero.unseenDriftG())
 }

@@ -8,13 +8,16 @@ import (
 
 const (
 	// A weight takes shortRest on a quiet scale, and longRest on a noisy one.
-	shortRest, longRest, fullRest = 3 * time.Second, 10 * time.Second, 30 * time.Second
-	leastPoints, mostPoints       = 12, 400
-	noisePoints                   = 63
-	maxNoiseG                     = 12
+	shortRest               = 3 * time.Second
+	longRest                = 10 * time.Second
+	fullRest                = 30 * time.Second
+	leastPoints, mostPoints = 12, 400
+	noisePoints             = 63
+	maxNoiseG               = 12
 	// horizon turns a rate of change into the deviation of what is still to come.
 	horizon = 15 * time.Second
-	sharpG  = 0.7
+	// preciseG is a deviation so small that a longer wait gains nothing.
+	preciseG = 0.7
 )
 
 type point struct {
@@ -25,11 +28,11 @@ type point struct {
 // window is the latest samples.
 type window struct {
 	points []point
-	// bends are second differences, which measure noise and ignore a slope.
-	bends, sorted []float64
-	noiseG        float64
-	spreadG       float64 // what that noise can add to one sample
-	scratch       []float64
+	// secondDiffs are the second differences of the samples, which measure noise and ignore a slope.
+	secondDiffs, sorted []float64
+	noiseG              float64
+	spreadG             float64 // what that noise can add to one sample
+	scratch             []float64
 }
 
 // plateau is a stretch of samples at one weight.
@@ -39,8 +42,8 @@ type plateau struct {
 	span  time.Duration
 }
 
-// sure reports whether waiting would not make it any better.
-func (p *plateau) sure() bool { return p.sdG <= sharpG || p.span >= fullRest*5/6 }
+// final reports whether waiting would not make it any better.
+func (p *plateau) final() bool { return p.sdG <= preciseG || p.span >= fullRest*5/6 }
 
 func (w *window) clear() { w.points = w.points[:0] }
 
@@ -53,14 +56,14 @@ func (w *window) add(p point, learnNoise bool) {
 	if n < 3 || !learnNoise {
 		return
 	}
-	if len(w.bends) == noisePoints {
-		oldest, _ := slices.BinarySearch(w.sorted, w.bends[0])
-		w.bends, w.sorted = w.bends[1:], slices.Delete(w.sorted, oldest, oldest+1)
+	if len(w.secondDiffs) == noisePoints {
+		oldest, _ := slices.BinarySearch(w.sorted, w.secondDiffs[0])
+		w.secondDiffs, w.sorted = w.secondDiffs[1:], slices.Delete(w.sorted, oldest, oldest+1)
 	}
-	bend := math.Abs(p.grams - 2*w.points[n-2].grams + w.points[n-3].grams)
-	place, _ := slices.BinarySearch(w.sorted, bend)
-	w.bends, w.sorted = append(w.bends, bend), slices.Insert(w.sorted, place, bend)
-	// For normal noise, the median bend is 0.674 √6 deviations.
+	secondDiff := math.Abs(p.grams - 2*w.points[n-2].grams + w.points[n-3].grams)
+	place, _ := slices.BinarySearch(w.sorted, secondDiff)
+	w.secondDiffs, w.sorted = append(w.secondDiffs, secondDiff), slices.Insert(w.sorted, place, secondDiff)
+	// For normal noise, the median second difference is 0.674 √6 deviations.
 	w.noiseG = w.sorted[(len(w.sorted)-1)/2] / 1.652
 	w.spreadG = 4.5 * min(w.noiseG, maxNoiseG)
 }
@@ -94,13 +97,13 @@ func (w *window) plateau() (p plateau, flat bool) {
 	if !w.agrees(w.level(3), level) {
 		return p, false
 	}
-	// A stray sample is a glitch. Two together, or many, are movement.
-	first, strays := len(w.points), 0
-	for i := len(w.points) - 1; i >= 0 && first-i <= 2 && strays <= 1+(len(w.points)-i)/5; i-- {
+	// One outlier is a glitch. Two together, or many, are movement.
+	first, outliers := len(w.points), 0
+	for i := len(w.points) - 1; i >= 0 && first-i <= 2 && outliers <= 1+(len(w.points)-i)/5; i-- {
 		if w.agrees(w.points[i].grams, level) {
 			first = i
 		} else {
-			strays++
+			outliers++
 		}
 	}
 	// The end of a movement may lie inside the tolerance, so later parts are tried too.
@@ -111,11 +114,12 @@ func (w *window) plateau() (p plateau, flat bool) {
 		}
 		p = plateau{grams: l.mean, span: l.span, sdG: math.Hypot(l.meanSD, horizon.Seconds()*math.Hypot(l.slope, l.slopeSD))}
 		// Weight lingers after unloading, so an empty scale has longer to show a slope.
-		patience := longRest
+		leastSpan := longRest
 		if l.mean < BareG {
-			patience = fullRest * 2 / 3
+			leastSpan = fullRest * 2 / 3
 		}
-		if p.sdG <= sharpG || whole && l.span >= patience && math.Abs(l.slope) <= 2*l.slopeSD {
+		longAndLevel := whole && l.span >= leastSpan && math.Abs(l.slope) <= 2*l.slopeSD
+		if p.sdG <= preciseG || longAndLevel {
 			return p, true
 		}
 	}
@@ -129,24 +133,30 @@ type line struct {
 }
 
 func (w *window) fit(run []point, level float64) (l line) {
-	var st, sg, stt, stg, sgg float64
+	var sumT, sumG, sumTT, sumTG, sumGG float64
 	for _, p := range run {
 		if w.agrees(p.grams, level) {
 			l.n, l.span = l.n+1, p.at-run[0].at
 			t, g := float64(l.span)*1e-9, p.grams-level
-			st, sg, stt, stg, sgg = st+t, sg+g, stt+t*t, stg+t*g, sgg+g*g
+			sumT += t
+			sumG += g
+			sumTT += t * t
+			sumTG += t * g
+			sumGG += g * g
 		}
 	}
 	n := float64(l.n)
-	stt, stg, sgg = stt-st*st/n, stg-st*sg/n, sgg-sg*sg/n
-	if l.n < 3 || !(stt > 1e-6) {
+	sumTT -= sumT * sumT / n
+	sumTG -= sumT * sumG / n
+	sumGG -= sumG * sumG / n
+	if l.n < 3 || !(sumTT > 1e-6) {
 		return line{}
 	}
-	l.mean, l.slope = level+sg/n, stg/stt
-	sd := math.Sqrt(max(sgg-l.slope*stg, 0) / (n - 2))
+	l.mean, l.slope = level+sumG/n, sumTG/sumTT
+	sd := math.Sqrt(max(sumGG-l.slope*sumTG, 0) / (n - 2))
 	if l.n < leastPoints { // so few may line up by chance
 		sd = max(sd, w.noiseG)
 	}
-	l.meanSD, l.slopeSD = sd/math.Sqrt(n), sd/math.Sqrt(stt)
+	l.meanSD, l.slopeSD = sd/math.Sqrt(n), sd/math.Sqrt(sumTT)
 	return l
 }

@@ -38,7 +38,8 @@ type zero struct {
 }
 
 func (z *zero) passTime(now time.Duration) {
-	if elapsed := now - z.now; z.begun && elapsed > 0 {
+	elapsed := now - z.now
+	if z.begun && elapsed > 0 {
 		z.age += elapsed
 		z.swingG = max(z.leastSwingG, z.swingG*math.Exp2(-elapsed.Hours()/swingMemory.Hours()))
 	}
@@ -119,7 +120,10 @@ func (l *linger) watch(now time.Duration, levelG float64, bare, settled bool) {
 	case !bare:
 		l.loaded, l.timing = l.loaded || settled, false
 	case l.loaded:
-		l.loaded, l.timing, l.from, l.fromG = false, true, now, levelG
+		l.loaded = false
+		l.timing = true
+		l.from = now
+		l.fromG = levelG
 	case !l.timing:
 	case now-l.from > longRest && l.fromG-levelG > lingerG:
 		l.timing, l.inARow = false, l.inARow+1

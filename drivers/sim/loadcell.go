@@ -80,7 +80,9 @@ func (l *LoadCell) Counts(now time.Time) int32 {
 	}
 	f, grams := l.flaws, l.grossG+(chipNoiseSDG+l.flaws.NoiseSDG)*l.random.NormFloat64()
 	if l.last.IsZero() {
-		l.last, l.creptG, l.lingeredG = now, l.grossG, l.grossG
+		l.last = now
+		l.creptG = l.grossG
+		l.lingeredG = l.grossG
 	}
 	elapsed := now.Sub(l.last).Seconds()
 	left := func(over time.Duration) float64 { return math.Exp(-elapsed / over.Seconds()) }

@@ -54,7 +54,8 @@ func (Board) Pin(name string) (gpio.PinIO, error) {
 	if err := startBoard(); err != nil {
 		return nil, err
 	}
-	if pin := gpioreg.ByName(name); pin != nil {
+	pin := gpioreg.ByName(name)
+	if pin != nil {
 		return pin, nil
 	}
 	for _, chip := range gpioioctl.Chips {
@@ -92,7 +93,8 @@ func (Board) SPI(name string) (spi.Port, error) {
 }
 
 func busError(path, kind string, err error) error {
-	if _, missing := os.Stat(path); missing != nil {
+	_, missing := os.Stat(path)
+	if missing != nil {
 		return fmt.Errorf("this board has no %s: switch %s on, and reboot", path, kind)
 	}
 	return fmt.Errorf("cannot open %s (%w): check that this user is in the %s group", path, err, strings.ToLower(kind))

@@ -153,8 +153,8 @@ func TestFault04OneRailCodeIsAGlitchAndARunIsAFault(t *testing.T) {
 	st := s.stations[0]
 	s.wait(time.Second)
 	st.load.SetGrams(1e6)
-	st.runner.turn(t.Context())
-	if st.runner.gauge.failing != 1 {
+	st.runner.poll(t.Context())
+	if st.runner.reporter.failing != 1 {
 		t.Fatal("the rail was not read")
 	}
 	st.load.SetGrams(1200)
@@ -271,7 +271,7 @@ func TestFault11AnIdleOrDeadScaleIsSeldomPolled(t *testing.T) {
 		s.wait(time.Minute)
 		turns := 0
 		for s.now = s.now.Add(10 * time.Minute); st.clock.Now().Before(s.now); turns++ {
-			st.clock.Advance(st.runner.turn(t.Context()))
+			st.clock.Advance(st.runner.poll(t.Context()))
 		}
 		if turns > most {
 			t.Errorf("with fault %d, the chip was read %d times in ten minutes", fault, turns)

@@ -93,7 +93,7 @@ func (m *month) minute() {
 		}
 	}
 	m.wait(5 * time.Second)
-	if *everySample || slices.ContainsFunc(m.stations, func(st *station) bool { return !st.runner.gauge.reading.Calm }) {
+	if *everySample || slices.ContainsFunc(m.stations, func(st *station) bool { return !st.runner.reporter.reading.Calm }) {
 		m.wait(55 * time.Second)
 	} else {
 		m.pass(55 * time.Second)

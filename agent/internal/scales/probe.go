@@ -28,10 +28,10 @@ func Probe(ctx context.Context, cfg *config.Config, hw Hardware, slot string) (h
 	if err != nil {
 		return h, err
 	}
-	defer s.rack.close()
+	defer s.chips.close()
 	r := s.runners[0]
 	r.load()
-	h.Calibrated = r.gauge.uncalibrated == nil
+	h.Calibrated = r.reporter.uncalibrated == nil
 
 	var reads, good, sum, squaredSteps, last float64
 	began := r.clock.Now()
@@ -48,11 +48,14 @@ func Probe(ctx context.Context, cfg *config.Config, hw Hardware, slot string) (h
 		} else {
 			h.SamplesPerSecond = good / r.clock.Now().Sub(first).Seconds()
 		}
-		good, sum, squaredSteps, last = good+1, sum+float64(count), squaredSteps+math.Pow(float64(count)-last, 2), float64(count)
+		good = good + 1
+		sum = sum + float64(count)
+		squaredSteps = squaredSteps + math.Pow(float64(count)-last, 2)
+		last = float64(count)
 	}
 	h.DroppedShare, h.NoiseCounts = 1-good/reads, math.Sqrt(squaredSteps/(good-1)/2)
 	if h.Calibrated {
-		h.NoiseG, h.GrossG = h.NoiseCounts/math.Abs(r.gauge.calibration.CountsPerGram), r.gauge.grams(sum/good)
+		h.NoiseG, h.GrossG = h.NoiseCounts/math.Abs(r.reporter.calibration.CountsPerGram), r.reporter.grams(sum/good)
 	}
 	return h, nil
 }

@@ -25,9 +25,9 @@ const (
 type runner struct {
 	slot  *config.Slot
 	dir   string
-	rack  *rack
+	chips *chipSet
 	clock drivers.Clock
-	cell  link
+	cell  cellLink
 
 	steps    chan func(context.Context)
 	stopped  chan struct{}
@@ -35,16 +35,16 @@ type runner struct {
 
 	// The rest belongs to the goroutine.
 	start, sampled time.Time
-	gauge          *gauge
+	reporter       *reporter
 	stored         scale.Calibration
 	zeroChecked    time.Time // if that is not stored yet
 	lingers        bool
 }
 
-func newRunner(cfg *config.Config, slot *config.Slot, rack *rack, to link) *runner {
+func newRunner(cfg *config.Config, slot *config.Slot, chips *chipSet, to cellLink) *runner {
 	return &runner{
-		slot: slot, dir: cfg.Dir, rack: rack, clock: rack.hw.Clock(slot.Name), cell: to,
-		steps: make(chan func(context.Context)), stopped: make(chan struct{}), gauge: newGauge(slot.Name, cfg.ScaleLimits(slot)),
+		slot: slot, dir: cfg.Dir, chips: chips, clock: chips.hw.Clock(slot.Name), cell: to,
+		steps: make(chan func(context.Context)), stopped: make(chan struct{}), reporter: newReporter(slot.Name, cfg.ScaleLimits(slot)),
 	}
 }
 
@@ -52,7 +52,7 @@ func (r *runner) run(ctx context.Context) {
 	defer close(r.stopped)
 	r.begin()
 	for ctx.Err() == nil {
-		r.rest(ctx, r.turn(ctx))
+		r.rest(ctx, r.poll(ctx))
 	}
 }
 
@@ -61,10 +61,11 @@ func (r *runner) begin() {
 	r.load()
 }
 
-// turn takes a sample, and says how long to rest before the next.
-func (r *runner) turn(ctx context.Context) time.Duration {
+// poll takes a sample, and says how long to rest before the next.
+func (r *runner) poll(ctx context.Context) time.Duration {
 	_, err := r.sample(ctx)
-	switch g := r.gauge; {
+	g := r.reporter
+	switch {
 	case err != nil && g.reading.State == scale.Faulty && !errors.Is(err, drivers.ErrDropped):
 		return retryEvery
 	case r.watchers.any():
@@ -96,7 +97,7 @@ func (r *runner) rest(ctx context.Context, d time.Duration) {
 func (r *runner) load() {
 	c, err := loadCalibration(r.dir, r.slot.Name)
 	if err != nil {
-		r.gauge.uncalibrated = err
+		r.reporter.uncalibrated = err
 		return
 	}
 	age := r.clock.Now().Sub(c.Checked)
@@ -104,13 +105,14 @@ func (r *runner) load() {
 		age = unknownZeroAge
 	}
 	r.stored = c
-	r.gauge.adopt(c, min(age, 365*24*time.Hour))
+	r.reporter.useCalibration(c, min(age, 365*24*time.Hour))
 }
 
 // sample takes one count through to the cell and to anyone watching.
 func (r *runner) sample(ctx context.Context) (count int32, err error) {
 	// A chip at 10 a second sets its own pace; a faster one is held to it.
-	if since := r.clock.Now().Sub(r.sampled); since < busyEvery/2 {
+	since := r.clock.Now().Sub(r.sampled)
+	if since < busyEvery/2 {
 		err = r.clock.Sleep(ctx, busyEvery*3/4-since)
 	}
 	wish := r.cell.wish(r.slot.Name)
@@ -121,12 +123,12 @@ func (r *runner) sample(ctx context.Context) (count int32, err error) {
 		return 0, ctx.Err()
 	}
 	r.sampled = r.clock.Now()
-	if r.gauge.take(r.now(), wish, count, err) {
-		r.cell.Post("scale:"+r.slot.Name, r.gauge.report)
+	if r.reporter.add(r.now(), wish, count, err) {
+		r.cell.Post("scale:"+r.slot.Name, r.reporter.report)
 	}
-	r.watchers.tell(r.now(), r.gauge, wish, count, err)
-	if r.gauge.weigher != nil {
-		r.keepZero()
+	r.watchers.publish(r.now(), r.reporter, wish, count, err)
+	if r.reporter.weigher != nil {
+		r.storeZero()
 		r.warnOfLingering()
 	}
 	return count, err
@@ -135,23 +137,26 @@ func (r *runner) sample(ctx context.Context) (count int32, err error) {
 func (r *runner) now() time.Duration { return r.clock.Now().Sub(r.start) }
 
 func (r *runner) read(ctx context.Context) (int32, error) {
-	adc, err := r.rack.adc(r.slot)
+	adc, err := r.chips.adc(r.slot)
 	if err != nil {
 		return 0, err
 	}
 	return adc.Read(ctx)
 }
 
-// keepZero stores a followed zero when the next reel goes on, which is once a swap at most.
-func (r *runner) keepZero() {
-	followedG, age := r.gauge.weigher.Zero()
-	switch reading := r.gauge.reading; {
+// storeZero stores a followed zero when the next reel goes on, which is once a swap at most.
+func (r *runner) storeZero() {
+	followedG, age := r.reporter.weigher.Zero()
+	reading := r.reporter.reading
+	switch {
 	case reading.State != scale.Settled:
 	case reading.Bare && age == 0:
 		r.zeroChecked = r.clock.Now().UTC().Truncate(time.Second)
 	case !reading.Bare && !r.zeroChecked.IsZero():
-		c := r.gauge.calibration
-		c.FollowedG, c.Checked, r.zeroChecked = c.FollowedG+followedG, r.zeroChecked, time.Time{}
+		c := r.reporter.calibration
+		c.FollowedG = c.FollowedG + followedG
+		c.Checked = r.zeroChecked
+		r.zeroChecked = time.Time{}
 		// If this fails, a restart has an older zero, and a wider bound to go with it.
 		if (math.Abs(c.FollowedG-r.stored.FollowedG) >= 1 || c.Checked.Sub(r.stored.Checked).Abs() > time.Hour) && SaveCalibration(r.dir, r.slot.Name, c) == nil {
 			r.stored = c
@@ -160,11 +165,12 @@ func (r *runner) keepZero() {
 }
 
 func (r *runner) warnOfLingering() {
-	if r.lingers == r.gauge.weigher.Lingers() {
+	if r.lingers == r.reporter.weigher.Lingers() {
 		return
 	}
 	warning := cell.Condition{Key: "linger:" + r.slot.Name}
-	if r.lingers = !r.lingers; r.lingers {
+	r.lingers = !r.lingers
+	if r.lingers {
 		warning.Text = fmt.Sprintf("Weight keeps lingering on the scale of slot %s after unloading: check that the load cell's screws are tight and that nothing rubs.", r.slot.Name)
 	}
 	r.cell.Post(warning.Key, warning)

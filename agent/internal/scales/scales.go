@@ -16,12 +16,12 @@ import (
 
 // Scales are a cell's scales. Its methods are safe for concurrent use.
 type Scales struct {
-	rack    *rack
+	chips   *chipSet
 	runners []*runner
 }
 
-// link is what a scale needs of the cell.
-type link interface {
+// cellLink is what a scale needs of the cell.
+type cellLink interface {
 	wish(slot string) cell.ScaleWish
 	Post(key string, input cell.Input)
 }
@@ -48,11 +48,12 @@ func Alone(cfg *config.Config, hw Hardware, slot string) (*Scales, error) {
 	return s, err
 }
 
-func newScales(cfg *config.Config, hw Hardware, to link) *Scales {
-	s := &Scales{rack: newRack(cfg, hw)}
+func newScales(cfg *config.Config, hw Hardware, to cellLink) *Scales {
+	s := &Scales{chips: newChipSet(cfg, hw)}
 	for i := range cfg.Slots {
-		if slot := &cfg.Slots[i]; slot.Scale != nil {
-			s.runners = append(s.runners, newRunner(cfg, slot, s.rack, to))
+		slot := &cfg.Slots[i]
+		if slot.Scale != nil {
+			s.runners = append(s.runners, newRunner(cfg, slot, s.chips, to))
 		}
 	}
 	return s
@@ -60,7 +61,7 @@ func newScales(cfg *config.Config, hw Hardware, to link) *Scales {
 
 // Run reads them until the context ends. A faulty one is reported and tried again.
 func (s *Scales) Run(ctx context.Context) {
-	defer s.rack.close()
+	defer s.chips.close()
 	var wg sync.WaitGroup
 	for _, r := range s.runners {
 		wg.Go(func() { r.run(ctx) })
@@ -69,7 +70,8 @@ func (s *Scales) Run(ctx context.Context) {
 }
 
 func (s *Scales) runner(slot string) (*runner, error) {
-	if i := slices.IndexFunc(s.runners, func(r *runner) bool { return r.slot.Name == slot }); i >= 0 {
+	i := slices.IndexFunc(s.runners, func(r *runner) bool { return r.slot.Name == slot })
+	if i >= 0 {
 		return s.runners[i], nil
 	}
 	var names []string

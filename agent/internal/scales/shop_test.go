@@ -107,7 +107,7 @@ func (s *shop) boot() {
 	scales := newScales(s.cfg, s, s)
 	for i, st := range s.stations {
 		if st.runner, st.job = scales.runners[i], 0; s.chipless {
-			scales.rack.adcs[st.name] = st
+			scales.chips.adcs[st.name] = st
 		}
 		st.nau.BrownOut()
 		st.load.SetPulled(false)
@@ -175,7 +175,7 @@ func (s *shop) wait(d time.Duration) {
 		}
 		for _, st := range s.stations {
 			for st.clock.Now().Before(s.now) {
-				st.clock.Advance(st.runner.turn(s.t.Context()))
+				st.clock.Advance(st.runner.poll(s.t.Context()))
 			}
 		}
 	}

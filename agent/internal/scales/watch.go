@@ -60,7 +60,8 @@ type watchers struct {
 func (ws *watchers) add(w *watcher) (room bool) {
 	ws.mu.Lock()
 	defer ws.mu.Unlock()
-	if room = len(ws.all) < maxWatchers; room {
+	room = len(ws.all) < maxWatchers
+	if room {
 		ws.all = append(ws.all, w)
 	}
 	return room
@@ -78,7 +79,7 @@ func (ws *watchers) any() bool {
 	return len(ws.all) > 0
 }
 
-func (ws *watchers) tell(at time.Duration, g *gauge, wish cell.ScaleWish, count int32, err error) {
+func (ws *watchers) publish(at time.Duration, g *reporter, wish cell.ScaleWish, count int32, err error) {
 	ws.mu.Lock()
 	defer ws.mu.Unlock()
 	for _, w := range ws.all {

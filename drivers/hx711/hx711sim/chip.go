@@ -84,7 +84,10 @@ func (c *Chip) Latched() int32 {
 
 // reset keeps the gain, as the newer data sheet says.
 func (c *Chip) reset(now time.Time) {
-	c.unread, c.pulses, c.unsettled, c.next = false, 0, 0, now.Add(settling*c.period)
+	c.unread = false
+	c.pulses = 0
+	c.unsettled = 0
+	c.next = now.Add(settling * c.period)
 }
 
 // catchUp makes the conversions that are due. Each overwrites the last, even inside a frame.
@@ -92,13 +95,16 @@ func (c *Chip) catchUp(now time.Time) {
 	if now.Before(c.next) || c.asleep(now) {
 		return
 	}
-	if total := min(c.pulses, 27); total >= 25 && total != c.selected {
+	total := min(c.pulses, 27)
+	if total >= 25 && total != c.selected {
 		c.selected, c.unsettled = total, settling
 	}
 	due := now.Sub(c.next)/c.period + 1
 	c.next = c.next.Add(due * c.period)
 	c.unsettled = max(0, c.unsettled-int(min(due, settling)))
-	c.word, c.unread, c.pulses = c.cell.Counts(now), true, 0
+	c.word = c.cell.Counts(now)
+	c.unread = true
+	c.pulses = 0
 }
 
 func (c *Chip) asleep(now time.Time) bool { return c.high && now.Sub(c.rose) > powerDown }
@@ -119,7 +125,8 @@ func (c *Chip) setClock(level gpio.Level) {
 	case c.fault == LosePulse:
 		c.fault = Healthy
 	case now.Sub(c.rose) >= minPulse && (c.unread || c.pulses > 0):
-		if c.pulses++; c.pulses == 1 {
+		c.pulses++
+		if c.pulses == 1 {
 			c.latched = c.word
 		}
 		c.unread = false

@@ -21,7 +21,8 @@ func (g *Guard) Check(count int32) (int32, error) {
 	if count != g.last {
 		g.last, g.repeats = count, 0
 	}
-	if g.repeats = min(g.repeats+1, stuckAfter); g.repeats == stuckAfter {
+	g.repeats = min(g.repeats+1, stuckAfter)
+	if g.repeats == stuckAfter {
 		return 0, drivers.ErrStuck
 	}
 	return count, nil

@@ -14,15 +14,29 @@ import (
 )
 
 const (
-	period, powerUpTime, calibrationTime = 100 * time.Millisecond, 200 * time.Microsecond, 350 * time.Millisecond
+	period          = 100 * time.Millisecond
+	powerUpTime     = 200 * time.Microsecond
+	calibrationTime = 350 * time.Millisecond
 	// The regulator's error starts at warmUpCounts, and falls with this time constant.
 	warmUpTime, warmUpCounts = 100 * time.Millisecond, 40_000
 	// Counts that internal calibration removes, and that a wrong regulator or chopper setting adds.
 	ownOffset, badSetting = 9000, 3000
 
-	regPower, regCtrl1, regCtrl2, regResult, regADC, regRevision = 0x00, 0x01, 0x02, 0x12, 0x15, 0x1F
-	reset, digitalOn, analogOn, powered, dataReady, internalLDO  = 0x01, 0x02, 0x04, 0x08, 0x20, 0x80
-	calibrationKind, calibrating, calibrationFailed              = 0x03, 0x04, 0x08
+	regPower          = 0x00
+	regCtrl1          = 0x01
+	regCtrl2          = 0x02
+	regResult         = 0x12
+	regADC            = 0x15
+	regRevision       = 0x1F
+	reset             = 0x01
+	digitalOn         = 0x02
+	analogOn          = 0x04
+	powered           = 0x08
+	dataReady         = 0x20
+	internalLDO       = 0x80
+	calibrationKind   = 0x03
+	calibrating       = 0x04
+	calibrationFailed = 0x08
 )
 
 var errNoAnswer = errors.New("remote I/O error")
@@ -100,7 +114,8 @@ func (c *Chip) catchUp(now time.Time) {
 	if *power&digitalOn != 0 && now.Sub(c.digitalAt) >= powerUpTime {
 		*power |= powered
 	}
-	if ctrl2 := &c.regs[regCtrl2]; *ctrl2&calibrating != 0 && !now.Before(c.calibratedAt) {
+	ctrl2 := &c.regs[regCtrl2]
+	if *ctrl2&calibrating != 0 && !now.Before(c.calibratedAt) {
 		*ctrl2 &^= calibrating
 		if c.weakSupply {
 			*ctrl2 |= calibrationFailed

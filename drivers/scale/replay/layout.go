@@ -25,9 +25,10 @@ func findLayout(lines []string) (layout, bool) {
 	const separators = "\t;|, "
 	for i, line := range lines {
 		for _, separator := range separators {
-			if l, ok := headerOf(split(line, separator)); ok {
+			l, ok := headerOf(split(line, separator))
+			if ok {
 				l.separator, l.hasHeader = separator, true
-				return l.withMark(lines[i+1:]), true
+				return l.withDecimalMark(lines[i+1:]), true
 			}
 		}
 	}
@@ -41,13 +42,18 @@ func findLayout(lines []string) (layout, bool) {
 				continue
 			}
 			// Under a header that is not understood, the columns could be anything.
-			if i > 0 && len(split(lines[i-1], separator)) >= len(cells) && cell(split(lines[i-1], separator), 1) != "" && !strings.HasPrefix(lines[i-1], "#") {
+			if i > 0 && couldBeHeader(lines[i-1], separator, len(cells)) {
 				return l, false
 			}
-			return l.withMark(lines[i:]), true
+			return l.withDecimalMark(lines[i:]), true
 		}
 	}
 	return layout{}, false
+}
+
+func couldBeHeader(line string, separator rune, columns int) bool {
+	cells := split(line, separator)
+	return len(cells) >= columns && cell(cells, 1) != "" && !strings.HasPrefix(line, "#")
 }
 
 func headerOf(cells []string) (l layout, ok bool) {
@@ -76,14 +82,15 @@ var (
 	spacing   = strings.NewReplacer(" ", "", "\u00a0", "", "\u202f", "", "\xa0", "", "'", "", "’", "", "−", "-")
 )
 
-// withMark finds the decimal mark. Where no number proves it, it goes with the separator.
-func (l layout) withMark(lines []string) layout {
+// withDecimalMark finds the decimal mark. Where no number proves it, it goes with the separator.
+func (l layout) withDecimalMark(lines []string) layout {
 	for _, line := range lines {
 		cells := split(line, l.separator)
 		for _, column := range []int{l.seconds, l.grams} {
 			text := spacing.Replace(cell(cells, column))
 			mixed := strings.Contains(text, ".") && strings.Contains(text, ",")
-			if last := strings.LastIndexAny(text, ".,"); last >= 0 && plainNumber.MatchString(text) && (mixed || !couldBeGrouped.MatchString(text)) {
+			last := strings.LastIndexAny(text, ".,")
+			if last >= 0 && plainNumber.MatchString(text) && (mixed || !couldBeGrouped.MatchString(text)) {
 				l.decimalComma = text[last] == ','
 				return l
 			}
@@ -103,7 +110,8 @@ func (l layout) number(text string) (float64, bool) {
 		if strings.Contains(whole, group) && !couldBeGrouped.MatchString(whole) {
 			return 0, false
 		}
-		if text = strings.ReplaceAll(whole, group, ""); fraction != "" {
+		text = strings.ReplaceAll(whole, group, "")
+		if fraction != "" {
 			text += "." + fraction
 		}
 	}
@@ -124,18 +132,22 @@ func (l layout) parse(cells []string) (seconds float64, s scale.Sample, _ error)
 	if !ok {
 		return 0, s, fmt.Errorf("%.40q is not a number of seconds: correct it, or remove the line", cells[l.seconds])
 	}
-	if s.Grams, ok = l.number(cells[l.grams]); !ok {
-		if s.Grams = math.NaN(); !noReading.MatchString(cells[l.grams]) {
+	s.Grams, ok = l.number(cells[l.grams])
+	if !ok {
+		s.Grams = math.NaN()
+		if !noReading.MatchString(cells[l.grams]) {
 			return 0, s, fmt.Errorf("%.40q is not a number of grams: correct it, or leave it empty", cells[l.grams])
 		}
 	}
-	switch word := strings.ToLower(cell(cells, l.printing)); word {
+	word := strings.ToLower(cell(cells, l.printing))
+	switch word {
 	case "", "0", "false", "no", "n", "f", "falsch", "faux", "falso", "onwaar":
 	case "1", "true", "yes", "y", "t", "wahr", "vrai", "verdadero", "vero", "waar":
 		s.Printing = true
 	default:
 		value, ok := l.number(word)
-		if s.Printing = value == 1; !ok || value != 0 && value != 1 {
+		s.Printing = value == 1
+		if !ok || value != 0 && value != 1 {
 			return 0, s, fmt.Errorf("printing is %.40q: write 0 or 1", word)
 		}
 	}
@@ -156,7 +168,8 @@ func split(line string, separator rune) (cells []string) {
 		if r == '"' {
 			quoted = !quoted
 		} else if r == separator && (!quoted || i == len(line)) {
-			if text := strings.TrimFunc(line[start:i], isPadding); text != "" || separator != ' ' || i == len(line) && cells == nil {
+			text := strings.TrimFunc(line[start:i], isPadding)
+			if text != "" || separator != ' ' || i == len(line) && cells == nil {
 				cells = append(cells, text)
 			}
 			start = i + 1

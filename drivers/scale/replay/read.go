@@ -39,13 +39,17 @@ func read(from io.Reader, each func(scale.Sample)) (origin float64, _ error) {
 	lines.Split(splitLines)
 	var last float64
 	var cutShort error
-	headed, begun, number := false, false, 0
+	headed := false
+	begun := false
+	number := 0
 	for lines.Scan() {
 		number++
 		cells := split(lines.Text(), l.separator)
-		if _, numbered := l.number(cell(cells, l.seconds)); !numbered {
+		_, numbered := l.number(cell(cells, l.seconds))
+		if !numbered {
 			_, header := headerOf(cells)
-			if headed = headed || header; header || !begun && isPreamble(lines.Text(), headed) || l.ignores(cells) {
+			headed = headed || header
+			if header || !begun && isPreamble(lines.Text(), headed) || l.ignores(cells) {
 				continue
 			}
 		} else if l.hasHeader && !headed {
@@ -89,7 +93,8 @@ func isPreamble(line string, headed bool) bool {
 func decode(from io.Reader) io.Reader {
 	raw := bufio.NewReader(from)
 	var unmarked transform.Transformer = transform.Nop
-	if start, _ := raw.Peek(2); len(start) == 2 && (start[0] == 0) != (start[1] == 0) {
+	start, _ := raw.Peek(2)
+	if len(start) == 2 && (start[0] == 0) != (start[1] == 0) {
 		unmarked = unicode.UTF16(unicode.Endianness(start[0] != 0), unicode.IgnoreBOM).NewDecoder()
 	}
 	return transform.NewReader(raw, unicode.BOMOverride(unmarked))
@@ -99,7 +104,8 @@ func isLineEnd(r rune) bool { return r == '\n' || r == '\r' }
 
 // splitLines takes the line ends of Unix, Windows and old Macs.
 func splitLines(data []byte, atEOF bool) (advance int, line []byte, _ error) {
-	switch i := bytes.IndexFunc(data, isLineEnd); {
+	i := bytes.IndexFunc(data, isLineEnd)
+	switch {
 	case i < 0 && atEOF && len(data) > 0:
 		return len(data), data, nil
 	case i < 0 || data[i] == '\r' && i+1 == len(data) && !atEOF:

@@ -37,162 +37,171 @@ const (
 	leanFor = time.Minute
 	// swapG is more than a reel changes by without being swapped or printed from.
 	swapG = 300
-	// blindAfter without a sample, a reel may have been swapped unseen.
-	blindAfter = 10 * time.Second
+	// unobservedAfter is a time without samples in which a reel may have been swapped unseen.
+	unobservedAfter = 10 * time.Second
 )
 
 // Run reads a CSV of seconds, gross grams and, optionally, printing (0 or 1),
 // as a logger or a spreadsheet saves it. Its zero is taken to be fresh.
 func Run(recording io.Reader, limits scale.Limits) ([]Event, error) {
-	s := story{weigher: scale.NewWeigher(limits, 0), dragG: limits.DragG}
-	stuck := stuckWatch{next: s.add, fault: func(sample scale.Sample) {
-		s.interrupt(sample.At, fmt.Sprintf("the reading is stuck at %.6g g: check the load cell's wires and the chip's supply", sample.Grams))
+	d := eventDetector{weigher: scale.NewWeigher(limits, 0), dragG: limits.DragG}
+	stuck := stuckDetector{next: d.add, fault: func(sample scale.Sample) {
+		d.interrupt(sample.At, fmt.Sprintf("the reading is stuck at %.6g g: check the load cell's wires and the chip's supply", sample.Grams))
 	}}
-	gaps := gapWatch{next: stuck.add, gap: func(from, to time.Duration) {
+	gaps := gapDetector{next: stuck.add, gap: func(from, to time.Duration) {
 		stuck.flush()
-		s.interrupt(from+blindAfter, fmt.Sprintf("there are no samples for %.0f s: check the scale's wiring, and whatever recorded it", (to-from).Seconds()))
+		d.interrupt(from+unobservedAfter, fmt.Sprintf("there are no samples for %.0f s: check the scale's wiring, and whatever recorded it", (to-from).Seconds()))
 	}}
-	thin := thinner{next: gaps.add}
-	origin, err := read(recording, thin.add)
+	sampler := downsampler{next: gaps.add}
+	origin, err := read(recording, sampler.add)
 	if err != nil {
 		return nil, err
 	}
-	thin.flush()
+	sampler.flush()
 	gaps.release(0)
 	stuck.flush()
-	s.believe()
-	for i := range s.events {
-		s.events[i].Seconds = math.Round(1000*(origin+s.events[i].Seconds)) / 1000
+	d.confirmStep()
+	for i := range d.events {
+		d.events[i].Seconds = math.Round(1000*(origin+d.events[i].Seconds)) / 1000
 	}
-	return s.events, nil
+	return d.events, nil
 }
 
-// story turns readings into events.
-type story struct {
+// eventDetector turns readings into events.
+type eventDetector struct {
 	weigher *scale.Weigher
 	dragG   float64
 	events  []Event
 	last    scale.Sample
 
 	known, loaded bool
-	weight        Event // the last that was believed
-	doubted       *Event
+	weight        Event  // the last confirmed weight
+	pendingStep   *Event // a step in weight that has not lasted long enough yet
 	// What has happened since that weight.
-	disturbed, printed, blind, faulty bool
-	dips                              int
+	disturbed, printed, unobserved, faulty bool
+	dips                                   int
 }
 
-func (s *story) add(sample scale.Sample) {
-	s.blind = s.blind || sample.At-s.last.At > blindAfter && s.dips == 0
-	s.last, sample.Empty = sample, !s.loaded
-	r := s.weigher.Add(sample)
+func (d *eventDetector) add(sample scale.Sample) {
+	d.unobserved = d.unobserved || sample.At-d.last.At > unobservedAfter && d.dips == 0
+	d.last, sample.Empty = sample, !d.loaded
+	r := d.weigher.Add(sample)
 	now := Event{Seconds: sample.At.Seconds(), Grams: math.Round(100*r.Grams) / 100, ErrorG: math.Ceil(100*r.ErrorG) / 100}
-	if s.loaded && !sample.Printing && math.Abs(sample.Grams) < scale.BareG {
-		s.dips++
+	if d.loaded && !sample.Printing && math.Abs(sample.Grams) < scale.BareG {
+		d.dips++
 	}
 	switch {
-	case s.doubted == nil:
-	case now.Seconds-s.doubted.Seconds >= leanFor.Seconds():
-		s.believe()
-	case r.Bare, sample.Printing && math.Abs(s.doubted.Grams-s.weight.Grams) <= s.dragG:
-		s.doubted = nil // it was a hand about to lift the reel, or the printer's first pull
+	case d.pendingStep == nil:
+	case now.Seconds-d.pendingStep.Seconds >= leanFor.Seconds():
+		d.confirmStep()
+	case r.Bare, sample.Printing && math.Abs(d.pendingStep.Grams-d.weight.Grams) <= d.dragG:
+		d.pendingStep = nil // it was a hand about to lift the reel, or the printer's first pull
 	case sample.Printing:
-		s.believe()
+		d.confirmStep()
 	}
-	if r.Bare && s.loaded {
-		s.loaded = false
-		s.emit(Removed, now)
+	if r.Bare && d.loaded {
+		d.loaded = false
+		d.emit(Removed, now)
 	}
-	s.printed = s.printed || sample.Printing
+	d.printed = d.printed || sample.Printing
 	switch r.State {
 	case scale.Faulty:
-		s.fault(sample.At, r.Fault)
+		d.fault(sample.At, r.Fault)
 	case scale.Settled:
-		s.faulty = false
-		s.settle(now, r.Bare)
+		d.faulty = false
+		d.settle(now, r.Bare)
 	case scale.Printing:
-		s.disturbed, s.faulty = true, false
+		d.disturbed, d.faulty = true, false
 		// The print began before the reel had settled.
-		if !s.loaded && now.Grams-now.ErrorG > scale.BareG {
-			s.load(now)
-			s.weight = now
+		if !d.loaded && now.Grams-now.ErrorG > scale.BareG {
+			d.load(now)
+			d.weight = now
 		}
 	case scale.Settling:
-		s.known, s.disturbed = s.known || r.Bare, true
+		d.known, d.disturbed = d.known || r.Bare, true
 	}
 }
 
 // fault is told once, until the scale weighs again.
-func (s *story) fault(at time.Duration, cause string) {
-	if !s.faulty {
-		s.emit(Fault, Event{Seconds: at.Seconds(), Fault: cause})
+func (d *eventDetector) fault(at time.Duration, cause string) {
+	if !d.faulty {
+		d.emit(Fault, Event{Seconds: at.Seconds(), Fault: cause})
 	}
-	s.faulty, s.disturbed, s.blind, s.doubted = true, true, true, nil
+	d.faulty = true
+	d.disturbed = true
+	d.unobserved = true
+	d.pendingStep = nil
 }
 
 // interrupt is a fault that the weigher cannot see for itself.
-func (s *story) interrupt(at time.Duration, cause string) {
-	s.weigher.Restart()
-	s.fault(at, cause)
+func (d *eventDetector) interrupt(at time.Duration, cause string) {
+	d.weigher.Restart()
+	d.fault(at, cause)
 }
 
-func (s *story) settle(now Event, bare bool) {
-	stepG, boundG := now.Grams-s.weight.Grams, now.ErrorG+s.weight.ErrorG
+func (d *eventDetector) settle(now Event, bare bool) {
+	stepG, boundG := now.Grams-d.weight.Grams, now.ErrorG+d.weight.ErrorG
 	switch {
 	case bare:
-	case !s.loaded:
-		s.load(now)
-	case math.Abs(stepG) <= boundG || s.printed && stepG < 0:
-	case s.dips >= 2 && math.Abs(stepG) > scale.BareG:
-		s.swap(now)
+	case !d.loaded:
+		d.load(now)
+	case math.Abs(stepG) <= boundG || d.printed && stepG < 0:
+	case d.dips >= 2 && math.Abs(stepG) > scale.BareG:
+		d.swap(now)
 	default:
-		if s.doubted == nil || math.Abs(now.Grams-s.doubted.Grams) > boundG {
-			s.doubted = &now
+		if d.pendingStep == nil || math.Abs(now.Grams-d.pendingStep.Grams) > boundG {
+			d.pendingStep = &now
 		}
 		return
 	}
-	if s.disturbed || s.doubted != nil || math.Abs(stepG) > now.ErrorG/3 || math.Abs(now.ErrorG-s.weight.ErrorG) > max(1, now.ErrorG/8) {
-		s.emit(Settled, now)
-		s.weight = now
+	if d.disturbed || d.pendingStep != nil || math.Abs(stepG) > now.ErrorG/3 || math.Abs(now.ErrorG-d.weight.ErrorG) > max(1, now.ErrorG/8) {
+		d.emit(Settled, now)
+		d.weight = now
 	}
-	s.reset()
+	d.reset()
 }
 
-func (s *story) load(now Event) {
-	if s.known {
-		s.emit(Loaded, now)
+func (d *eventDetector) load(now Event) {
+	if d.known {
+		d.emit(Loaded, now)
 	}
-	s.loaded, s.known = true, true
+	d.loaded, d.known = true, true
 }
 
-// believe accepts a step that has lasted, as of when it came.
-func (s *story) believe() {
-	if s.doubted == nil {
+// confirmStep accepts a step that has lasted, as of when it came.
+func (d *eventDetector) confirmStep() {
+	if d.pendingStep == nil {
 		return
 	}
-	now := *s.doubted
-	if stepG := now.Grams - s.weight.Grams; math.Abs(stepG) > swapG || s.blind && stepG > 2*scale.BareG {
-		s.swap(now)
+	now := *d.pendingStep
+	stepG := now.Grams - d.weight.Grams
+	if math.Abs(stepG) > swapG || d.unobserved && stepG > 2*scale.BareG {
+		d.swap(now)
 	}
-	s.emit(Settled, now)
-	s.weight = now
-	s.reset()
+	d.emit(Settled, now)
+	d.weight = now
+	d.reset()
 }
 
-func (s *story) reset() {
-	s.known, s.doubted, s.dips = true, nil, 0
-	s.disturbed, s.printed, s.blind = false, false, false
+func (d *eventDetector) reset() {
+	d.known = true
+	d.pendingStep = nil
+	d.dips = 0
+	d.disturbed = false
+	d.printed = false
+	d.unobserved = false
 }
 
 // swap is a change of reel in which the scale was not seen empty for long enough.
-func (s *story) swap(now Event) {
-	s.emit(Removed, Event{Seconds: now.Seconds, ErrorG: now.ErrorG})
-	s.emit(Loaded, now)
+func (d *eventDetector) swap(now Event) {
+	d.emit(Removed, Event{Seconds: now.Seconds, ErrorG: now.ErrorG})
+	d.emit(Loaded, now)
 }
 
-func (s *story) emit(kind Kind, e Event) {
-	if e.Event = kind; e.Grams == 0 {
+func (d *eventDetector) emit(kind Kind, e Event) {
+	e.Event = kind
+	if e.Grams == 0 {
 		e.Grams = math.Abs(e.Grams) // not -0
 	}
-	s.events = append(s.events, e)
+	d.events = append(d.events, e)
 }

@@ -50,7 +50,8 @@ func (*Bus) SetSpeed(physic.Frequency) error { return nil }
 func (b *Bus) Tx(addr uint16, w, r []byte) error {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	if m := b.muxes[addr]; m != nil && !m.deaf {
+	m := b.muxes[addr]
+	if m != nil && !m.deaf {
 		if len(w) > 0 {
 			m.open = w[len(w)-1]
 		}

@@ -31,12 +31,14 @@ type Guide struct {
 func (g *Guide) Calibrate(ctx context.Context, given string, show func(api.ScaleResult) error) (err error) {
 	var grams float64
 	if given != "" {
-		if grams, err = parseGrams(given); err != nil {
+		grams, err = parseGrams(given)
+		if err != nil {
 			return err
 		}
 	}
 	// A wrong slot or a missing agent should show before anyone lifts a reel.
-	if err := g.Scales.Watch(ctx, g.Slot, func(api.ScaleSample) error { return errEnough }); !errors.Is(err, errEnough) {
+	err = g.Scales.Watch(ctx, g.Slot, func(api.ScaleSample) error { return errEnough })
+	if !errors.Is(err, errEnough) {
 		return err
 	}
 	g.lines = bufio.NewReader(g.In)
@@ -85,7 +87,8 @@ func (g *Guide) ask(ctx context.Context, question string) (string, error) {
 	answers := make(chan string, 1)
 	go func() {
 		defer close(answers)
-		if line, _ := g.lines.ReadString('\n'); line != "" {
+		line, _ := g.lines.ReadString('\n')
+		if line != "" {
 			answers <- line
 		}
 	}()

@@ -23,7 +23,8 @@ func Follow(ctx context.Context, scales agent.Scales, slot string, length time.D
 		return fmt.Errorf("--for %v is in the past: give a length of time, such as 10m", length)
 	}
 	err := scales.Watch(ctx, slot, func(s api.ScaleSample) error {
-		if err := each(s); err != nil || length == 0 || s.Seconds < length.Seconds() {
+		err := each(s)
+		if err != nil || length == 0 || s.Seconds < length.Seconds() {
 			return err
 		}
 		return errEnough
@@ -52,11 +53,17 @@ func (m *Meter) Add(s api.ScaleSample) error {
 	if !m.begun {
 		fmt.Fprintf(m.Out, row+"\n", "seconds", "state", "gross weight", "counts", "noise", "a second", "dropped")
 	}
-	if m.begun = true; s.Seconds-m.from.Seconds < 1 && (s.Counts != nil || s.Reading.Fault == "" || s.Dropped > m.from.Dropped) {
+	m.begun = true
+	chipFailed := s.Counts == nil && s.Reading.Fault != "" && s.Dropped <= m.from.Dropped
+	if s.Seconds-m.from.Seconds < 1 && !chipFailed {
 		return nil
 	}
-	weight, counts, noise, rate := "", "", "", ""
-	if n := len(m.counted); n > 0 {
+	weight := ""
+	counts := ""
+	noise := ""
+	rate := ""
+	n := len(m.counted)
+	if n > 0 {
 		last := m.counted[n-1]
 		counts, rate = fmt.Sprint(*last.Counts), fmt.Sprintf("%.1f", float64(n)/(s.Seconds-m.from.Seconds))
 		noise = m.noise("%.0f", func(s api.ScaleSample) float64 { return float64(*s.Counts) })
@@ -108,7 +115,8 @@ func (r *Recorder) Add(s api.ScaleSample) (err error) {
 			return fmt.Errorf("there are no grams to record, because %s", s.Reading.Fault)
 		}
 		if r.Path != "" {
-			if r.file, err = os.OpenFile(r.Path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o644); err != nil {
+			r.file, err = os.OpenFile(r.Path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o644)
+			if err != nil {
 				return fmt.Errorf("cannot write the recording (%w): choose a new name", err)
 			}
 			r.Out = r.file

@@ -20,8 +20,8 @@ const (
 	calibratingFor = 10 * time.Minute
 )
 
-// gauge turns what a chip gives into reports for the cell. It does no I/O.
-type gauge struct {
+// reporter turns what a chip gives into reports for the cell. It does no I/O.
+type reporter struct {
 	limits scale.Limits
 
 	calibration  scale.Calibration
@@ -32,33 +32,33 @@ type gauge struct {
 	failing int
 	reading scale.Reading
 	report  cell.ScaleReport
-	session *session
+	session *calibrationSession
 }
 
-// session is a calibration under way.
-type session struct {
+// calibrationSession is a calibration under way.
+type calibrationSession struct {
 	zeroCounts float64
 	until      time.Duration
 	loaded     bool // the test weight has been measured
 }
 
-func newGauge(slot string, limits scale.Limits) *gauge {
-	return &gauge{limits: limits, report: cell.ScaleReport{Slot: slot, Reading: api.Reading{State: api.ScaleStarting}}}
+func newReporter(slot string, limits scale.Limits) *reporter {
+	return &reporter{limits: limits, report: cell.ScaleReport{Slot: slot, Reading: api.Reading{State: api.ScaleStarting}}}
 }
 
-func (g *gauge) adopt(c scale.Calibration, zeroAge time.Duration) {
+func (g *reporter) useCalibration(c scale.Calibration, zeroAge time.Duration) {
 	g.calibration, g.uncalibrated = c, nil
 	g.weigher, g.reading = scale.NewWeigher(g.limits, zeroAge), scale.Reading{}
 }
 
 // grams is unfiltered, from the zero as it has been followed.
-func (g *gauge) grams(counts float64) float64 {
+func (g *reporter) grams(counts float64) float64 {
 	followedG, _ := g.weigher.Zero()
 	return g.calibration.Grams(counts) - g.calibration.FollowedG - followedG
 }
 
-// take enters one Read, begun under that wish, and says whether the report has changed.
-func (g *gauge) take(at time.Duration, wish cell.ScaleWish, count int32, err error) (changed bool) {
+// add takes one Read, begun under that wish, and says whether the report has changed.
+func (g *reporter) add(at time.Duration, wish cell.ScaleWish, count int32, err error) (changed bool) {
 	if wish.Epoch != g.report.Epoch {
 		g.restart()
 	}
@@ -67,7 +67,8 @@ func (g *gauge) take(at time.Duration, wish cell.ScaleWish, count int32, err err
 	} else {
 		g.failing++
 	}
-	switch quiet := at - g.good; {
+	quiet := at - g.good
+	switch {
 	case errors.Is(err, drivers.ErrDropped) && (quiet < droppedFor || g.failing < 10),
 		errors.Is(err, drivers.ErrRail) && (quiet < railFor || g.failing < 3):
 		g.reading.Calm = false
@@ -82,13 +83,14 @@ func (g *gauge) take(at time.Duration, wish cell.ScaleWish, count int32, err err
 			Printing: wish.Printing, Empty: wish.Empty && g.session == nil,
 		})
 	}
-	if s := g.session; s != nil && (at > s.until || s.loaded && g.reading.Bare) {
+	s := g.session
+	if s != nil && (at > s.until || s.loaded && g.reading.Bare) {
 		g.session = nil
 	}
 	return g.update(at, wish.Epoch)
 }
 
-func (g *gauge) restart() {
+func (g *reporter) restart() {
 	if g.weigher != nil {
 		g.weigher.Restart()
 	}
@@ -98,7 +100,7 @@ func (g *gauge) restart() {
 }
 
 // update keeps the old report unless the new one differs by more than noise, so that an idle cell stays idle.
-func (g *gauge) update(at time.Duration, epoch int) (changed bool) {
+func (g *reporter) update(at time.Duration, epoch int) (changed bool) {
 	old, r := g.report, g.reading
 	next := cell.ScaleReport{Slot: old.Slot, Epoch: epoch, Bare: r.Bare, Doubtful: g.session != nil || old.Doubtful && !r.Bare}
 	// By way of an integer, because an empty scale would otherwise show -0.
@@ -109,7 +111,9 @@ func (g *gauge) update(at time.Duration, epoch int) (changed bool) {
 	case r.State == scale.Faulty:
 		next.State, next.Fault = api.ScaleFault, r.Fault
 	case r.State == scale.Settled:
-		next.Reading, next.State, next.LiftedG = weight, api.ScaleSettled, math.Round(2*r.LiftedG)/2
+		next.Reading = weight
+		next.State = api.ScaleSettled
+		next.LiftedG = math.Round(2*r.LiftedG) / 2
 	case r.State == scale.Printing:
 		next.Reading, next.State = weight, api.ScalePrinting
 	case old.State == api.ScaleFault && !r.Bare:

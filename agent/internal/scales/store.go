@@ -20,7 +20,8 @@ func SaveCalibration(dir, slot string, c scale.Calibration) error {
 		return err
 	}
 	path := calibrationPath(dir, slot)
-	if err = durable.MkdirAll(filepath.Dir(path)); err == nil {
+	err = durable.MkdirAll(filepath.Dir(path))
+	if err == nil {
 		err = durable.WriteFile(path, data)
 	}
 	if err != nil {

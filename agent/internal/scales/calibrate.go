@@ -26,7 +26,7 @@ func (s *Scales) Calibrate(ctx context.Context, slot string, grams float64) (api
 // EndCalibration puts a scale back into use at once.
 func (s *Scales) EndCalibration(ctx context.Context, slot string) error {
 	_, err := s.do(ctx, slot, func(_ context.Context, r *runner) (api.ScaleResult, error) {
-		r.gauge.session = nil
+		r.reporter.session = nil
 		return api.ScaleResult{}, nil
 	})
 	return err
@@ -64,18 +64,19 @@ func (r *runner) refuse(done string, cause error) error {
 }
 
 func (r *runner) zero(ctx context.Context, request api.ZeroRequest) (result api.ScaleResult, err error) {
-	g := r.gauge
+	g := r.reporter
 	if request.Only && g.uncalibrated != nil {
 		return result, r.refuse("zeroed", g.uncalibrated)
 	}
-	if result.ZeroCounts, err = r.steady(ctx); err != nil {
+	result.ZeroCounts, err = r.steady(ctx)
+	if err != nil {
 		return result, r.refuse("zeroed", err)
 	}
 	result.CountsPerGram = g.calibration.CountsPerGram
 	// A calibration stores nothing until its last step, so one that is refused changes nothing.
 	if !request.Only {
-		g.session = &session{zeroCounts: result.ZeroCounts, until: r.now() + calibratingFor}
-		r.announce()
+		g.session = &calibrationSession{zeroCounts: result.ZeroCounts, until: r.now() + calibratingFor}
+		r.publishReport()
 		result.Message = "The empty scale is measured."
 		return result, nil
 	}
@@ -87,13 +88,15 @@ func (r *runner) zero(ctx context.Context, request api.ZeroRequest) (result api.
 	if err := r.store(scale.Calibration{ZeroCounts: result.ZeroCounts, CountsPerGram: result.CountsPerGram}); err != nil {
 		return api.ScaleResult{}, err
 	}
-	g.session, result.Stored, result.Message = nil, true, fmt.Sprintf("Slot %s is zeroed: it was reading %.1f g.", r.slot.Name, offG)
-	r.announce()
+	g.session = nil
+	result.Stored = true
+	result.Message = fmt.Sprintf("Slot %s is zeroed: it was reading %.1f g.", r.slot.Name, offG)
+	r.publishReport()
 	return result, nil
 }
 
 func (r *runner) calibrate(ctx context.Context, grams float64) (api.ScaleResult, error) {
-	g := r.gauge
+	g := r.reporter
 	if err := scale.CheckTestWeight(grams); err != nil {
 		return api.ScaleResult{}, r.refuse("calibrated", err)
 	}
@@ -118,7 +121,7 @@ func (r *runner) calibrate(ctx context.Context, grams float64) (api.ScaleResult,
 		return api.ScaleResult{}, err
 	}
 	s.loaded = true
-	r.announce()
+	r.publishReport()
 	return api.ScaleResult{Message: message, Stored: true, ZeroCounts: c.ZeroCounts, CountsPerGram: c.CountsPerGram}, nil
 }
 
@@ -128,20 +131,20 @@ func (r *runner) store(c scale.Calibration) error {
 		return err
 	}
 	r.stored, r.zeroChecked = c, time.Time{}
-	r.gauge.adopt(c, 0)
+	r.reporter.useCalibration(c, 0)
 	return nil
 }
 
-// announce tells the cell before the reply tells a person to put a weight on.
-func (r *runner) announce() {
-	if r.gauge.update(r.now(), r.gauge.report.Epoch) {
-		r.cell.Post("scale:"+r.slot.Name, r.gauge.report)
+// publishReport tells the cell before the reply tells a person to put a weight on.
+func (r *runner) publishReport() {
+	if r.reporter.update(r.now(), r.reporter.report.Epoch) {
+		r.cell.Post("scale:"+r.slot.Name, r.reporter.report)
 	}
 }
 
 // steady returns the counts of the scale at rest.
 func (r *runner) steady(ctx context.Context) (float64, error) {
-	steady, start := scale.NewSteady(r.gauge.calibration.CountsPerGram), r.now()
+	steady, start := scale.NewSteady(r.reporter.calibration.CountsPerGram), r.now()
 	for rails := 0; ; {
 		if r.cell.wish(r.slot.Name).Printing {
 			return 0, errors.New("it is printing: wait until that has ended")
@@ -150,7 +153,8 @@ func (r *runner) steady(ctx context.Context) (float64, error) {
 		waited := r.now() - start
 		switch {
 		case err == nil:
-			if counts, still, err := steady.Add(waited, count); still || err != nil {
+			counts, still, err := steady.Add(waited, count)
+			if still || err != nil {
 				return counts, err
 			}
 		case errors.Is(err, drivers.ErrRail) && rails < 5:
