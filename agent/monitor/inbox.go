@@ -15,8 +15,8 @@ const (
 // inbox holds the messages that wait for the next transaction. When it is full
 // the broker is left to queue or drop, and what it drops is asked for again.
 type inbox struct {
-	// filled has a token once there are messages, and crowded once they should wait no longer.
-	filled, crowded chan struct{}
+	// filled has a token once there are messages, and halfFull once they should wait no longer.
+	filled, halfFull chan struct{}
 
 	mu       sync.Mutex
 	room     sync.Cond
@@ -26,7 +26,7 @@ type inbox struct {
 }
 
 func newInbox() *inbox {
-	in := &inbox{filled: make(chan struct{}, 1), crowded: make(chan struct{}, 1)}
+	in := &inbox{filled: make(chan struct{}, 1), halfFull: make(chan struct{}, 1)}
 	in.room.L = &in.mu
 	return in
 }
@@ -43,7 +43,7 @@ func (in *inbox) put(m store.Message) {
 	in.messages, in.bytes = append(in.messages, m), in.bytes+messageBytes+len(m.Cell)+len(m.Payload)
 	signal(in.filled)
 	if in.bytes >= inboxBytes/2 {
-		signal(in.crowded)
+		signal(in.halfFull)
 	}
 }
 
@@ -60,7 +60,7 @@ func (in *inbox) take() []store.Message {
 	messages := in.messages
 	in.messages, in.bytes = nil, 0
 	select {
-	case <-in.crowded:
+	case <-in.halfFull:
 	default:
 	}
 	in.room.Broadcast()

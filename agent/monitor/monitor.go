@@ -80,15 +80,15 @@ func Open(opts Options) (*Monitor, error) {
 func (m *Monitor) Run(ctx context.Context) error {
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
-	followed := make(chan struct{})
+	disconnected := make(chan struct{})
 	go func() {
-		defer close(followed)
-		m.follow(ctx)
+		defer close(disconnected)
+		m.stayConnected(ctx)
 	}()
-	err := m.keep(ctx, followed)
+	err := m.writeAll(ctx, disconnected)
 	stop()
 	m.inbox.close()
-	<-followed
+	<-disconnected
 	return err
 }
 
@@ -118,7 +118,7 @@ func (m *Monitor) Handler() http.Handler {
 // Close releases the database, once Run has returned.
 func (m *Monitor) Close() error { return m.store.Close() }
 
-// update changes the health, and tells open pages that there is news.
+// update changes the health, and tells open pages that something has changed.
 func (m *Monitor) update(change func(*site.Health)) {
 	m.mu.Lock()
 	defer m.mu.Unlock()

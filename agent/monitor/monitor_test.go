@@ -21,8 +21,8 @@ import (
 	"github.com/lastgram/lastgram/agent/internal/testkit/sample"
 )
 
-// works is a broker, a monitor, and a connection that speaks for any cell.
-type works struct {
+// testSite is a broker, a monitor, and a connection that speaks for any cell.
+type testSite struct {
 	*testkit.Monitor
 	t        *testing.T
 	broker   string
@@ -30,8 +30,8 @@ type works struct {
 	requests chan mqtt.Message
 }
 
-func newWorks(t *testing.T) *works {
-	w := &works{t: t, broker: testkit.FreeAddress(t), requests: make(chan mqtt.Message, 1000)}
+func newTestSite(t *testing.T) *testSite {
+	w := &testSite{t: t, broker: testkit.FreeAddress(t), requests: make(chan mqtt.Message, 1000)}
 	testkit.Mosquitto(t, w.broker, "allow_anonymous true\nmax_queued_messages 100000")
 	w.Monitor = testkit.StartMonitor(t, w.broker)
 	w.AwaitBroker()
@@ -43,12 +43,12 @@ func newWorks(t *testing.T) *works {
 	return w
 }
 
-func (w *works) say(cell string, kind mqtt.Kind, payload string) {
+func (w *testSite) say(cell string, kind mqtt.Kind, payload string) {
 	w.t.Helper()
 	testkit.Check(w.t, w.conn.Publish(mqtt.Settings{}.Topic(cell, kind), kind != mqtt.EventTopic, []byte(payload)))
 }
 
-func (w *works) send(events ...api.Event) {
+func (w *testSite) send(events ...api.Event) {
 	w.t.Helper()
 	payloads := make([][]byte, len(events))
 	for i, e := range events {
@@ -57,7 +57,7 @@ func (w *works) send(events ...api.Event) {
 	testkit.Check(w.t, w.conn.Publish(mqtt.Settings{}.Topic(events[0].Cell, mqtt.EventTopic), false, payloads...))
 }
 
-func (w *works) awaitStored(n int) {
+func (w *testSite) awaitStored(n int) {
 	w.t.Helper()
 	testkit.Eventually(w.t, fmt.Sprint(n, " events"), func() bool { return w.Status().Stored == n })
 }
@@ -73,7 +73,7 @@ func wantText(t *testing.T, text string, parts ...string) {
 
 func TestAnotherProgramIsAskedForItsGapAndItsTail(t *testing.T) {
 	t.Parallel()
-	w := newWorks(t)
+	w := newTestSite(t)
 	event := func(seq uint64) string {
 		kind := []string{`"reel_discarded","waste_g":10.5`, `"job_finished"`, `"door_opened"`}[seq%3]
 		return fmt.Sprintf(`{"v":1,"cell":"theirs","ledger":"L","seq":%d,"time":"2026-01-05T10:00:00Z","type":%s}`, seq, kind)
@@ -104,7 +104,7 @@ func TestAnotherProgramIsAskedForItsGapAndItsTail(t *testing.T) {
 
 func TestTheManualsPayloadsAreUnderstood(t *testing.T) {
 	t.Parallel()
-	w := newWorks(t)
+	w := newTestSite(t)
 	w.say("north", mqtt.StateTopic, testkit.Example(t, "mqtt.md", "json", 1))
 	testkit.Eventually(t, "the state", func() bool { return w.Status().Missing == 1 })
 	w.say("north", mqtt.EventTopic, testkit.Example(t, "mqtt.md", "json", 0))
@@ -115,7 +115,7 @@ func TestTheManualsPayloadsAreUnderstood(t *testing.T) {
 
 func TestGiantsAreSetAsideAndEventsWaitAtTheBrokerForAStoppedMonitor(t *testing.T) {
 	t.Parallel()
-	w, events := newWorks(t), sample.New("a", 1, time.Now().AddDate(0, -1, 0)).Take(100)
+	w, events := newTestSite(t), sample.New("a", 1, time.Now().AddDate(0, -1, 0)).Take(100)
 	w.say("a", mqtt.StateTopic, strings.Repeat("x", 8<<20))
 	w.say("a", mqtt.EventTopic, strings.Repeat("x", 8<<20))
 	w.say("a", mqtt.EventTopic, "{")
@@ -133,7 +133,7 @@ func TestGiantsAreSetAsideAndEventsWaitAtTheBrokerForAStoppedMonitor(t *testing.
 
 func TestAFullDiskIsShownAndLosesNothing(t *testing.T) {
 	t.Parallel()
-	w, events := newWorks(t), sample.New("a", 1, time.Now().AddDate(0, -1, 0)).Take(100)
+	w, events := newTestSite(t), sample.New("a", 1, time.Now().AddDate(0, -1, 0)).Take(100)
 	limit := func(bytes uint64) {
 		testkit.Check(t, unix.Prlimit(w.PID(), unix.RLIMIT_FSIZE, &unix.Rlimit{Cur: bytes, Max: unix.RLIM_INFINITY}, nil))
 	}

@@ -24,14 +24,14 @@ const (
 	hostileReel = "@SUM(A1);=2\",\n<script>alert(1)</script>"
 )
 
-// manager is someone at the page.
-type manager struct {
+// visitor is someone at the page.
+type visitor struct {
 	*browser.Page
 	t *testing.T
 }
 
 // figure reads the first number of a tile, in grams if it is a weight.
-func (m manager) figure(tile string) float64 {
+func (m visitor) figure(tile string) float64 {
 	found := regexp.MustCompile(`([\d,.]+)(\x{a0}kg)?`).FindStringSubmatch(m.See("#"+tile+" .figure", ""))
 	value, err := strconv.ParseFloat(strings.ReplaceAll(found[1], ",", ""), 64)
 	testkit.Check(m.t, err)
@@ -42,7 +42,7 @@ func (m manager) figure(tile string) float64 {
 }
 
 // wantBooks compares the page, and the files that it exports, with a ledger's events.
-func (m manager) wantBooks(events []api.Event) {
+func (m visitor) wantBooks(events []api.Event) {
 	m.t.Helper()
 	want := sample.Totals(events)
 	m.See("#waste", fmt.Sprintf("on %d reel", want.Swaps))
@@ -68,14 +68,14 @@ func (m manager) wantBooks(events []api.Event) {
 	}
 }
 
-func (m manager) export(label string) [][]string {
+func (m visitor) export(label string) [][]string {
 	text := browser.Eval[string](m.Page, fmt.Sprintf(`fetch([...document.querySelectorAll("a[download]")].find(a => a.innerText.includes(%q)).href).then(r => r.text())`, label))
 	rows, err := csv.NewReader(strings.NewReader(text)).ReadAll()
 	testkit.Check(m.t, err)
 	return rows
 }
 
-func (m manager) fill(field, value string) {
+func (m visitor) fill(field, value string) {
 	browser.Eval[bool](m.Page, fmt.Sprintf(`(e => (e.value = %q, e.dispatchEvent(new Event("change"))))(document.querySelector("[name=%s]"))`, value, field))
 }
 
@@ -88,8 +88,8 @@ func between(events []api.Event, from, to time.Time) []api.Event {
 
 func TestThePageAgreesWithTheLedgers(t *testing.T) {
 	t.Parallel()
-	m := manager{browser.Open(t), t}
-	w, today := newWorks(t), time.Now().UTC()
+	m := visitor{browser.Open(t), t}
+	w, today := newTestSite(t), time.Now().UTC()
 	m.Visit(w.URL)
 	m.See("h2", "No cell has reported yet")
 	m.Survey("monitor-empty")
@@ -141,7 +141,7 @@ func TestThePageAgreesWithTheLedgers(t *testing.T) {
 	m.See(".top .badge", "Live")
 }
 
-func (w *works) sendHostileNames(m manager) {
+func (w *testSite) sendHostileNames(m visitor) {
 	events := []api.Event{
 		{Type: api.PoolConfigured, Pool: hostileCell, Setup: &api.PoolSetup{Material: hostileReel, Colour: "red;background:url(/x)"}},
 		{Type: api.ReelDiscarded, Pool: hostileCell, Slot: "-1+1", WasteG: new(5000.0), Label: &api.Label{Name: hostileReel}},

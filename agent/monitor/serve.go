@@ -28,7 +28,8 @@ func Serve(ctx context.Context, opts Options, server Server) (err error) {
 			return err
 		}
 	}
-	if err := auth.Check(server.Listen, key); errors.Is(err, auth.ErrNeedsKey) {
+	err = auth.Check(server.Listen, key)
+	if errors.Is(err, auth.ErrNeedsKey) {
 		return fmt.Errorf("%w: give one with --api-key-file or --api-key", err)
 	} else if err != nil {
 		return err

@@ -8,11 +8,12 @@ const (
 
 // Write holds an acknowledgement back while another is about to follow, which
 // saves a busy subscriber most of its system calls. paho writes whole packets.
-func (c *clipped) Write(p []byte) (int, error) {
+func (c *limitedConn) Write(p []byte) (int, error) {
 	c.writing.Lock()
 	defer c.writing.Unlock()
 	if len(p) == pubackBytes && p[0] == puback {
-		if c.held = append(c.held, p...); c.owed.Add(-1) > 0 && len(c.held) < mostHeldAcks*pubackBytes {
+		c.held = append(c.held, p...)
+		if c.owed.Add(-1) > 0 && len(c.held) < mostHeldAcks*pubackBytes {
 			return len(p), nil
 		}
 		return len(p), c.flush()
@@ -23,7 +24,7 @@ func (c *clipped) Write(p []byte) (int, error) {
 	return c.Conn.Write(p)
 }
 
-func (c *clipped) flush() (err error) {
+func (c *limitedConn) flush() (err error) {
 	if len(c.held) > 0 {
 		_, err = c.Conn.Write(c.held)
 		c.held = c.held[:0]

@@ -72,7 +72,7 @@ func Dial(ctx context.Context, s Settings, who Client) (*Conn, error) {
 	c := &Conn{socket: socket}
 	c.life, c.end = context.WithCancelCause(context.Background())
 	opts := paho.NewClientOptions().AddBroker("tcp://broker").SetProtocolVersion(4).
-		SetCustomOpenConnectionFn(func(*url.URL, paho.ClientOptions) (net.Conn, error) { return clip(socket, who.MaxPayload), nil }).
+		SetCustomOpenConnectionFn(func(*url.URL, paho.ClientOptions) (net.Conn, error) { return limitPackets(socket, who.MaxPayload), nil }).
 		SetClientID(who.ID).SetUsername(user).SetPassword(password).SetCleanSession(!who.Resume).
 		SetLogger(slog.New(slog.DiscardHandler)). // its default formats a dozen lines for each message, and drops them
 		SetAutoReconnect(false).SetKeepAlive(keepAlive).SetConnectTimeout(waitLimit).SetWriteTimeout(waitLimit).
@@ -110,7 +110,8 @@ func (s Settings) open(ctx context.Context, a address) (socket net.Conn, err err
 func explain(a address, err error) error {
 	remedy := "check that this is its MQTT port, and whether it wants TLS or a client certificate"
 	op, _ := errors.AsType[*net.OpError](err)
-	switch invalid, _ := errors.AsType[x509.CertificateInvalidError](err); {
+	invalid, _ := errors.AsType[x509.CertificateInvalidError](err)
+	switch {
 	case errors.Is(err, packets.ErrorRefusedNotAuthorised), errors.Is(err, packets.ErrorRefusedBadUsernameOrPassword):
 		return fmt.Errorf("the broker at %s refused the login: check the username and password", a.hostPort)
 	case invalid.Reason == x509.Expired:
@@ -168,7 +169,8 @@ func (c *Conn) Subscribe(filter string, qos byte) error {
 	if err := c.await(token); err != nil {
 		return err
 	}
-	if sub, ok := token.(*paho.SubscribeToken); ok && sub.Result()[filter] > 2 {
+	sub, ok := token.(*paho.SubscribeToken)
+	if ok && sub.Result()[filter] > 2 {
 		return fmt.Errorf("the broker refuses a subscription to %s: %w", filter, ErrRefused)
 	}
 	return nil

@@ -60,7 +60,7 @@ func FuzzClip(f *testing.F) {
 				t.Skip(err)
 			}
 		}
-		in := clip(recorded{Reader: iotest.HalfReader(&stream)}, maxPayload)
+		in := limitPackets(recorded{Reader: iotest.HalfReader(&stream)}, maxPayload)
 		for _, sent := range payloads {
 			packet, err := packets.ReadPacket(in)
 			if err != nil {

@@ -9,8 +9,8 @@ import (
 const (
 	firstRetry = 250 * time.Millisecond
 	lastRetry  = 15 * time.Second
-	// steady is how long a connection must last to count as a success.
-	steady = time.Second
+	// stableAfter is how long a connection must last to count as a success.
+	stableAfter = time.Second
 )
 
 // Keep connects and serves, again and again, until the context ends. The pauses
@@ -20,10 +20,12 @@ func Keep(ctx context.Context, dial func() (*Conn, error), serve func(*Conn) err
 		conn, err := dial()
 		if err == nil {
 			began := time.Now()
-			if err = serve(conn); ctx.Err() == nil || err != nil {
+			err = serve(conn)
+			if ctx.Err() == nil || err != nil {
 				conn.Drop()
 			}
-			if conn.Close(); time.Since(began) > steady {
+			conn.Close()
+			if time.Since(began) > stableAfter {
 				pause = firstRetry
 			}
 		}

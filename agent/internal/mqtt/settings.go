@@ -46,7 +46,8 @@ type address struct {
 func parseAddress(broker string) (address, error) {
 	// The text is not quoted back, since it may hold a password.
 	bad := errors.New(`that is not a broker's address: write it as "tcp://HOST:1883", or "tls://HOST:8883" for TLS`)
-	if broker = strings.TrimSpace(broker); !strings.Contains(broker, "://") {
+	broker = strings.TrimSpace(broker)
+	if !strings.Contains(broker, "://") {
 		broker = "tcp://" + broker
 	}
 	u, err := url.Parse(broker)
@@ -61,7 +62,8 @@ func parseAddress(broker string) (address, error) {
 	default:
 		return address{}, bad
 	}
-	if n, err := strconv.ParseUint(port, 10, 16); err != nil || n == 0 {
+	n, err := strconv.ParseUint(port, 10, 16)
+	if err != nil || n == 0 {
 		return address{}, bad
 	}
 	a.hostPort = net.JoinHostPort(u.Hostname(), port)
@@ -88,8 +90,10 @@ func (s Settings) Check() (key string, err error) {
 
 // CheckPrefix refuses what cannot begin a topic.
 func CheckPrefix(prefix string) error {
-	if len(prefix) > 200 || strings.ContainsAny(prefix, "+#") || strings.HasPrefix(prefix, "$") ||
-		strings.Contains("/"+prefix+"/", "//") || strings.ContainsFunc(prefix, func(r rune) bool { return !unicode.IsPrint(r) }) {
+	reserved := strings.ContainsAny(prefix, "+#") || strings.HasPrefix(prefix, "$")
+	emptyLevel := strings.Contains("/"+prefix+"/", "//")
+	unprintable := strings.ContainsFunc(prefix, func(r rune) bool { return !unicode.IsPrint(r) })
+	if len(prefix) > 200 || reserved || emptyLevel || unprintable {
 		return fmt.Errorf(`%q cannot begin a topic: use words joined by /, such as "works/lastgram"`, prefix)
 	}
 	return nil
@@ -120,7 +124,8 @@ func ReadSecret(path string) (string, error) {
 	}
 	text, _, err := transform.String(textunicode.BOMOverride(transform.Nop), string(data))
 	line, _, _ := strings.Cut(strings.ReplaceAll(strings.TrimSpace(text), "\r", "\n"), "\n")
-	if line = strings.TrimSpace(line); err != nil || line == "" || len(line) > 4096 {
+	line = strings.TrimSpace(line)
+	if err != nil || line == "" || len(line) > 4096 {
 		return "", fmt.Errorf("%s holds no password or key: put it alone on the first line", path)
 	}
 	return line, nil
@@ -146,7 +151,8 @@ func (s Settings) tlsConfig(host string) (*tls.Config, error) {
 		if err != nil {
 			return nil, err
 		}
-		if config.RootCAs = x509.NewCertPool(); !config.RootCAs.AppendCertsFromPEM(pem) {
+		config.RootCAs = x509.NewCertPool()
+		if !config.RootCAs.AppendCertsFromPEM(pem) {
 			return nil, fmt.Errorf("%s holds no certificate: name the authority's PEM file", s.CAFile)
 		}
 	}

@@ -24,7 +24,8 @@ func (r *replays) add(request mqtt.Replay, last uint64) {
 	slices.SortFunc(all, func(a, b mqtt.Replay) int { return cmp.Compare(a.From, b.From) })
 	merged := all[:1]
 	for _, next := range all[1:] {
-		if end := &merged[len(merged)-1]; next.From <= end.To+1 || len(merged) == maxReplays {
+		end := &merged[len(merged)-1]
+		if next.From <= end.To+1 || len(merged) == maxReplays {
 			end.To = max(end.To, next.To)
 		} else {
 			merged = append(merged, next)
@@ -50,7 +51,9 @@ func (s *session) sendEvents(last uint64) (more bool, err error) {
 		if err := s.sendRange(next.From, count); err != nil {
 			return false, err
 		}
-		if room, next.From = room-count, next.From+count; next.From > next.To {
+		room -= count
+		next.From += count
+		if next.From > next.To {
 			s.replays = s.replays[1:]
 		}
 	}
@@ -64,7 +67,8 @@ func (s *session) sendRange(from, count uint64) error {
 	}
 	payloads, named := make([][]byte, len(records)), fmt.Appendf(nil, `"cell":%q`, s.name)
 	for i, record := range records {
-		if payloads[i] = record.JSON; !bytes.Contains(record.JSON, named) {
+		payloads[i] = record.JSON
+		if !bytes.Contains(record.JSON, named) {
 			payloads[i] = rename(record.JSON, s.name)
 		}
 	}

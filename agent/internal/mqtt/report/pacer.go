@@ -10,8 +10,8 @@ import (
 )
 
 const (
-	newsEvery  = time.Second
-	driftEvery = 30 * time.Second // for the weights and progress of a running print
+	changeEvery   = time.Second
+	progressEvery = 30 * time.Second // for the weights and progress of a running print
 	// A state that the broker has not echoed is repeated, ever more slowly. It
 	// carries the last sequence number, from which a monitor finds a lost tail.
 	firstRepeat = 2 * time.Second
@@ -35,37 +35,41 @@ func (p *statePacer) heardState(payload []byte) { p.stateHeard = bytes.Equal(pay
 func (p *statePacer) heardStatus(status string) { p.statusHeard = status == mqtt.Online }
 
 func (p *statePacer) tooSoon(now time.Time) bool {
-	p.due = p.sentAt.Add(newsEvery)
+	p.due = p.sentAt.Add(changeEvery)
 	return now.Before(p.due)
 }
 
 // decide reports whether to send the state, and whether the broker may have lost something.
 func (p *statePacer) decide(state mqtt.State, now time.Time) (send, repeat bool) {
 	p.due = time.Time{}
-	doubt := p.payload != nil && (!p.stateHeard || !p.statusHeard)
-	if !reflect.DeepEqual(steady(state), steady(p.last)) {
+	unconfirmed := p.payload != nil && (!p.stateHeard || !p.statusHeard)
+	if !reflect.DeepEqual(withoutProgress(state), withoutProgress(p.last)) {
 		p.repeat = firstRepeat
-		return true, doubt
+		return true, unconfirmed
 	}
-	if doubt {
+	if unconfirmed {
 		p.due = p.sentAt.Add(p.repeat)
 	}
 	if !reflect.DeepEqual(state, p.last) {
-		p.due = earliest(p.due, p.sentAt.Add(driftEvery))
+		p.due = earliest(p.due, p.sentAt.Add(progressEvery))
 	}
 	if p.due.IsZero() || now.Before(p.due) {
 		return false, false
 	}
 	p.repeat = min(2*p.repeat, lastRepeat)
-	return true, doubt
+	return true, unconfirmed
 }
 
 func (p *statePacer) sent(state mqtt.State, payload []byte, now time.Time) {
-	p.last, p.payload, p.sentAt, p.stateHeard, p.due = state, payload, now, false, now.Add(newsEvery)
+	p.last = state
+	p.payload = payload
+	p.sentAt = now
+	p.stateHeard = false
+	p.due = now.Add(changeEvery)
 }
 
-// steady is a state without the figures that creep during a print.
-func steady(state mqtt.State) mqtt.State {
+// withoutProgress is a state without the figures that change slowly during a print.
+func withoutProgress(state mqtt.State) mqtt.State {
 	state.Slots, state.Printers = slices.Clone(state.Slots), slices.Clone(state.Printers)
 	for i := range state.Slots {
 		state.Slots[i].Grams = 0

@@ -86,7 +86,7 @@ func (r *Reporter) Run(ctx context.Context) {
 	if r.mqtt.Broker == "" {
 		return
 	}
-	// Neither a twin of this cell nor a copy of its card under another name may evict it.
+	// Neither another cell of this name nor a copy of its card under another name may evict it.
 	id := fmt.Sprintf("lg%.10x", sha256.Sum256([]byte(r.topic(mqtt.EventTopic)+r.events.ID())))
 	var s *session
 	mqtt.Keep(ctx, func() (*mqtt.Conn, error) {
@@ -124,7 +124,8 @@ func (r *Reporter) delivered(seq uint64) {
 }
 
 func (r *Reporter) saveCursor() {
-	if seq := r.Status().Delivered; seq != r.saved {
+	seq := r.Status().Delivered
+	if seq != r.saved {
 		r.saved, r.savedAt = seq, time.Now()
 		_ = r.events.SetCursor(cursorName, seq) // an old cursor only repeats events
 	}

@@ -16,8 +16,8 @@ const (
 	// up: past 1000 queued messages, Mosquitto drops theirs.
 	pageEvents = 128
 	pageEvery  = 25 * time.Millisecond
-	// farewell bounds the sending that is done after the agent is told to stop.
-	farewell = 3 * time.Second
+	// shutdownLimit bounds the sending that is done after the agent is told to stop.
+	shutdownLimit = 3 * time.Second
 )
 
 // session is one connection. Only receive is called from another goroutine.
@@ -26,10 +26,10 @@ type session struct {
 	conn  *mqtt.Conn
 	inbox chan mqtt.Message
 
-	replays    replays
-	state      statePacer
-	discoverAt time.Time // when Home Assistant is next told of the cell, if set
-	twinUntil  time.Time // when another cell of this name counts as gone, if set
+	replays         replays
+	state           statePacer
+	discoverAt      time.Time // when Home Assistant is next told of the cell, if set
+	sharedNameUntil time.Time // when another cell of this name counts as gone, if set
 }
 
 func newSession(r *Reporter) *session {
@@ -46,8 +46,8 @@ func (s *session) receive(m mqtt.Message) {
 
 func (s *session) run(ctx context.Context, conn *mqtt.Conn) error {
 	s.conn = conn
-	defer context.AfterFunc(ctx, func() { time.AfterFunc(farewell, conn.Drop) })()
-	if err := s.greet(); err != nil {
+	defer context.AfterFunc(ctx, func() { time.AfterFunc(shutdownLimit, conn.Drop) })()
+	if err := s.subscribe(); err != nil {
 		return err
 	}
 	for ctx.Err() == nil {
@@ -59,7 +59,7 @@ func (s *session) run(ctx context.Context, conn *mqtt.Conn) error {
 		if err != nil {
 			return err
 		}
-		stale, due := view.Stale, earliest(s.state.due, s.discoverAt, s.twinUntil)
+		stale, due := view.Stale, earliest(s.state.due, s.discoverAt, s.sharedNameUntil)
 		if more {
 			stale, due = nil, began.Add(pageEvery)
 		}
@@ -67,12 +67,13 @@ func (s *session) run(ctx context.Context, conn *mqtt.Conn) error {
 			return err
 		}
 	}
-	return s.leave()
+	return s.goOffline()
 }
 
-func (s *session) greet() error {
+func (s *session) subscribe() error {
 	refusal := ""
-	if err := s.conn.Subscribe(s.topic(mqtt.ReplayTopic), 1); errors.Is(err, mqtt.ErrRefused) {
+	err := s.conn.Subscribe(s.topic(mqtt.ReplayTopic), 1)
+	if errors.Is(err, mqtt.ErrRefused) {
 		refusal = fmt.Sprintf("Lost events cannot be sent again, because %v.", err)
 	} else if err != nil {
 		return err
@@ -87,7 +88,8 @@ func (s *session) greet() error {
 		optional, s.discoverAt = append(optional, s.birthTopic()), time.Now()
 	}
 	for _, topic := range optional {
-		if err := s.conn.Subscribe(topic, 0); err != nil && !errors.Is(err, mqtt.ErrRefused) {
+		err := s.conn.Subscribe(topic, 0)
+		if err != nil && !errors.Is(err, mqtt.ErrRefused) {
 			return err
 		}
 	}
@@ -105,19 +107,19 @@ func (s *session) wait(ctx context.Context, stale <-chan struct{}, due time.Time
 	case <-s.conn.Lost():
 		return s.conn.Err()
 	case m := <-s.inbox:
-		s.hear(m)
+		s.handle(m)
 	case <-ctx.Done():
 	case <-stale:
 	case <-timer:
 	}
-	if !s.twinUntil.IsZero() && time.Now().After(s.twinUntil) {
-		s.twinUntil = time.Time{}
+	if !s.sharedNameUntil.IsZero() && time.Now().After(s.sharedNameUntil) {
+		s.sharedNameUntil = time.Time{}
 		s.alarm("broker-name", "")
 	}
 	return nil
 }
 
-func (s *session) hear(m mqtt.Message) {
+func (s *session) handle(m mqtt.Message) {
 	switch m.Topic {
 	case s.topic(mqtt.ReplayTopic):
 		var request mqtt.Replay
@@ -131,7 +133,7 @@ func (s *session) hear(m mqtt.Message) {
 		s.state.heardState(m.Payload)
 		var other mqtt.State
 		if !m.Retained && json.Unmarshal(m.Payload, &other) == nil && other.Ledger != "" && other.Ledger != s.events.ID() {
-			s.twinUntil = time.Now().Add(3 * lastRepeat)
+			s.sharedNameUntil = time.Now().Add(3 * lastRepeat)
 			s.alarm("broker-name", fmt.Sprintf("Another cell also reports as %s: give each its own name.", s.name))
 		}
 	case s.birthTopic():
@@ -145,8 +147,8 @@ func (s *session) sendStatus(status string) error {
 	return s.conn.Publish(s.topic(mqtt.StatusTopic), true, []byte(status))
 }
 
-func (s *session) leave() error {
-	view, until := s.cell.View(), time.Now().Add(farewell/2)
+func (s *session) goOffline() error {
+	view, until := s.cell.View(), time.Now().Add(shutdownLimit/2)
 	for more := true; more && time.Now().Before(until); {
 		var err error
 		if more, err = s.sendEvents(view.Seq); err != nil {

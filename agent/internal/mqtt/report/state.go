@@ -13,8 +13,8 @@ import (
 )
 
 const (
-	maxNotes     = 10
-	maxNoteBytes = 300
+	maxSentences     = 10
+	maxSentenceBytes = 300
 )
 
 func (s *session) sendState(view *loop.View, now time.Time) error {
@@ -46,17 +46,18 @@ func (s *session) publishState(state mqtt.State, now time.Time) error {
 }
 
 // StateOf is the payload of the state topic. It rounds weights and progress, so
-// that a scale's noise is no news.
+// that a scale's noise sends no message.
 func StateOf(full *api.State) mqtt.State {
 	state := mqtt.State{
 		V: mqtt.StateVersion, Cell: full.Cell, Ledger: full.Ledger, Seq: full.Seq, Totals: full.Totals, Queued: len(full.Jobs),
 		Slots: []mqtt.Slot{}, Printers: []mqtt.Printer{},
-		Prompts: notes(full.Prompts, func(p api.Prompt) string { return p.Text }),
-		Alarms:  notes(full.Alarms, func(a api.Alarm) string { return a.Text }),
+		Prompts: sentences(full.Prompts, func(p api.Prompt) string { return p.Text }),
+		Alarms:  sentences(full.Alarms, func(a api.Alarm) string { return a.Text }),
 	}
 	for _, slot := range full.Slots {
 		brief := mqtt.Slot{Name: slot.Name, Pool: slot.Pool, Grams: math.Round(slot.Grams), SwapNeeded: slot.SwapNeeded}
-		if i := slices.IndexFunc(full.Pools, func(p api.Pool) bool { return p.Name == slot.Pool }); i >= 0 {
+		i := slices.IndexFunc(full.Pools, func(p api.Pool) bool { return p.Name == slot.Pool })
+		if i >= 0 {
 			brief.Filament, brief.ReelG = full.Pools[i].Filament, full.Pools[i].ReelG
 		}
 		if slot.Reel != nil {
@@ -84,12 +85,12 @@ func printerState(p api.Printer, prompts []api.Prompt) mqtt.PrinterState {
 	return mqtt.PrinterIdle
 }
 
-func notes[T any](items []T, textOf func(T) string) []string {
+func sentences[T any](items []T, textOf func(T) string) []string {
 	texts := []string{}
-	for _, item := range items[:min(len(items), maxNotes)] {
+	for _, item := range items[:min(len(items), maxSentences)] {
 		text := textOf(item)
-		if len(text) > maxNoteBytes {
-			text = strings.ToValidUTF8(text[:maxNoteBytes], "") + "…"
+		if len(text) > maxSentenceBytes {
+			text = strings.ToValidUTF8(text[:maxSentenceBytes], "") + "…"
 		}
 		texts = append(texts, text)
 	}

@@ -32,7 +32,10 @@ type Replay struct {
 // Configure follows a pool's setup, and reports whether it is enough for a replay.
 func (r *Replay) Configure(setup api.PoolSetup) bool {
 	r.Floor, _ = policy.FloorNamed(setup.Floor) // an unknown floor has no errors
-	r.Slots, r.ReelG, r.Floor.Margin, r.Floor.ReserveG = setup.Slots, setup.ReelG, setup.Margin, setup.ReserveG
+	r.Slots = setup.Slots
+	r.ReelG = setup.ReelG
+	r.Floor.Margin = setup.Margin
+	r.Floor.ReserveG = setup.ReserveG
 	if r.Slots < 1 || r.Slots > maxSlots || r.ReelG <= 0 || r.ReelG > policy.MaxReelG {
 		return false
 	}

@@ -25,7 +25,8 @@ func text(value string) string {
 	if value == "" {
 		return ""
 	}
-	if start := strings.TrimLeftFunc(value, unicode.IsSpace); start != value || strings.IndexAny(start, "=+-@＝＋－＠") == 0 {
+	start := strings.TrimLeftFunc(value, unicode.IsSpace)
+	if start != value || strings.IndexAny(start, "=+-@＝＋－＠") == 0 {
 		value = "'" + value
 	}
 	return `"` + strings.ReplaceAll(value, `"`, `""`) + `"`
@@ -70,7 +71,8 @@ func (s site) exportSwaps(out sheet, f store.Filter) error {
 			err = out.row(w.Time.Format(time.RFC3339), text(w.Cell), text(w.Pool), text(w.Material), text(w.Colour), text(w.Slot), reel, text(w.ReelName),
 				number(w.WasteG), cost, strconv.FormatBool(w.Redated), text(w.Ledger), whole(int64(w.Seq)))
 		}
-		if after = page.Next; after == (store.Cursor{}) {
+		after = page.Next
+		if after == (store.Cursor{}) {
 			break
 		}
 	}

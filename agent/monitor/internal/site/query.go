@@ -33,7 +33,10 @@ func parseQuery(raw string) (q query, err error) {
 	if err != nil {
 		return q, badQuery("The query cannot be read: percent-encode its values.")
 	}
-	q.Cell, q.Pool, q.ledger, q.limit = values.Get("cell"), values.Get("pool"), values.Get("ledger"), defaultLimit
+	q.Cell = values.Get("cell")
+	q.Pool = values.Get("pool")
+	q.ledger = values.Get("ledger")
+	q.limit = defaultLimit
 	if q.From, err = parseDay(values, "from"); err != nil {
 		return q, err
 	}
@@ -43,17 +46,21 @@ func parseQuery(raw string) (q query, err error) {
 	if q.To != 0 && q.To < q.From {
 		return q, badQuery("The first day is after the last: swap from and to.")
 	}
-	if text := values.Get("limit"); text != "" {
-		if q.limit, err = strconv.Atoi(text); err != nil || q.limit < 1 || q.limit > maxLimit {
+	text := values.Get("limit")
+	if text != "" {
+		q.limit, err = strconv.Atoi(text)
+		if err != nil || q.limit < 1 || q.limit > maxLimit {
 			return q, badQuery(fmt.Sprintf("That limit is out of range: use 1 to %d.", maxLimit))
 		}
 	}
-	if text := values.Get("seq"); text != "" {
+	text = values.Get("seq")
+	if text != "" {
 		if q.seq, err = strconv.ParseUint(text, 10, 64); err != nil {
 			return q, badQuery("That is no sequence number: give seq as a whole number.")
 		}
 	}
-	if text := values.Get("after"); text != "" && q.after.UnmarshalText([]byte(text)) != nil {
+	text = values.Get("after")
+	if text != "" && q.after.UnmarshalText([]byte(text)) != nil {
 		return q, badQuery("That is no place in the log: give after the value of next from the page before.")
 	}
 	return q, nil

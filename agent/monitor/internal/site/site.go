@@ -74,7 +74,8 @@ func reply[T any](answer func(query) (T, error)) http.HandlerFunc {
 }
 
 func refuse(w http.ResponseWriter, err error) {
-	if _, theirs := errors.AsType[badQuery](err); theirs {
+	_, theirs := errors.AsType[badQuery](err)
+	if theirs {
 		auth.Refuse(w, http.StatusBadRequest, err.Error())
 	} else {
 		auth.Refuse(w, http.StatusInternalServerError, fmt.Sprintf("The monitor cannot answer: %v.", err))

@@ -94,7 +94,7 @@ func mean(times []time.Duration) (sum time.Duration) {
 	return sum / time.Duration(len(times))
 }
 
-func (b *bench) timePage(f Filter, now time.Time) time.Duration {
+func (b *testStore) timePage(f Filter, now time.Time) time.Duration {
 	runtime.GC()
 	began := cpuTime()
 	sum, err := b.Summary(f, now)

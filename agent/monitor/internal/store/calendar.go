@@ -37,7 +37,8 @@ func (s span) days() int { return int(s.to.time().Sub(s.from.time()).Hours()/24)
 // steps cuts a span into as many days, weeks, months or years as a chart can show.
 func (s span) steps() (name string, steps []span) {
 	name, end := "year", Day.endOfYear
-	switch days := s.days(); {
+	days := s.days()
+	switch {
 	case days <= 62:
 		name, end = "day", func(d Day) Day { return d }
 	case days <= 26*7:

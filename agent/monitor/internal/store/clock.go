@@ -42,8 +42,12 @@ func (b *batch) checkClock(s *stream, seq uint64, sent, arrived time.Time) {
 	if behind.Abs() < clockSlack || arrived.Year() < firstBelievableYear {
 		behind = 0
 	}
-	if c := s.cell; (behind-c.ClockBehind).Abs() >= clockSlack || behind == 0 && c.ClockBehind != 0 {
+	c := s.cell
+	jumped := (behind - c.ClockBehind).Abs() >= clockSlack
+	putRight := behind == 0 && c.ClockBehind != 0
+	if jumped || putRight {
 		c.ClockBehind, s.ClockFrom = behind, seq
-		b.cells[c], b.streams[s] = true, true
+		b.cells[c] = true
+		b.streams[s] = true
 	}
 }

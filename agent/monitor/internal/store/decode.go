@@ -68,7 +68,9 @@ func decodeObject[T any](payload []byte, into *T) error {
 		return refusal{Malformed, "it is not UTF-8"}
 	}
 	err := json.Unmarshal(payload, into)
-	if _, mistyped := errors.AsType[*json.UnmarshalTypeError](err); err != nil && !mistyped || !bytes.HasPrefix(bytes.TrimSpace(payload), []byte("{")) {
+	_, mistyped := errors.AsType[*json.UnmarshalTypeError](err)
+	isObject := bytes.HasPrefix(bytes.TrimSpace(payload), []byte("{"))
+	if err != nil && !mistyped || !isObject {
 		return refusal{Malformed, "it is not a JSON object"}
 	}
 	return nil
@@ -99,15 +101,17 @@ func decodeEvent(cell string, payload []byte) (*event, error) {
 	}
 	e.Uses = slices.DeleteFunc(e.Uses, func(u api.Use) bool { return !isWeight(math.Abs(u.Grams)) })
 	for i := range e.Uses {
-		e.Uses[i].Pool = short(e.Uses[i].Pool)
+		e.Uses[i].Pool = shortName(e.Uses[i].Pool)
 	}
-	e.Pool, e.Slot, e.Label.Name = short(e.Pool), short(e.Slot), short(e.Label.Name)
+	e.Pool = shortName(e.Pool)
+	e.Slot = shortName(e.Slot)
+	e.Label.Name = shortName(e.Label.Name)
 	return e, nil
 }
 
 func isWeight(g float64) bool { return g >= 0 && g <= maxGrams }
 
-func short(name string) string { return excerpt(name, maxNameBytes) }
+func shortName(name string) string { return excerpt(name, maxNameBytes) }
 
 // excerpt is the start of a text, without the zero byte that ends a text in SQL.
 func excerpt(text string, size int) string {
@@ -122,7 +126,8 @@ type state struct {
 
 func decodeState(cell string, payload []byte) (*state, error) {
 	s := &state{}
-	switch err := decodeObject(payload, s); {
+	err := decodeObject(payload, s)
+	switch {
 	case err != nil:
 		return nil, err
 	case s.V > mqtt.StateVersion:

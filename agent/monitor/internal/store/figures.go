@@ -56,8 +56,9 @@ func (a *account) charge(t *tally, pricePerKg float64) {
 
 func (a *account) figures() Figures {
 	f := a.tally.figures()
-	if c := a.cost; c != nil {
-		f.Cost = &Cost{tidy(c.Waste), tidy(c.Failed), tidy(c.EstimatedSaved), tidy(c.PricedWasteG)}
+	c := a.cost
+	if c != nil {
+		f.Cost = &Cost{roundToMillionths(c.Waste), roundToMillionths(c.Failed), roundToMillionths(c.EstimatedSaved), roundToMillionths(c.PricedWasteG)}
 	}
 	return f
 }
@@ -68,10 +69,11 @@ func (t *tally) figures() Figures {
 		Swaps: t[nSwaps], Jobs: t[nJobs], FailedJobs: t[nFailedJobs],
 	}
 	if f.Jobs > 0 {
-		f.WastePerJobG = new(tidy(f.WasteG / float64(f.Jobs)))
+		f.WastePerJobG = new(roundToMillionths(f.WasteG / float64(f.Jobs)))
 	}
-	if printedG := f.UsedG + f.FailedG; printedG > 0 {
-		f.WasteShare = new(tidy(f.WasteG / (printedG + f.WasteG)))
+	printedG := f.UsedG + f.FailedG
+	if printedG > 0 {
+		f.WasteShare = new(roundToMillionths(f.WasteG / (printedG + f.WasteG)))
 	}
 	if t[nCompared] > 0 || t[ugCompared] > 0 {
 		f.Estimate = &Estimate{grams(t[ugCompared]), grams(t[ugBestFit]), grams(t[ugBestFit] - t[ugCompared])}
@@ -79,7 +81,7 @@ func (t *tally) figures() Figures {
 	return f
 }
 
-func tidy(x float64) float64 { return math.Round(x*1e6) / 1e6 }
+func roundToMillionths(x float64) float64 { return math.Round(x*1e6) / 1e6 }
 
 // Size counts the leftovers from one weight up to, but not including, another.
 type Size struct {

@@ -17,46 +17,46 @@ var (
 	now   = time.Date(2030, 6, 15, 12, 0, 0, 0, time.UTC)
 )
 
-// bench is a store, and the test that any error of it ends.
-type bench struct {
+// testStore is a store, and the test that any error of it ends.
+type testStore struct {
 	*Store
 	t   testing.TB
 	dir string
 }
 
-func open(t testing.TB, dir string) *bench {
+func open(t testing.TB, dir string) *testStore {
 	s, err := Open(dir, time.UTC)
 	testkit.Check(t, err)
-	b := &bench{s, t, dir}
+	b := &testStore{s, t, dir}
 	t.Cleanup(func() { _ = b.Close() })
 	return b
 }
 
-func (b *bench) reopen() {
+func (b *testStore) reopen() {
 	testkit.Check(b.t, b.Close())
 	b.Store = open(b.t, b.dir).Store
 }
 
-func (b *bench) write(messages ...Message) {
+func (b *testStore) write(messages ...Message) {
 	b.t.Helper()
 	_, err := b.Write(messages)
 	testkit.Check(b.t, err)
 }
 
-func (b *bench) summary(f Filter) *Summary {
+func (b *testStore) summary(f Filter) *Summary {
 	b.t.Helper()
 	sum, err := b.Summary(f, now)
 	testkit.Check(b.t, err)
 	return sum
 }
 
-func (b *bench) counts() Counts {
+func (b *testStore) counts() Counts {
 	c, err := b.Counts()
 	testkit.Check(b.t, err)
 	return c
 }
 
-func (b *bench) cell(name string) *Cell {
+func (b *testStore) cell(name string) *Cell {
 	cells, err := b.Cells(now)
 	testkit.Check(b.t, err)
 	for _, c := range cells {
@@ -68,7 +68,7 @@ func (b *bench) cell(name string) *Cell {
 	return nil
 }
 
-func (b *bench) swaps(f Filter) (all []Swap) {
+func (b *testStore) swaps(f Filter) (all []Swap) {
 	for after := (Cursor{}); ; {
 		page, err := b.Swaps(f, after, 7)
 		testkit.Check(b.t, err)
@@ -78,7 +78,7 @@ func (b *bench) swaps(f Filter) (all []Swap) {
 	}
 }
 
-func (b *bench) wantTotals(f Filter, events []api.Event) {
+func (b *testStore) wantTotals(f Filter, events []api.Event) {
 	b.t.Helper()
 	want(b.t, fmt.Sprintf("the totals of %+v", f), totalsOf(b.summary(f).Figures), sample.Totals(events))
 }

@@ -17,7 +17,8 @@ type holes []Hole
 
 // extend adds a hole that lies past all the others.
 func (h holes) extend(next Hole) holes {
-	if n := len(h); n > 0 && h[n-1].To+1 == next.From {
+	n := len(h)
+	if n > 0 && h[n-1].To+1 == next.From {
 		h[n-1].To = next.To
 		return h
 	}

@@ -65,7 +65,7 @@ type Store struct {
 	zone           *time.Location
 	writer, reader *sql.DB
 	lock           *os.File
-	known          *memory // nil after a failed write
+	cache          *cache // nil after a failed write
 }
 
 // Open takes the folder for this process alone. Days are cut in the given zone.
@@ -103,7 +103,7 @@ func (s *Store) open() error {
 	if err := s.identify(info.Size() <= checkedBytes); err != nil {
 		return err
 	}
-	if s.known, err = recall(s.reader); err != nil {
+	if s.cache, err = loadCache(s.reader); err != nil {
 		return err
 	}
 	s.writer, err = connect(s.path, 1, "mode=rw&_pragma=journal_mode(WAL)&_pragma=cache_size(-49152)"+
@@ -114,7 +114,8 @@ func (s *Store) open() error {
 func (s *Store) identify(readAll bool) error {
 	var application, found int
 	verdict := "ok"
-	switch err := s.reader.QueryRow("SELECT * FROM pragma_application_id, pragma_user_version").Scan(&application, &found); {
+	err := s.reader.QueryRow("SELECT * FROM pragma_application_id, pragma_user_version").Scan(&application, &found)
+	switch {
 	case err != nil:
 		return err
 	case application != applicationID:
@@ -175,7 +176,8 @@ func (s *Store) explain(err error) error {
 		return nil
 	}
 	damaged := errors.Is(err, errForeign) || errors.Is(err, errUnreadable)
-	if e, ok := errors.AsType[*sqlite.Error](err); ok {
+	e, ok := errors.AsType[*sqlite.Error](err)
+	if ok {
 		damaged = e.Code()&0xFF == sqlite3.SQLITE_CORRUPT || e.Code()&0xFF == sqlite3.SQLITE_NOTADB
 	}
 	if damaged {

@@ -44,7 +44,9 @@ type Ledger struct {
 
 // Cells lists the cells by name.
 func (s *Store) Cells(now time.Time) ([]*Cell, error) {
-	cells, named, current := []*Cell{}, map[string]*Cell{}, map[string]string{}
+	cells := []*Cell{}
+	named := map[string]*Cell{}
+	current := map[string]string{}
 	addCell := func(rows *sql.Rows) error {
 		var known cell
 		var name string
@@ -54,14 +56,16 @@ func (s *Store) Cells(now time.Time) ([]*Cell, error) {
 			return errUnreadable
 		}
 		c := &Cell{
-			Cell: name, Status: cmp.Or(known.Status, Unknown), SharedName: now.Sub(known.TwinAt) < twinFor, ClockBehindS: known.ClockBehind.Seconds(),
+			Cell: name, Status: cmp.Or(known.Status, Unknown), SharedName: now.Sub(known.SharedNameAt) < sharedNameFor, ClockBehindS: known.ClockBehind.Seconds(),
 			Ledgers: []Ledger{}, Slots: orEmpty(state.Slots), Printers: orEmpty(state.Printers), Queued: state.Queued,
 			Prompts: orEmpty(state.Prompts), Alarms: orEmpty(state.Alarms),
 		}
 		if known.Retired || known.Status == "" && known.Ledger == "" && len(stateData) == len("{}") { // only copies name it
 			c.Status = Retired
 		}
-		cells, named[name], current[name] = append(cells, c), c, known.Ledger
+		cells = append(cells, c)
+		named[name] = c
+		current[name] = known.Ledger
 		return nil
 	}
 	addLedger := func(rows *sql.Rows) error {
@@ -73,7 +77,8 @@ func (s *Store) Cells(now time.Time) ([]*Cell, error) {
 		}
 		c, at := named[name], time.UnixMilli(heard).In(s.zone)
 		l.Current = l.Ledger == current[name]
-		if c.Ledgers = append(c.Ledgers, l); at.After(c.LastHeard) {
+		c.Ledgers = append(c.Ledgers, l)
+		if at.After(c.LastHeard) {
 			c.LastHeard = at
 		}
 		return nil
@@ -108,7 +113,8 @@ func (s *Store) Counts() (Counts, error) {
 			var name string
 			var n int64
 			err := rows.Scan(&name, &n)
-			if reason, ok := strings.CutPrefix(name, setAsideCounter); ok {
+			reason, ok := strings.CutPrefix(name, setAsideCounter)
+			if ok {
 				c.SetAside[Reason(reason)] = n
 			} else if name == duplicatesCounter {
 				c.Duplicates = n

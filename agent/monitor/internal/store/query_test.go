@@ -96,7 +96,7 @@ func TestDaysAreCutInTheMonitorsZone(t *testing.T) {
 	s, err := Open(t.TempDir(), time.FixedZone("", -10*3600))
 	testkit.Check(t, err)
 	defer s.Close()
-	b := &bench{Store: s, t: t}
+	b := &testStore{Store: s, t: t}
 	b.write(discard("L", 1, began, 5), raw(mqtt.StatusTopic, "online"))
 	want(t, "the day", b.summary(Filter{}).From, 20251119)
 	want(t, "the time", b.swaps(Filter{To: 20251119})[0].Time.Format(time.RFC3339), "2025-11-19T23:00:00-10:00")

@@ -24,7 +24,8 @@ func (b *batch) replay(s *stream, e *event, day Day, counted bool) {
 	case api.PoolConfigured:
 		s.configure(e.Pool, e.Setup)
 	case api.ReelLoaded, api.ReelWeighed:
-		if doubtG := e.Weight.ErrorG + e.Weight.SpoolErrorG; pool != nil && isWeight(doubtG) {
+		doubtG := e.Weight.ErrorG + e.Weight.SpoolErrorG
+		if pool != nil && isWeight(doubtG) {
 			pool.DoubtG = doubtG
 		}
 		if pool != nil && e.Type == api.ReelLoaded && e.Weight.Grams > 0 && isWeight(e.Weight.Grams) {
@@ -37,7 +38,8 @@ func (b *batch) replay(s *stream, e *event, day Day, counted bool) {
 	}
 	if e.Type == api.JobFinished || e.Type == api.JobFailed || e.Type == api.ReelWeighed {
 		for _, use := range e.Uses {
-			if pool := s.Pools[use.Pool]; pool != nil && use.Grams > 0 {
+			pool := s.Pools[use.Pool]
+			if pool != nil && use.Grams > 0 {
 				book(use.Pool, nCompared, 1)
 				book(use.Pool, ugBestFit, micrograms(pool.Print(use.Grams)))
 			}

@@ -140,7 +140,9 @@ func (a accounts[K]) at(key K) *account {
 }
 
 func (sum *Summary) addParts(tx *sql.Tx, f Filter, days span) error {
-	total, cells, pools := &account{}, accounts[string]{}, accounts[Filament]{}
+	total := &account{}
+	cells := accounts[string]{}
+	pools := accounts[Filament]{}
 	err := eachPart(tx, f, days, func(p *part) {
 		if p.scope == f.scope() {
 			total.add(&p.tally)
@@ -192,7 +194,8 @@ func (sum *Summary) addHistory(tx *sql.Tx, f Filter, days span) error {
 		sums[i], periods[i] = after, Period{spans[i].from, spans[i].to, after.figures()}
 		return err
 	}, "SELECT key, "+runningTally("value ->> 0")+", "+runningTally("value ->> 1")+" FROM (SELECT ? AS cell, ? AS scope) s, json_each(?)", f.Cell, f.scope(), string(list))
-	if sum.Series = periods[:steps]; n > 0 {
+	sum.Series = periods[:steps]
+	if n > 0 {
 		sum.Trend = &Trend{Days: n, Before: periods[steps], Recent: periods[steps+1]}
 		sum.Trend.judge(&sums[steps], &sums[steps+1])
 	}

@@ -63,7 +63,8 @@ func (t *tally) encode() []byte {
 
 // Scan undoes encode. NULL, which is before a series began, is all zero.
 func (t *tally) Scan(value any) error {
-	if *t = (tally{}); value == nil {
+	*t = (tally{})
+	if value == nil {
 		return nil
 	}
 	data, _ := value.([]byte)
@@ -143,13 +144,16 @@ func (b *batch) saveSeries(s series, changed map[Day]*tally) error {
 	slices.Sort(days)
 	var old, added tally
 	for _, day := range slices.Compact(days) {
-		if sums, ok := stored[day]; ok {
+		sums, ok := stored[day]
+		if ok {
 			old = sums
 		}
-		if change := changed[day]; change != nil {
+		change := changed[day]
+		if change != nil {
 			added.add(change)
 		}
-		if sums := old; day >= first && err == nil {
+		sums = old
+		if day >= first && err == nil {
 			sums.add(&added)
 			_, err = b.exec("INSERT INTO tallies VALUES (?1, ?2, ?3, ?4) ON CONFLICT DO UPDATE SET sums = ?4", s.cell, s.scope, int64(day), sums.encode())
 		}

@@ -21,13 +21,13 @@ func (t *Trend) judge(before, recent *tally) {
 	if min(t.Before.Swaps, t.Recent.Swaps) < trendSwaps || from == nil || to == nil || *from == 0 {
 		return
 	}
-	t.Change = new(tidy(*to / *from - 1))
-	t.Clear = math.Abs(*to-*from) > max(0.02**from, 2*math.Hypot(*from*before.doubt(), *to*recent.doubt()))
+	t.Change = new(roundToMillionths(*to / *from - 1))
+	t.Clear = math.Abs(*to-*from) > max(0.02**from, 2*math.Hypot(*from*before.relativeError(), *to*recent.relativeError()))
 }
 
-// doubt is the relative standard error of a share. It comes from the mean leftover: the
+// relativeError is the relative standard error of a share. It comes from the mean leftover: the
 // number of swaps follows from the filament used, give or take one at the span's ends.
-func (t *tally) doubt() float64 {
+func (t *tally) relativeError() float64 {
 	n, meanG := float64(t[nSwaps]), grams(t[ugWaste])/float64(t[nSwaps])
 	if meanG == 0 {
 		return 0

@@ -44,11 +44,11 @@ type batch struct {
 	counters map[string]int64
 }
 
-// Write enters all the messages, or none. It reports whether any was news.
+// Write stores all the messages, or none. It reports whether any changed something.
 func (s *Store) Write(messages []Message) (changed bool, err error) {
-	if s.known == nil {
-		if s.known, err = recall(s.writer); err != nil {
-			s.known = nil
+	if s.cache == nil {
+		if s.cache, err = loadCache(s.writer); err != nil {
+			s.cache = nil
 			return false, s.explain(err)
 		}
 	}
@@ -56,12 +56,12 @@ func (s *Store) Write(messages []Message) (changed bool, err error) {
 	if b.tx, err = s.writer.Begin(); err != nil {
 		return false, s.explain(err)
 	}
-	if err = b.enterAll(messages); err == nil {
+	if err = b.handleAll(messages); err == nil {
 		err = b.tx.Commit()
 	}
 	if err != nil {
 		_ = b.tx.Rollback() // SQLite may have rolled back already
-		s.known = nil
+		s.cache = nil
 	}
 	return len(b.cells)+len(b.streams)+len(b.counters) > 0, s.explain(err)
 }
@@ -86,10 +86,11 @@ func byCell(messages []Message) []*Message {
 	return slices.Concat(groups...)
 }
 
-func (b *batch) enterAll(messages []Message) error {
+func (b *batch) handleAll(messages []Message) error {
 	for _, m := range byCell(messages) {
-		err := b.enter(m)
-		if why, refused := errors.AsType[refusal](err); refused {
+		err := b.handle(m)
+		why, refused := errors.AsType[refusal](err)
+		if refused {
 			err = b.setAside(m, why)
 		}
 		if err != nil {
@@ -118,28 +119,29 @@ func (b *batch) enterAll(messages []Message) error {
 	return b.saveTallies()
 }
 
-func (b *batch) enter(m *Message) error {
+func (b *batch) handle(m *Message) error {
 	switch {
 	case m.Kind == Reconnected:
-		b.doubtStatuses()
+		b.markAllOffline()
 		return nil
 	case len(m.Payload) > MaxPayload:
 		return refusal{Oversized, fmt.Sprintf("it is over %d KiB", MaxPayload>>10)}
-	case m.Cell == "" || m.Cell != short(m.Cell):
+	case m.Cell == "" || m.Cell != shortName(m.Cell):
 		return refusal{Malformed, fmt.Sprintf("a cell's name must be 1 to %d bytes of UTF-8", maxNameBytes)}
 	case m.Kind == mqtt.EventTopic:
-		return b.enterEvent(m)
+		return b.handleEvent(m)
 	case len(m.Payload) == 0:
 		return b.retire(m.Cell)
 	case m.Kind == mqtt.StateTopic:
-		return b.enterState(m)
+		return b.handleState(m)
 	}
-	return b.enterStatus(m)
+	return b.handleStatus(m)
 }
 
 // prepared statements end with the transaction.
 func (b *batch) prepared(query string) (statement *sql.Stmt, err error) {
-	if statement = b.statements[query]; statement == nil {
+	statement = b.statements[query]
+	if statement == nil {
 		statement, err = b.tx.Prepare(query)
 		b.statements[query] = statement
 	}
@@ -182,8 +184,9 @@ func (b *batch) saveStream(s *stream) error {
 	if s.stored == s.head {
 		s.Holes = nil
 	}
-	if delete(b.known.gapped, s); len(s.Holes) > 0 {
-		b.known.gapped[s] = true
+	delete(b.cache.gapped, s)
+	if len(s.Holes) > 0 {
+		b.cache.gapped[s] = true
 	}
 	data, err := json.Marshal(s)
 	if err == nil {
@@ -195,7 +198,7 @@ func (b *batch) saveStream(s *stream) error {
 }
 
 func (b *batch) setAside(m *Message, why refusal) error {
-	cell, text := short(m.Cell), excerpt(string(m.Payload), excerptBytes)
+	cell, text := shortName(m.Cell), excerpt(string(m.Payload), excerptBytes)
 	// The broker repeats what it retains at every subscription.
 	if m.Retained {
 		seen, err := get[bool](b, "SELECT EXISTS (SELECT 1 FROM set_aside WHERE cell = ? AND kind = ? AND excerpt = ?)", cell, string(m.Kind), text)

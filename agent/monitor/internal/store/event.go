@@ -12,7 +12,7 @@ import (
 
 const maxPricePerKg = 1e9
 
-func (b *batch) enterEvent(m *Message) error {
+func (b *batch) handleEvent(m *Message) error {
 	e, err := decodeEvent(m.Cell, m.Payload)
 	if err != nil {
 		return err
@@ -22,7 +22,7 @@ func (b *batch) enterEvent(m *Message) error {
 		return err
 	}
 	// A copy, from a restore or from before a renaming, is counted under its original's number.
-	original, err := b.stream(cmp.Or(short(e.Formerly), e.Cell), cmp.Or(e.Origin, e.Ledger))
+	original, err := b.stream(cmp.Or(shortName(e.Formerly), e.Cell), cmp.Or(e.Origin, e.Ledger))
 	if err != nil {
 		return err
 	}
@@ -37,10 +37,11 @@ func (b *batch) enterEvent(m *Message) error {
 		return err
 	}
 	if e.Seq > s.head {
-		b.hear(s, m.At)
+		b.noteActivity(s, m.At)
 	}
 	s.reach(e.Seq)
-	s.Holes, b.streams[s] = s.Holes.without(e.Seq), true
+	s.Holes = s.Holes.without(e.Seq)
+	b.streams[s] = true
 	if !isNew {
 		return b.compare(s, e, m)
 	}
@@ -49,7 +50,8 @@ func (b *batch) enterEvent(m *Message) error {
 	if e.Seq == s.Replayed+1 {
 		b.replay(s, e, day, counted)
 	}
-	if err := b.describePool(id, e); err != nil || !counted {
+	err = b.describePool(id, e)
+	if err != nil || !counted {
 		return err
 	}
 	if original != s {
@@ -81,7 +83,7 @@ func (b *batch) compare(s *stream, e *event, m *Message) error {
 			return errUnreadable
 		}
 		if old.Type != e.Type || old.WasteG != e.WasteG || !slices.Equal(old.Uses, e.Uses) {
-			s.cell.TwinAt, b.cells[s.cell] = m.At, true
+			s.cell.SharedNameAt, b.cells[s.cell] = m.At, true
 			return refusal{Conflict, fmt.Sprintf("this ledger has another event %d: two boards may have copies of one card", e.Seq)}
 		}
 	}
@@ -95,7 +97,7 @@ func (b *batch) describePool(id int64, e *event) error {
 	}
 	_, err := b.exec(`INSERT INTO pools VALUES (?1, ?2, ?3, ?4, ?5, ?6)
 		ON CONFLICT DO UPDATE SET event = ?3, material = ?4, colour = ?5, price_per_kg = ?6 WHERE ?3 > event`,
-		e.Cell, e.Pool, id, short(e.Setup.Material), short(e.Setup.Colour), min(max(e.Setup.PricePerKg, 0), maxPricePerKg))
+		e.Cell, e.Pool, id, shortName(e.Setup.Material), shortName(e.Setup.Colour), min(max(e.Setup.PricePerKg, 0), maxPricePerKg))
 	return err
 }
 

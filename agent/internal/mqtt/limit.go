@@ -12,10 +12,10 @@ import (
 // headerRoom holds the longest topic and a packet's id.
 const headerRoom = 2 + 0xFFFF + 2
 
-// clipped cuts oversized packets short as they are read. paho would hold up to
-// 256 MB, or else drop the connection, and so meet a retained giant again at
+// limitedConn is a connection that cuts oversized packets short as they are read. paho would hold up to
+// 256 MB, or else drop the connection, and so meet an oversized retained message again at
 // every reconnection. The buffer also saves it three system calls a message.
-type clipped struct {
+type limitedConn struct {
 	net.Conn
 	in         *bufio.Reader
 	limit      int
@@ -28,11 +28,11 @@ type clipped struct {
 	held    []byte
 }
 
-func clip(socket net.Conn, maxPayload int) *clipped {
-	return &clipped{Conn: socket, in: bufio.NewReaderSize(socket, 32<<10), limit: maxPayload + headerRoom + 1}
+func limitPackets(socket net.Conn, maxPayload int) *limitedConn {
+	return &limitedConn{Conn: socket, in: bufio.NewReaderSize(socket, 32<<10), limit: maxPayload + headerRoom + 1}
 }
 
-func (c *clipped) Read(p []byte) (int, error) {
+func (c *limitedConn) Read(p []byte) (int, error) {
 	if len(c.header) == 0 && c.pass == 0 {
 		if err := c.nextPacket(); err != nil {
 			return 0, err
@@ -48,9 +48,10 @@ func (c *clipped) Read(p []byte) (int, error) {
 	return n, err
 }
 
-func (c *clipped) nextPacket() error {
+func (c *limitedConn) nextPacket() error {
 	skipped, err := c.in.Discard(c.skip)
-	if c.skip -= skipped; err != nil {
+	c.skip -= skipped
+	if err != nil {
 		return err
 	}
 	kind, err := c.in.ReadByte()

@@ -11,7 +11,7 @@ import (
 
 // askedAt lists the seconds, of the first 200, in which a changing gap is asked for.
 func askedAt(gap func(second int) store.Gap) (seconds []int) {
-	var a asker
+	var a replayScheduler
 	for second := range 200 {
 		if len(a.ask([]store.Gap{gap(second)}, time.Unix(int64(second), 0))) > 0 {
 			seconds = append(seconds, second)
@@ -42,7 +42,7 @@ func TestFewCellsReplayAtOnceAndEachGetsItsTurn(t *testing.T) {
 	for i := range gaps {
 		gaps[i] = store.Gap{Cell: fmt.Sprint(i), Holes: []store.Hole{{From: 1, To: 9000}}, Likely: true}
 	}
-	var a asker
+	var a replayScheduler
 	asked := map[string]bool{}
 	for second := range 11 {
 		requests := a.ask(gaps, time.Unix(int64(second), 0))

@@ -13,12 +13,12 @@ import (
 	"github.com/lastgram/lastgram/agent/monitor/internal/store"
 )
 
-// rereadEvery is how often the retained states are fetched again. A broker
+// resubscribeEvery is how often the retained states are fetched again. A broker
 // under load may have dropped the one that tells of a ledger's last events.
-const rereadEvery = 20 * time.Second
+const resubscribeEvery = 20 * time.Second
 
-// follow stays connected until the context ends.
-func (m *Monitor) follow(ctx context.Context) {
+// stayConnected keeps a connection to the broker until the context ends.
+func (m *Monitor) stayConnected(ctx context.Context) {
 	// The broker queues events for this id while the monitor is away.
 	id := fmt.Sprintf("lgm%.10x", sha256.Sum256([]byte(m.broker.Topic("+", mqtt.EventTopic)+m.store.ID())))
 	fault := ""
@@ -30,13 +30,13 @@ func (m *Monitor) follow(ctx context.Context) {
 		if err := conn.Subscribe(m.broker.Topic("+", mqtt.EventTopic), 1); err != nil {
 			return err
 		}
-		if err := m.reread(conn); err != nil {
+		if err := m.subscribeToStates(conn); err != nil {
 			return err
 		}
 		fault = ""
 		m.log.Info("connected to the broker")
 		m.update(func(h *site.Health) { h.Connected, h.BrokerFault = true, "" })
-		return m.converse(conn)
+		return m.serveConnection(conn)
 	}, func(err error) {
 		if err.Error() != fault {
 			fault = err.Error()
@@ -46,18 +46,18 @@ func (m *Monitor) follow(ctx context.Context) {
 	})
 }
 
-// reread asks for QoS 0, so that no old state is queued: it would pass for a slow clock.
-func (m *Monitor) reread(conn *mqtt.Conn) error {
+// subscribeToStates also fetches the retained ones. It asks for QoS 0, so that no old state is queued: it would pass for a slow clock.
+func (m *Monitor) subscribeToStates(conn *mqtt.Conn) error {
 	return errors.Join(conn.Subscribe(m.broker.Topic("+", mqtt.StatusTopic), 0), conn.Subscribe(m.broker.Topic("+", mqtt.StateTopic), 0))
 }
 
-func (m *Monitor) converse(conn *mqtt.Conn) (err error) {
-	for tick := time.Tick(rereadEvery); err == nil; {
+func (m *Monitor) serveConnection(conn *mqtt.Conn) (err error) {
+	for tick := time.Tick(resubscribeEvery); err == nil; {
 		select {
 		case <-conn.Lost():
 			err = conn.Err()
 		case <-tick:
-			err = m.reread(conn)
+			err = m.subscribeToStates(conn)
 		case r := <-m.requests:
 			payload, _ := json.Marshal(r.replay) // text and numbers always encode
 			err = conn.Publish(m.broker.Topic(r.cell, mqtt.ReplayTopic), false, payload)

@@ -25,10 +25,10 @@ var errUnreadable = errors.New("a part of it cannot be read")
 // cell is what is known of a name. Its exported fields are stored.
 type cell struct {
 	Status string `json:"status,omitzero"`
-	// Ledger is the one that last had news.
+	// Ledger is the one that last sent something new.
 	Ledger string `json:"ledger,omitzero"`
-	// TwinAt is when two boards were last seen to share the name.
-	TwinAt time.Time `json:"twin_at,omitzero"`
+	// SharedNameAt is when two boards were last seen to share the name.
+	SharedNameAt time.Time `json:"twin_at,omitzero"`
 	// ClockBehind is what the board's clock lacked when it last sent its state, if that was much.
 	ClockBehind time.Duration `json:"clock_behind_ns,omitzero"`
 	// Retired is set from when the cell's retained messages are cleared until it is next heard.
@@ -61,15 +61,15 @@ type stream struct {
 
 func eventID(ledger int64, seq uint64) int64 { return ledger<<seqBits | int64(seq) }
 
-// memory is the writer's copy of the cells and ledgers tables.
-type memory struct {
+// cache is the writer's copy of the cells and ledgers tables.
+type cache struct {
 	cells   map[string]*cell
 	ledgers int64
 	gapped  map[*stream]bool
 }
 
-func recall(db querier) (*memory, error) {
-	m := &memory{cells: map[string]*cell{}, gapped: map[*stream]bool{}}
+func loadCache(db querier) (*cache, error) {
+	m := &cache{cells: map[string]*cell{}, gapped: map[*stream]bool{}}
 	var data []byte
 	err := each(db, func(rows *sql.Rows) error {
 		c := &cell{ledgers: map[string]*stream{}}
@@ -86,7 +86,8 @@ func recall(db querier) (*memory, error) {
 		var name string
 		s := &stream{}
 		err := rows.Scan(&s.id, &name, &s.name, &s.head, &s.stored, &s.heard, &s.firstDay, &s.lastDay, &data)
-		if s.cell = m.cells[name]; err != nil || s.cell == nil || json.Unmarshal(data, s) != nil {
+		s.cell = m.cells[name]
+		if err != nil || s.cell == nil || json.Unmarshal(data, s) != nil {
 			return errUnreadable
 		}
 		s.cell.ledgers[s.name], m.ledgers = s, max(m.ledgers, s.id)
@@ -99,14 +100,16 @@ func recall(db querier) (*memory, error) {
 
 // cell finds a cell, or makes one.
 func (b *batch) cell(name string) (*cell, error) {
-	if c := b.known.cells[name]; c != nil {
+	c := b.cache.cells[name]
+	if c != nil {
 		return c, nil
 	}
-	if len(b.known.cells) >= maxCells {
+	if len(b.cache.cells) >= maxCells {
 		return nil, refusal{OverLimit, fmt.Sprintf("the monitor holds %d cells already", maxCells)}
 	}
-	c := &cell{name: name, ledgers: map[string]*stream{}}
-	b.known.cells[name], b.cells[c] = c, true
+	c = &cell{name: name, ledgers: map[string]*stream{}}
+	b.cache.cells[name] = c
+	b.cells[c] = true
 	return c, nil
 }
 
@@ -116,15 +119,17 @@ func (b *batch) stream(cellName, name string) (*stream, error) {
 	if err != nil {
 		return nil, err
 	}
-	if s := c.ledgers[name]; s != nil {
+	s := c.ledgers[name]
+	if s != nil {
 		return s, nil
 	}
-	if len(c.ledgers) >= maxCellLedgers || b.known.ledgers >= maxLedgers {
+	if len(c.ledgers) >= maxCellLedgers || b.cache.ledgers >= maxLedgers {
 		return nil, refusal{OverLimit, fmt.Sprintf("the monitor holds at most %d ledgers of a cell, and %d in all", maxCellLedgers, maxLedgers)}
 	}
-	b.known.ledgers++
-	s := &stream{id: b.known.ledgers, cell: c, name: name}
-	c.ledgers[name], b.streams[s] = s, true
+	b.cache.ledgers++
+	s = &stream{id: b.cache.ledgers, cell: c, name: name}
+	c.ledgers[name] = s
+	b.streams[s] = true
 	return s, nil
 }
 
@@ -147,15 +152,15 @@ type Gap struct {
 
 // Gaps lists every ledger with events missing.
 func (s *Store) Gaps() []Gap {
-	if s.known == nil {
+	if s.cache == nil {
 		return nil
 	}
 	var gaps []Gap
-	for l := range s.known.gapped {
+	for l := range s.cache.gapped {
 		c := l.cell
 		gaps = append(gaps, Gap{
 			Cell: c.name, Ledger: l.name, Holes: l.Holes, Returns: c.returns,
-			Likely: c.Status != mqtt.Offline && c.Ledger == l.name || time.Since(c.TwinAt) < twinFor,
+			Likely: c.Status != mqtt.Offline && c.Ledger == l.name || time.Since(c.SharedNameAt) < sharedNameFor,
 		})
 	}
 	return gaps

@@ -13,18 +13,19 @@ const (
 	lookForGapsEvery = 200 * time.Millisecond
 	// After a write, messages gather for a few times as long as it took: large
 	// transactions cost far less for each event, and a quiet monitor is still prompt.
-	restFactor  = 4
-	longestRest = time.Second
-	retryWrite  = 2 * time.Second
-	hungAfter   = 10 * time.Minute
+	pauseFactor  = 4
+	longestPause = time.Second
+	retryWrite   = 2 * time.Second
+	hungAfter    = 10 * time.Minute
 )
 
-// keep stores messages until no more can come.
-func (m *Monitor) keep(ctx context.Context, followed <-chan struct{}) error {
-	asker, tick := asker{}, time.Tick(lookForGapsEvery)
+// writeAll stores messages until no more can come.
+func (m *Monitor) writeAll(ctx context.Context, disconnected <-chan struct{}) error {
+	scheduler := replayScheduler{}
+	tick := time.Tick(lookForGapsEvery)
 	for {
 		select {
-		case <-followed:
+		case <-disconnected:
 			return m.write(ctx, m.inbox.take())
 		case <-m.inbox.filled:
 		case <-tick:
@@ -34,21 +35,21 @@ func (m *Monitor) keep(ctx context.Context, followed <-chan struct{}) error {
 			return err
 		}
 		// Gaps are judged as of the moment that the inbox was empty.
-		for _, r := range asker.ask(m.store.Gaps(), began) {
+		for _, r := range scheduler.ask(m.store.Gaps(), began) {
 			select {
 			case m.requests <- r:
 			default: // it is asked again
 			}
 		}
 		select {
-		case <-time.After(min(restFactor*time.Since(began), longestRest)):
-		case <-m.inbox.crowded:
-		case <-followed:
+		case <-time.After(min(pauseFactor*time.Since(began), longestPause)):
+		case <-m.inbox.halfFull:
+		case <-disconnected:
 		}
 	}
 }
 
-// write outlasts a full disk.
+// write stores messages, and tries again for as long as the disk is full.
 func (m *Monitor) write(ctx context.Context, messages []store.Message) error {
 	for failures := 0; len(messages) > 0; failures++ {
 		m.setBusy(time.Now())
