@@ -1,5 +1,7 @@
 package api
 
+import "time"
+
 // Order is a job as it was submitted.
 type Order struct {
 	Name     string   `json:"name"`
@@ -23,6 +25,22 @@ type Need struct {
 	DiameterMM float64 `json:"diameter_mm,omitzero"`
 	// FirmwareMM replaces MM on a firmware, such as "klipper", that reads the moves differently.
 	FirmwareMM map[string]float64 `json:"firmware_mm,omitzero"`
+	// StockColour means that Colour is the slicer's default, which nobody chose.
+	StockColour bool `json:"stock_colour,omitzero"`
+	// Segments are the parts of MM between the file's colour changes. A tool without a change has none.
+	Segments []Segment `json:"segments,omitzero"`
+}
+
+// Segment is the filament that a tool feeds between two colour changes.
+type Segment struct {
+	MM     float64 `json:"mm"`
+	Colour string  `json:"colour,omitzero"`
+}
+
+// Wanted is a filament as a job's file names it.
+type Wanted struct {
+	Material string `json:"material,omitzero"`
+	Colour   string `json:"colour,omitzero"`
 }
 
 // JobState is where a job stands.
@@ -39,7 +57,8 @@ const (
 	Cancelled JobState = "cancelled"
 )
 
-// Job is an order and what has become of it.
+// Job is an order and what has become of it. Until it starts, its printer and
+// picks are a forecast, and Reason is one short line on them, or on why it waits.
 type Job struct {
 	ID int `json:"id"`
 	Order
@@ -49,6 +68,14 @@ type Job struct {
 	Picks     []Pick   `json:"picks,omitzero"` // one for each need, in order
 	Pinned    bool     `json:"pinned,omitzero"`
 	Rechecked bool     `json:"rechecked,omitzero"`
+
+	JobOptions
+	Batch     int       `json:"batch,omitzero"`   // the first job of a set of copies
+	Foreign   bool      `json:"foreign,omitzero"` // someone else started the print
+	Submitted time.Time `json:"submitted,omitzero"`
+	// Start and End are a forecast until they have happened.
+	Start time.Time `json:"start,omitzero"`
+	End   time.Time `json:"end,omitzero"`
 }
 
 // Pick is the slot chosen for one tool.
@@ -57,9 +84,22 @@ type Pick struct {
 	Slot       string      `json:"slot"`
 	Pool       string      `json:"pool"`
 	Grams      float64     `json:"grams"`
-	Swap       bool        `json:"swap"` // the slot needs a new reel first
+	Swap       bool        `json:"swap"` // the slot needs another reel first
 	Policy     string      `json:"policy"`
-	Candidates []Candidate `json:"candidates"`
+	Candidates []Candidate `json:"candidates"` // empty for jobs far back in the queue
+	// Reel is 0 for one that has yet to be opened.
+	Reel int `json:"reel,omitzero"`
+	// Then are the reels that follow during the print. Grams is what all of them give.
+	Then []NextReel `json:"then,omitzero"`
+}
+
+// NextReel is a reel that is loaded during a print.
+type NextReel struct {
+	Pool  string  `json:"pool"`
+	Reel  int     `json:"reel,omitzero"` // 0 for a new one
+	Grams float64 `json:"grams"`
+	// Midway means that it follows a reel that ends, and not a colour change in the file.
+	Midway bool `json:"midway,omitzero"`
 }
 
 // Candidate is one slot as the policy saw it. The lowest score wins.

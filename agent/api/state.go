@@ -1,6 +1,9 @@
 package api
 
-import "slices"
+import (
+	"slices"
+	"time"
+)
 
 // State is a cell at one moment: the reply of GET /api/v1/state.
 type State struct {
@@ -19,9 +22,16 @@ type State struct {
 	Broker   *Broker   `json:"broker,omitzero"`
 	// Spoolman is set if the cell takes the action DoSpoolman.
 	Spoolman bool `json:"spoolman,omitzero"`
+	// Notifications is set if the cell takes the action DoTestNotify.
+	Notifications bool `json:"notifications,omitzero"`
+
+	Stations []Station `json:"stations,omitzero"`
+	Entries  []Entry   `json:"entries,omitzero"` // what can be undone, newest first
+	Forecast Forecast  `json:"forecast,omitzero"`
 }
 
 // Totals are the books: loaded = used + failed + waste + remaining + corrections.
+// Reels that have gone elsewhere are among the corrections.
 type Totals struct {
 	Jobs         int     `json:"jobs"`
 	FailedJobs   int     `json:"failed_jobs"`
@@ -32,9 +42,11 @@ type Totals struct {
 	WasteG       float64 `json:"waste_g"`
 	RemainingG   float64 `json:"remaining_g"`
 	CorrectionsG float64 `json:"corrections_g"`
+	GoneG        float64 `json:"gone_g,omitzero"`
+	Changes      int     `json:"changes,omitzero"` // of reels, on printers
 }
 
-// Pool is the slots of one filament.
+// Pool is the reels of one filament.
 type Pool struct {
 	Name     string `json:"name"`
 	Filament string `json:"filament"` // in words, such as "white PC"
@@ -45,6 +57,16 @@ type Pool struct {
 	// UsableG is the low estimate of a new reel: ReelG less the doubts and the tail.
 	UsableG float64 `json:"usable_g"`
 	WasteG  float64 `json:"waste_g"`
+
+	Hex string `json:"hex,omitzero"` // its colour as #RRGGBB, where that is known
+	// Spec is what DoFilament edits. Added is false for a pool of the config.
+	Spec  *FilamentSpec `json:"spec,omitzero"`
+	Added bool          `json:"added,omitzero"`
+	// Reels and StockG are its open reels, loaded or shelved.
+	Reels  int     `json:"reels,omitzero"`
+	StockG float64 `json:"stock_g,omitzero"`
+	// Sealed counts its unopened reels, if anyone does.
+	Sealed *int `json:"sealed,omitzero"`
 }
 
 // ScaleState is what a slot's scale is doing.
@@ -66,6 +88,8 @@ type Reading struct {
 	GrossG float64    `json:"gross_g"`
 	ErrorG float64    `json:"error_g"`
 	Fault  string     `json:"fault,omitzero"`
+	// NeedsLift means that the zero may have drifted far, which lifting the reel off would mend.
+	NeedsLift bool `json:"needs_lift,omitzero"`
 }
 
 // Slot is a place for one reel.
@@ -81,6 +105,29 @@ type Slot struct {
 	Promised   []int    `json:"promised"` // jobs
 	SwapNeeded bool     `json:"swap_needed"`
 	LeftOut    string   `json:"left_out,omitzero"` // why it takes no jobs
+
+	// Takes lists the pools whose reels may print from it. Pool is the one that
+	// the config binds it to, else that of its reel.
+	Takes    []string `json:"takes,omitzero"`
+	OutOfUse bool     `json:"out_of_use,omitzero"`
+	// ScaleOff means that it has a scale, and goes by entered weights all the same.
+	ScaleOff bool `json:"scale_off,omitzero"`
+}
+
+// Station is a scale that feeds no printer.
+type Station struct {
+	Name  string  `json:"name"`
+	Scale Reading `json:"scale"`
+	Reel  int     `json:"reel,omitzero"` // the shelved reel that is on it
+}
+
+// Entry is an answer or entry about a reel, which DoUndo takes back.
+type Entry struct {
+	ID   uint64    `json:"id"`
+	Time time.Time `json:"time"`
+	Text string    `json:"text"`
+	Reel int       `json:"reel,omitzero"`
+	Slot string    `json:"slot,omitzero"`
 }
 
 // Printer is one printer and its job.
@@ -90,9 +137,24 @@ type Printer struct {
 	BedClear bool    `json:"bed_clear"`
 	Job      int     `json:"job,omitzero"`
 	Progress float64 `json:"progress"` // 0 to 1
+
+	Can       Abilities `json:"can"`
+	OutOfUse  bool      `json:"out_of_use,omitzero"`
+	WatchOnly bool      `json:"watch_only,omitzero"` // it takes no jobs from the queue
+	InUse     bool      `json:"in_use,omitzero"`     // by someone else
 }
 
-// PrinterStatus is what the serial host knows.
+// Abilities are what a printer's driver can do.
+type Abilities struct {
+	Pause bool `json:"pause"`
+	Stop  bool `json:"stop"` // in an emergency
+	// Traffic means that the lines on its cable can be shown.
+	Traffic bool `json:"traffic"`
+	// PauseAtLength means that it can pause by itself before a reel ends.
+	PauseAtLength bool `json:"pause_at_length"`
+}
+
+// PrinterStatus is what a printer's driver knows.
 type PrinterStatus struct {
 	Online     bool     `json:"online"`
 	Fault      string   `json:"fault,omitzero"`
