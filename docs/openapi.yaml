@@ -329,42 +329,55 @@ components:
         totals: {$ref: "#/components/schemas/Totals"}
         broker: {$ref: "#/components/schemas/Broker"}
         spoolman: {type: boolean, description: The cell takes the action spoolman.}
+        notifications: {type: boolean, description: The cell takes the action test_notification.}
+        stations: {type: array, items: {$ref: "#/components/schemas/Station"}}
+        entries: {type: array, items: {$ref: "#/components/schemas/Entry"}, description: "What can be undone, newest first."}
+        forecast: {$ref: "#/components/schemas/Forecast"}
     Prompt:
       type: object
-      required: [kind, text, choices]
+      description: "Something for a person to do or answer. Where it has weigh, post that action with the grams that a person gives."
+      required: [id, kind, text, choices]
       properties:
-        kind: {type: string, enum: [printer, identify, swap, thread, bed, fate]}
+        id: {type: string, description: "It stays the same while the matter stands, and is never used for another."}
+        kind: {type: string, enum: [printer, identify, swap, thread, bed, fate, failed, ending, weight, scale, filament, suit, spool, lift]}
         text: {type: string}
         slot: {type: string}
         printer: {type: string}
-        choices:
-          type: array
-          items:
-            type: object
-            required: [label, action]
-            properties:
-              label: {type: string}
-              action: {$ref: "#/components/schemas/Action"}
+        job: {type: integer}
+        reel: {type: integer}
+        pool: {type: string}
+        choices: {type: array, items: {$ref: "#/components/schemas/Choice"}, description: The recommended one comes first.}
+        weigh: {$ref: "#/components/schemas/Action"}
+        optional: {type: boolean, description: It holds nothing up.}
     Action:
       type: object
       description: Each field says which verbs take it. An unknown field is refused.
       required: [do]
       properties:
-        do:
-          type: string
-          enum: [bed_clear, threaded, overrule, cancel, hold, release, retry, pause, resume, stop, answer,
-            identify, load, weigh, remove, keep, discard, name, spoolman, dismiss]
-        job: {type: integer, description: "overrule, cancel, hold, release, retry"}
-        printer: {type: string, description: "bed_clear, threaded, pause, resume, stop, answer. It may be left out where there is one."}
-        slot: {type: string, description: "threaded, identify, load, weigh, remove, name, spoolman"}
+        do: {type: string, enum: [bed_clear, bed_blocked, threaded, overrule, cancel, hold, release, retry, move, options, match, settle, bad_part,
+          pause, resume, stop, answer, identify, load, add_reel, weigh, remove, keep, discard, gone, dried, name, spoolman, undo, filament,
+          remove_filament, sealed, out_of_use, in_use, scale_off, scale_on, dismiss, test_notification]}
+        job: {type: integer, description: "overrule, cancel, hold, release, retry, move, options, match, settle, bad_part; dismiss a failed job; filament, to print that job from it"}
+        printer: {type: string, description: "bed_clear, bed_blocked, threaded, pause, resume, stop, answer, overrule, out_of_use, in_use. It may be left out where there is one."}
+        slot: {type: string, description: "threaded, identify, load, weigh, remove, name, spoolman, out_of_use, in_use, scale_off, scale_on. A weighing station counts as a slot."}
         slots: {type: array, items: {type: string}, description: "overrule: one for each of the job's tools"}
-        reel: {type: integer, description: "keep, discard, name; load from the shelf; identify as reel"}
+        reel: {type: integer, description: "keep, discard, gone, dried, name; weigh a reel on the shelf; load a known reel; identify as reel"}
         as: {type: string, enum: [new, part-used, same, reel, empty-spool], description: identify}
-        grams: {type: number, description: "weigh; load, unless the reel is new"}
+        grams: {type: number, description: "weigh, name; load and add_reel, unless the reel is new"}
         label: {$ref: "#/components/schemas/Label"}
         spool: {type: string, description: "spoolman: a spool's id, or the text of its label"}
-        answer: {type: string, description: answer}
+        answer: {type: string, description: "answer; settle: finished, failed or never-started"}
         alarm: {type: string, description: "dismiss: the alarm's key"}
+        prompt: {type: string, description: The id of the prompt that this answers. The action is refused once that prompt has gone.}
+        pool: {type: string, description: "match, add_reel, remove_filament, sealed; load, identify and name, for the reel; filament, to edit one"}
+        entry: {type: integer, description: "undo: an id from the state's entries, or else the latest"}
+        to: {type: string, enum: [up, down, top, bottom], description: move}
+        options: {$ref: "#/components/schemas/JobOptions"}
+        filament: {$ref: "#/components/schemas/FilamentSpec"}
+        wanted: {$ref: "#/components/schemas/Wanted"}
+        count: {type: integer, description: "sealed: unopened reels in stock. Leave it out to stop counting."}
+        force: {type: boolean, description: "overrule: print on a printer that the file does not suit"}
+        remember: {type: boolean, description: "match: later files that ask for the same filament go to the same pool"}
     Alarm:
       type: object
       required: [key, text]
@@ -388,10 +401,18 @@ components:
         margin: {type: number, description: A share of each job.}
         reserve_g: {type: number}
         price_per_kg: {type: number}
+        runout_risk: {type: number, description: "If set, it takes the place of margin and reserve_g."}
+        open_reels: {type: integer, description: "The most part-used reels that the planner keeps, loaded or shelved."}
         policy: {type: string, description: The one in use.}
         policy_reason: {type: string, description: Why it is in use.}
         usable_g: {type: number, description: What can be counted on in a new reel.}
         waste_g: {type: number}
+        hex: {type: string, description: "Its colour as #RRGGBB, where that is known."}
+        spec: {$ref: "#/components/schemas/FilamentSpec"}
+        added: {type: boolean, description: A person added it. The others are in the config.}
+        reels: {type: integer, description: "Its open reels, loaded or shelved."}
+        stock_g: {type: number, description: What those hold.}
+        sealed: {type: integer, description: "It counts its unopened reels, if anyone does."}
     Slot:
       type: object
       required: [name, pool, printers, scale, grams, error_g, planned_g, promised, swap_needed]
@@ -407,14 +428,18 @@ components:
         promised: {type: array, items: {type: integer}, description: Job numbers.}
         swap_needed: {type: boolean}
         left_out: {type: string, description: Why it takes no jobs.}
+        takes: {type: array, items: {type: string}, description: The pools whose reels may print from it.}
+        out_of_use: {type: boolean}
+        scale_off: {type: boolean, description: "It has a scale, and goes by entered weights all the same."}
     Reading:
       type: object
       required: [state, gross_g, error_g]
       properties:
-        state: {type: string, enum: [none, starting, settling, settled, printing, calibrating, fault]}
+        state: {type: string, enum: [calibrating, none, starting, settling, settled, printing, fault]}
         gross_g: {type: number, description: With the spool.}
         error_g: {type: number}
         fault: {type: string}
+        needs_lift: {type: boolean, description: "The zero may have drifted far, which lifting the reel off would mend."}
     Reel:
       type: object
       required: [id, pool, slot, grams, error_g, spool_g, spool_error_g, gross_g, loaded_g, jobs]
@@ -423,25 +448,26 @@ components:
         pool: {type: string}
         slot: {type: string, description: "On the shelf, its last one."}
         shelf: {type: boolean}
-        fate: {type: string, enum: [swapped, unknown, kept]}
+        fate: {type: string, enum: [swapped, unknown, kept, surplus]}
         label: {$ref: "#/components/schemas/Label"}
         grams: {type: number}
         error_g: {type: number}
         spool_g: {type: number, description: The empty spool.}
         spool_error_g: {type: number}
         gross_g: {type: number, description: What a scale should read.}
+        source: {type: string, enum: [scale, entered, assumed], description: Where the weight came from.}
         loaded_g: {type: number}
         new: {type: boolean, description: It was full when loaded.}
         jobs: {type: integer}
-        unweighed:
-          type: object
-          description: A print that the scale has not yet confirmed.
-          required: [job, printer, extruded_g]
-          properties:
-            job: {type: integer}
-            printer: {type: string}
-            extruded_g: {type: number}
-            up_to_g: {type: number, description: "May have been used as well, since the agent stopped during the print."}
+        unweighed: {$ref: "#/components/schemas/Unweighed"}
+        filament: {$ref: "#/components/schemas/Filament"}
+        words: {type: string, description: "Its filament in words, such as \"red PETG\"."}
+        hex: {type: string, description: "Its colour as #RRGGBB, where that is known."}
+        opened: {type: string, format: date-time}
+        dried: {type: string, format: date-time}
+        damp: {type: boolean, description: It has been open for longer than its pool allows.}
+        unsure: {type: boolean, description: It must be weighed before it prints.}
+        largest_job_g: {type: number, description: The heaviest job that may start on it.}
     Label:
       type: object
       description: What people have said about a reel, with the verb name or load. A field left out stays as it is.
@@ -452,9 +478,11 @@ components:
         density: {type: number, description: g/cm³}
         spool_g: {type: number}
         spoolman: {type: integer, description: The spool's id there.}
+        reel_g: {type: number, description: Filament on the reel when new.}
+        place: {type: string, description: Where on the shelf it is kept.}
     Printer:
       type: object
-      required: [name, online, bed_clear, progress]
+      required: [name, online, bed_clear, progress, can]
       properties:
         name: {type: string}
         online: {type: boolean}
@@ -463,19 +491,15 @@ components:
         paused: {type: boolean}
         question: {type: string, description: It waits for a person.}
         answers: {type: array, items: {type: string}}
-        heaters:
-          type: array
-          items:
-            type: object
-            required: [name, actual_c, target_c]
-            properties:
-              name: {type: string}
-              actual_c: {type: number}
-              target_c: {type: number}
+        heaters: {type: array, items: {$ref: "#/components/schemas/Heater"}}
         resend_rate: {type: number, description: The share of lines sent again.}
         bed_clear: {type: boolean}
         job: {type: integer, description: The one that is printing.}
         progress: {type: number, description: 0 to 1.}
+        can: {$ref: "#/components/schemas/Abilities"}
+        out_of_use: {type: boolean}
+        watch_only: {type: boolean, description: It takes no jobs from the queue.}
+        in_use: {type: boolean, description: By someone else.}
     Job:
       type: object
       required: [id, name, file, sha256, commands, needs, state]
@@ -496,6 +520,15 @@ components:
         picks: {type: array, items: {$ref: "#/components/schemas/Pick"}, description: "One for each need, in order."}
         pinned: {type: boolean, description: The operator chose the slots.}
         rechecked: {type: boolean, description: It was assigned again on a fresh reading.}
+        rush: {type: boolean, description: It puts the job before all that are not rushed.}
+        stock: {type: boolean, description: "It prints the job only to finish a reel, or to fill an idle printer."}
+        midway: {type: boolean, description: It lets the job finish one reel and go on with another. The join can show.}
+        due: {type: string, format: date-time, description: When the job should be done.}
+        batch: {type: integer, description: The first job of a set of copies.}
+        foreign: {type: boolean, description: Someone else started the print.}
+        submitted: {type: string, format: date-time}
+        start: {type: string, format: date-time, description: A forecast until it has happened.}
+        end: {type: string, format: date-time, description: Likewise.}
     Need:
       type: object
       description: The filament for one of a file's tools.
@@ -507,6 +540,8 @@ components:
         colour: {type: string}
         diameter_mm: {type: number}
         firmware_mm: {type: object, additionalProperties: {type: number}, description: "It replaces mm on a firmware, such as klipper, that reads the moves differently."}
+        stock_colour: {type: boolean, description: "The colour is the slicer's default, which nobody chose."}
+        segments: {type: array, items: {$ref: "#/components/schemas/Segment"}, description: The parts of mm between the file's colour changes.}
     Pick:
       type: object
       required: [tool, slot, pool, grams, swap, policy, candidates]
@@ -515,22 +550,14 @@ components:
         slot: {type: string}
         pool: {type: string}
         grams: {type: number}
-        swap: {type: boolean, description: The slot needs a new reel first.}
+        swap: {type: boolean, description: The slot needs another reel first.}
         policy: {type: string}
-        candidates:
-          type: array
-          items:
-            type: object
-            required: [slot, planned_g, fits, score]
-            properties:
-              slot: {type: string}
-              planned_g: {type: number}
-              fits: {type: boolean}
-              score: {type: number, description: The lowest wins.}
-              left_out: {type: string, description: Why it has no score.}
+        candidates: {type: array, items: {$ref: "#/components/schemas/Candidate"}, description: Empty for jobs far back in the queue.}
+        reel: {type: integer, description: Absent for a reel that has yet to be opened.}
+        then: {type: array, items: {$ref: "#/components/schemas/NextReel"}, description: The reels that follow during the print. The grams are what all of them give.}
     Totals:
       type: object
-      description: The books. loaded_g is the sum of the other weights.
+      description: "The books. loaded_g is the sum of used_g, failed_g, waste_g, remaining_g and corrections_g, which includes gone_g."
       required: [jobs, failed_jobs, swaps, loaded_g, used_g, failed_g, waste_g, remaining_g, corrections_g]
       properties:
         jobs: {type: integer}
@@ -542,6 +569,8 @@ components:
         waste_g: {type: number}
         remaining_g: {type: number}
         corrections_g: {type: number}
+        gone_g: {type: number}
+        changes: {type: integer, description: "Of reels, on printers."}
     Broker:
       type: object
       required: [connected, delivered]
@@ -554,16 +583,7 @@ components:
       required: [printer, lines]
       properties:
         printer: {type: string}
-        lines:
-          type: array
-          items:
-            type: object
-            required: [time, from, text]
-            properties:
-              time: {type: string, format: date-time}
-              from: {type: string, enum: [host, printer, note]}
-              text: {type: string, description: 'Printable ASCII, with other bytes as \xNN.'}
-              repeats: {type: integer}
+        lines: {type: array, items: {$ref: "#/components/schemas/TrafficLine"}, description: Oldest first.}
     ZeroRequest:
       type: object
       properties:
@@ -592,3 +612,163 @@ components:
         printing: {type: boolean}
         dropped: {type: integer, description: "Frames, since the first line."}
         reading: {$ref: "#/components/schemas/Reading"}
+    Station:
+      type: object
+      description: A scale that feeds no printer.
+      required: [name, scale]
+      properties:
+        name: {type: string}
+        scale: {$ref: "#/components/schemas/Reading"}
+        reel: {type: integer, description: The shelved reel that is on it.}
+    Entry:
+      type: object
+      description: "An answer or entry about a reel, which the verb undo takes back."
+      required: [id, time, text]
+      properties:
+        id: {type: integer}
+        time: {type: string, format: date-time}
+        text: {type: string}
+        reel: {type: integer}
+        slot: {type: string}
+    Forecast:
+      type: object
+      description: "What the queue will bring, if people answer at once."
+      properties:
+        made: {type: string, format: date-time, description: The time on the board's clock when it was made.}
+        done: {type: string, format: date-time, description: When the last job that can be planned ends.}
+        changes: {type: array, items: {$ref: "#/components/schemas/Change"}, description: "The next ones, soonest first."}
+        demands: {type: array, items: {$ref: "#/components/schemas/Demand"}}
+    Choice:
+      type: object
+      required: [label, action]
+      properties:
+        label: {type: string}
+        action: {$ref: "#/components/schemas/Action"}
+    JobOptions:
+      type: object
+      description: How a job is queued. The verb options replaces all four.
+      properties:
+        rush: {type: boolean, description: It puts the job before all that are not rushed.}
+        stock: {type: boolean, description: "It prints the job only to finish a reel, or to fill an idle printer."}
+        midway: {type: boolean, description: It lets the job finish one reel and go on with another. The join can show.}
+        due: {type: string, format: date-time, description: When the job should be done.}
+    FilamentSpec:
+      type: object
+      description: "A pool as a person adds or edits it, with the verb filament."
+      required: [material]
+      properties:
+        material: {type: string}
+        colour: {type: string}
+        material_aliases: {type: array, items: {type: string}}
+        colour_aliases: {type: array, items: {type: string}}
+        diameter_mm: {type: number}
+        density: {type: number, description: g/cm³}
+        reel_g: {type: number}
+        spool: {type: string, description: Pools that name one type of spool share what is learned of it.}
+        spool_g: {type: number}
+        price_per_kg: {type: number}
+        open_reels: {type: integer}
+        dry_after_days: {type: number}
+        midway: {type: boolean}
+    Wanted:
+      type: object
+      description: A filament as a job's file names it.
+      properties:
+        material: {type: string}
+        colour: {type: string}
+    Unweighed:
+      type: object
+      description: A print that the scale has not yet confirmed.
+      required: [job, printer, extruded_g]
+      properties:
+        job: {type: integer}
+        printer: {type: string}
+        extruded_g: {type: number}
+        up_to_g: {type: number, description: "May have been used as well, since the agent stopped during the print."}
+    Filament:
+      type: object
+      description: What a reel is. Only a person changes it.
+      required: [material, colour, diameter_mm, reel_g]
+      properties:
+        material: {type: string}
+        colour: {type: string}
+        diameter_mm: {type: number}
+        density: {type: number, description: g/cm³}
+        reel_g: {type: number, description: Filament on the reel when new.}
+        spool: {type: string, description: Its type of spool.}
+        spool_g: {type: number}
+        spool_error_g: {type: number}
+    Heater:
+      type: object
+      required: [name, actual_c, target_c]
+      properties:
+        name: {type: string}
+        actual_c: {type: number}
+        target_c: {type: number}
+    Abilities:
+      type: object
+      description: What a printer can be asked to do.
+      required: [pause, stop, traffic, pause_at_length]
+      properties:
+        pause: {type: boolean}
+        stop: {type: boolean, description: In an emergency.}
+        traffic: {type: boolean, description: The lines on its cable can be shown.}
+        pause_at_length: {type: boolean, description: It can pause by itself before a reel ends.}
+    Segment:
+      type: object
+      description: The filament that a tool feeds between two colour changes.
+      required: [mm]
+      properties:
+        mm: {type: number}
+        colour: {type: string}
+    Candidate:
+      type: object
+      required: [slot, planned_g, fits, score]
+      properties:
+        slot: {type: string}
+        planned_g: {type: number, description: "Low estimate, less the jobs ahead."}
+        fits: {type: boolean}
+        score: {type: number, description: The lowest wins.}
+        left_out: {type: string, description: Why it has no score.}
+    NextReel:
+      type: object
+      description: A reel that is loaded during a print.
+      required: [pool, grams]
+      properties:
+        pool: {type: string}
+        reel: {type: integer, description: 0 for a new one.}
+        grams: {type: number}
+        midway: {type: boolean, description: "It follows a reel that ends, and not a colour change in the file."}
+    TrafficLine:
+      type: object
+      required: [time, from, text]
+      properties:
+        time: {type: string, format: date-time}
+        from: {type: string, enum: [host, printer, note], description: "Host, printer or note."}
+        text: {type: string, description: 'Printable ASCII, with other bytes as \xNN.'}
+        repeats: {type: integer, description: It counts the same line coming again straight away.}
+    Change:
+      type: object
+      description: A reel that someone will have to load.
+      required: [at, printer, slot, job, pool, text]
+      properties:
+        at: {type: string, format: date-time}
+        printer: {type: string}
+        slot: {type: string}
+        job: {type: integer}
+        pool: {type: string}
+        reel: {type: integer, description: 0 for a new one.}
+        text: {type: string}
+        in_print: {type: boolean, description: The job pauses for it.}
+    Demand:
+      type: object
+      description: A filament of which the queue needs more than its open reels hold.
+      required: [filament, need_g, open_g, new_reels, text]
+      properties:
+        pool: {type: string, description: None if no pool has it.}
+        filament: {type: string, description: In words.}
+        need_g: {type: number}
+        open_g: {type: number}
+        new_reels: {type: integer}
+        short: {type: boolean, description: "It has no pool, or that its sealed reels were counted and are too few."}
+        text: {type: string}
