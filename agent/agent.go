@@ -6,7 +6,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"log/slog"
 	"os"
 	"sync"
@@ -15,12 +14,9 @@ import (
 	"github.com/lastgram/lastgram/agent/internal/cell"
 	"github.com/lastgram/lastgram/agent/internal/config"
 	"github.com/lastgram/lastgram/agent/internal/http/auth"
-	"github.com/lastgram/lastgram/agent/internal/printer"
-	"github.com/lastgram/lastgram/agent/internal/scales"
 	"github.com/lastgram/lastgram/agent/internal/service"
 	"github.com/lastgram/lastgram/agent/internal/service/systemd"
 	"github.com/lastgram/lastgram/agent/internal/storage/backup"
-	"github.com/lastgram/lastgram/agent/internal/storage/ledger"
 )
 
 // DefaultConfig is where an installed agent looks for its config.
@@ -42,36 +38,17 @@ type Options struct {
 }
 
 // Run runs a cell. When the context ends it ends any print, turns the heaters
-// off and returns nil.
+// off and returns nil. If the config cannot run, the last one that did takes
+// its place, with an alarm.
 func Run(ctx context.Context, opts Options) error {
 	opts.Log = cmp.Or(opts.Log, slog.Default())
-	cfg, err := config.Load(opts.Config)
+	running, err := start(ctx, opts)
 	if err != nil {
 		return err
 	}
-	if _, err := backup.Apply(cfg.Dir); err != nil {
-		return err
-	}
-	// Asked first, since a second agent's other trouble would be the taken address.
-	if ledger.InUse(cfg.Dir) {
-		return fmt.Errorf("cannot lock %s: %w", cfg.Dir, ledger.ErrLocked)
-	}
-	listener, err := service.Listen(cfg.HTTP.Listen)
-	if err != nil {
-		return err
-	}
+	a, listener := running.Agent, running.listener
 	defer listener.Close()
-	a, err := service.Start(cfg, scales.Board{}, opts.Log)
-	if err != nil {
-		// This start may follow a crash in the middle of a print.
-		if !errors.Is(err, ledger.ErrLocked) {
-			if hot := printer.CoolAll(context.WithoutCancel(ctx), cfg); hot != nil {
-				opts.Log.Error("heaters may still be on", "error", hot)
-			}
-		}
-		return err
-	}
-	opts.Log.Info("running", "cell", cfg.Name, "url", auth.URL(listener.Addr().String()))
+	opts.Log.Info("running", "cell", a.Config.Name, "url", auth.URL(listener.Addr().String()))
 
 	// The page and the watchdog last until the heaters are off.
 	background, stop := context.WithCancel(context.WithoutCancel(ctx))
@@ -86,6 +63,7 @@ func Run(ctx context.Context, opts Options) error {
 		err = ErrReload
 	}
 	err = errors.Join(err, a.Stop())
+	running.saveLastGood(false, opts.Log)
 	stop()
 	wg.Wait()
 	return err
@@ -107,7 +85,7 @@ func awaitReload(ctx context.Context, a *service.Agent, opts Options) bool {
 		if err == nil {
 			return true
 		}
-		a.Loop.Post("reload", cell.Condition{Key: "config", Text: "The agent keeps its old config, since the new one is faulty: " + err.Error() + "."})
+		a.Loop.Post("reload", configAlarm(err))
 	}
 }
 

@@ -28,11 +28,11 @@ type Client struct {
 
 // FromConfig reaches the agent that runs a config file.
 func FromConfig(path string) (Client, error) {
-	cfg, err := config.Load(path)
+	listen, key, err := config.AgentAddress(path)
 	if err != nil {
 		return Client{}, err
 	}
-	return Client{URL: auth.URL(cfg.HTTP.Listen), APIKey: cfg.HTTP.APIKey}, nil
+	return Client{URL: auth.URL(listen), APIKey: key}, nil
 }
 
 // State is the cell now.

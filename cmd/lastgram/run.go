@@ -31,6 +31,8 @@ func runCommand() *cobra.Command {
 		signal.Notify(reload, syscall.SIGUSR1)
 		err = agent.Run(cmd.Context(), agent.Options{Config: *path, Log: slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), nil)), Reload: reload})
 		if errors.Is(err, agent.ErrReload) {
+			// Until the new program listens for it, another reload would kill the process.
+			signal.Ignore(syscall.SIGUSR1)
 			return syscall.Exec(program, os.Args, os.Environ())
 		}
 		return err

@@ -41,6 +41,15 @@ type Config struct {
 
 // Load reads a file.
 func Load(path string) (*Config, error) {
+	data, err := Read(path)
+	if err != nil {
+		return nil, err
+	}
+	return Parse(path, data)
+}
+
+// Read returns a file's text, unchecked.
+func Read(path string) ([]byte, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, fmt.Errorf("cannot read the config (%w): name it with --config, or write one with lastgram init", err)
@@ -53,7 +62,7 @@ func Load(path string) (*Config, error) {
 	if len(data) > maxBytes {
 		return nil, fmt.Errorf("%s is over 1 MB: name a cell's TOML file", path)
 	}
-	return Parse(path, data)
+	return data, nil
 }
 
 // Parse reads a config's text. Relative paths in it start from the folder of path.

@@ -11,21 +11,27 @@ import (
 
 // Supervise reports that the service is ready, feeds the watchdog whenever
 // alive says so, and returns when the context ends.
+//
+// A reload keeps the process, and so the watchdog's time runs on. It is
+// therefore fed at once, and once more at the end to cover the next start.
 func Supervise(ctx context.Context, alive func() bool) {
 	notify(daemon.SdNotifyReady)
-	var ticks <-chan time.Time
-	if limit, err := daemon.SdWatchdogEnabled(false); err == nil && limit > 0 {
-		// A third, so that one late ping is not the end.
-		ticks = time.Tick(limit / 3)
+	limit, err := daemon.SdWatchdogEnabled(false)
+	if err != nil || limit <= 0 {
+		<-ctx.Done()
+		return
 	}
+	// A third, so that one late ping is not the end.
+	ticks := time.Tick(limit / 3)
 	for {
+		if alive() {
+			notify(daemon.SdNotifyWatchdog)
+		}
 		select {
-		case <-ctx.Done():
-			return
 		case <-ticks:
-			if alive() {
-				notify(daemon.SdNotifyWatchdog)
-			}
+		case <-ctx.Done():
+			notify(daemon.SdNotifyWatchdog)
+			return
 		}
 	}
 }

@@ -12,6 +12,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/lastgram/lastgram/agent/internal/config"
 	"github.com/lastgram/lastgram/agent/internal/storage/durable"
 	"github.com/lastgram/lastgram/agent/internal/storage/ledger"
 )
@@ -71,6 +72,7 @@ func pack(out io.Writer, cell, dir, work, archiveName string) error {
 		case strings.HasPrefix(name, "backup-") && d != nil && d.IsDir(), name == "lost+found":
 			return fs.SkipDir
 		case err != nil, !d.Type().IsRegular(), strings.HasPrefix(name, ledger.FileName), strings.Contains(name, ".part"), d.Name() == archiveName:
+		case name == config.LastGoodName: // it holds the API key, and belongs to this board
 		default:
 			err = addFile(z, dir, name)
 		}
