@@ -50,18 +50,18 @@ type Conn struct {
 	stopped atomic.Bool
 	answer  atomic.Pointer[string]
 
-	firmware    Firmware
-	earlyParser bool // M108 and M876 act as they arrive
-	keepalive   bool // it has been heard to say "busy"
+	firmware        Firmware
+	emergencyParser bool // M108 and M876 act as they arrive
+	keepalive       bool // it has been heard to say "busy"
 
-	window     window
-	wait       wait
-	probeAfter time.Duration // silence after which a quick command is in doubt
-	polledAt   time.Time
-	adrift     bool   // line numbers have to be agreed anew
-	down       error  // set until a person has reset the printer or plugged it in
-	lastWords  string // what it said last, in case it halts next
-	greetings  int
+	window         window
+	wait           wait
+	probeAfter     time.Duration // silence after which a quick command is in doubt
+	polledAt       time.Time
+	needsHandshake bool   // line numbers have to be agreed anew
+	fault          error  // set until a person has reset the printer or plugged it in
+	lastMessage    string // what it said last, in case it halts next
+	handshakes     int
 
 	heaters  []reply.Heater
 	reports  int // how many have come with targets
@@ -112,11 +112,11 @@ func newConn(link wire.Conn, opts Options) *Conn {
 // Recover starts afresh after a fault, as Connect does, but leaves the port
 // open. Reopening it can reset a halted board before anyone has read its display.
 func (c *Conn) Recover(ctx context.Context) error {
-	if errors.Is(c.down, ErrUnplugged) {
-		return c.down
+	if errors.Is(c.fault, ErrUnplugged) {
+		return c.fault
 	}
 	defer c.watch(ctx)()
-	c.down, c.panel = nil, panel{}
+	c.fault, c.panel = nil, panel{}
 	c.stopped.Store(false)
 	if err := c.handshake(ctx, true); err != nil {
 		return err
@@ -126,7 +126,7 @@ func (c *Conn) Recover(ctx context.Context) error {
 	if err := c.coolDown(limit, nil, nil); err != nil {
 		return err
 	}
-	return c.down
+	return c.fault
 }
 
 // Idle watches a printer that has no job. It returns nil when the context ends,
@@ -144,17 +144,17 @@ func (c *Conn) Idle(ctx context.Context) error {
 		return errStopUnheard
 	}
 	if ctx.Err() != nil {
-		return c.down
+		return c.fault
 	}
 	return err
 }
 
 // Fault is nil unless the printer is halted, stopped or unplugged. Recover may end the first two.
 func (c *Conn) Fault() error {
-	if c.stopped.Load() && !errors.Is(c.down, ErrUnplugged) {
+	if c.stopped.Load() && !errors.Is(c.fault, ErrUnplugged) {
 		return ErrStopped
 	}
-	return c.down
+	return c.fault
 }
 
 // Firmware is what the printer said when it was last greeted.

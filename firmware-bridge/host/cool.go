@@ -15,21 +15,21 @@ import (
 const (
 	// A printer has this long to confirm that its heaters are off before the
 	// emergency stop is used: when the host has to go, and otherwise.
-	hurriedEnd, patientEnd = 10 * time.Second, 3 * time.Minute
-	tidyLimit              = 5 * time.Second
-	replyWait              = time.Second
-	coolTries              = 3
-	// coolingProbe lets a few lost lines be made good within hurriedEnd.
+	shutdownLimit, cancelLimit = 10 * time.Second, 3 * time.Minute
+	tidyLimit                  = 5 * time.Second
+	replyWait                  = time.Second
+	coolTries                  = 3
+	// coolingProbe lets a few lost lines be made good within shutdownLimit.
 	coolingProbe = 100 * time.Millisecond
 )
 
 // coolingTime outlasts ctx, since the heaters matter more than the caller's hurry.
 func coolingTime(ctx context.Context) (context.Context, func()) {
-	limit, cancel := context.WithTimeout(context.WithoutCancel(ctx), patientEnd)
+	limit, cancel := context.WithTimeout(context.WithoutCancel(ctx), cancelLimit)
 	stop := context.AfterFunc(ctx, func() {
 		select {
 		case <-limit.Done():
-		case <-time.After(hurriedEnd):
+		case <-time.After(shutdownLimit):
 			cancel()
 		}
 	})
@@ -45,15 +45,15 @@ func (r *run) end(ctx context.Context, cause error) error {
 	limit, cancel := coolingTime(ctx)
 	defer cancel()
 	// Moves that an MK3 has taken back are not worth making now.
-	c.adrift = c.adrift || cause != nil && c.window.top-c.window.next > maxEchoes
+	c.needsHandshake = c.needsHandshake || cause != nil && c.window.top-c.window.next > maxEchoes
 	// After a fault the nozzle's position is in doubt, and nothing more moves.
-	orderly := !c.adrift && (errors.Is(cause, ErrCancelled) || errors.Is(cause, errLongPause) || ctx.Err() != nil)
-	greeted := c.greetings
-	if err := c.coolDown(limit, cause, r.heated); err != nil || cause == nil || c.down != nil || c.adrift {
+	orderly := !c.needsHandshake && (errors.Is(cause, ErrCancelled) || errors.Is(cause, errLongPause) || ctx.Err() != nil)
+	greeted := c.handshakes
+	if err := c.coolDown(limit, cause, r.heated); err != nil || cause == nil || c.fault != nil || c.needsHandshake {
 		return err
 	}
 	tidy := []string{"M107", "M84"}
-	if orderly && c.greetings == greeted && r.head.known[2] {
+	if orderly && c.handshakes == greeted && r.head.known[2] {
 		tidy = []string{"M107", "G90", r.head.lift(), "M84"}
 	}
 	if r.holdsMotors && c.runs(gcode.Marlin, gcode.Buddy) {
@@ -74,17 +74,17 @@ func (c *Conn) coolDown(ctx context.Context, cause error, tools map[int]bool) er
 		return nil
 	}
 	// Bare lines could fill the queue of a printer that is only busy, and shut out M112.
-	if c.down == nil && !c.stopped.Load() && ctx.Err() == nil && c.coolBare(tools) {
+	if c.fault == nil && !c.stopped.Load() && ctx.Err() == nil && c.coolBare(tools) {
 		return nil
 	}
-	if errors.Is(c.down, ErrUnplugged) {
-		return c.down
+	if errors.Is(c.fault, ErrUnplugged) {
+		return c.fault
 	}
-	if c.down == nil && !c.stopped.Load() {
+	if c.fault == nil && !c.stopped.Load() {
 		c.warn("The printer did not turn its heaters off in time, so the emergency stop was used.")
 		c.Stop()
 	}
-	off := errors.Is(c.down, ErrHalted) || c.confirmStop()
+	off := errors.Is(c.fault, ErrHalted) || c.confirmStop()
 	// Should it wake after all, this is what it finds.
 	for _, command := range c.offCommands(tools) {
 		_ = c.port.writeUnlogged([]byte(command + "\n"))
@@ -97,11 +97,11 @@ func (c *Conn) coolDown(ctx context.Context, cause error, tools map[int]bool) er
 
 func (c *Conn) coolInOrder(ctx context.Context, tools map[int]bool) (err error) {
 	w := &c.wait
-	w.hurried = true
+	w.ending = true
 	defer func(usual time.Duration) { c.probeAfter = usual }(c.probeAfter)
 	c.probeAfter = min(c.probeAfter, coolingProbe)
 	// M108 would set a filament change going, with someone's hands at the nozzle.
-	if c.down == nil && !c.stopped.Load() && !c.window.settled() && c.takesM108() && (w.pace == heating || w.pace == onPerson || w.heatWait && w.pace != changing) {
+	if c.fault == nil && !c.stopped.Load() && !c.window.settled() && c.takesM108() && (w.class == heating || w.class == userWait || w.heatWait && w.class != filamentChange) {
 		_ = c.sendBare("M108") // a lost port shows in the next step
 	}
 	for tries := 0; tries < 2*coolTries; tries++ {
@@ -114,7 +114,7 @@ func (c *Conn) coolInOrder(ctx context.Context, tools map[int]bool) (err error) 
 			err = c.poll(ctx)
 		}
 		if err == nil && c.confirmsCold(before) {
-			c.window.seal()
+			c.window.forgetOlderLines()
 			c.disarm(ctx)
 			return nil
 		}
@@ -127,7 +127,7 @@ func (c *Conn) coolInOrder(ctx context.Context, tools map[int]bool) (err error) 
 
 // disarm comes last: until the heaters are known to be off, the timer is a backstop.
 func (c *Conn) disarm(ctx context.Context) {
-	if c.runs(gcode.Marlin) && c.setDeadMan(ctx, 0) == nil {
+	if c.runs(gcode.Marlin) && c.setInactivityTimer(ctx, 0) == nil {
 		_ = c.poll(ctx) // it has M85 sent again if that was lost; a fault will show again
 	}
 }
@@ -148,7 +148,7 @@ func (c *Conn) heating() bool {
 
 // listenUntil waits a moment for a condition. What goes wrong meanwhile is left in c.down and c.adrift.
 func (c *Conn) listenUntil(holds func() bool) bool {
-	for deadline := time.Now().Add(replyWait); !holds() && c.down == nil && time.Now().Before(deadline); {
+	for deadline := time.Now().Add(replyWait); !holds() && c.fault == nil && time.Now().Before(deadline); {
 		_, _, _ = c.listen(deadline)
 	}
 	return holds()
@@ -156,7 +156,7 @@ func (c *Conn) listenUntil(holds func() bool) bool {
 
 // coolBare is for a printer that takes no numbered line.
 func (c *Conn) coolBare(tools map[int]bool) bool {
-	c.adrift = true
+	c.needsHandshake = true
 	before := c.reports
 	for range coolTries {
 		for _, command := range append(c.offCommands(tools), pollCommand) {
@@ -177,11 +177,11 @@ func (c *Conn) coolBare(tools map[int]bool) bool {
 // confirmStop repeats M112 until the printer says that it has halted.
 func (c *Conn) confirmStop() bool {
 	for range coolTries {
-		if c.listenUntil(func() bool { return errors.Is(c.down, ErrHalted) }) {
+		if c.listenUntil(func() bool { return errors.Is(c.fault, ErrHalted) }) {
 			return true
 		}
 		// The line end clears what is left of a damaged line.
-		if c.down != nil || c.port.write([]byte("\nM112\n")) != nil {
+		if c.fault != nil || c.port.write([]byte("\nM112\n")) != nil {
 			break
 		}
 	}

@@ -13,7 +13,7 @@ import (
 )
 
 func TestEveryFirmwareIsRecognisedAndPrintsInItsOwnTime(t *testing.T) {
-	for name, opts := range manners {
+	for name, opts := range firmwares {
 		opts.Speed, opts.GuardsExtruder = 1, true
 		t.Run(name, func(t *testing.T) {
 			connected(t, opts, func(r *rig) {
@@ -59,7 +59,7 @@ func TestEveryEndingAtEveryMomentTurnsTheHeatersOff(t *testing.T) {
 
 func TestACancelBreaksIntoHeatingWithoutAHalt(t *testing.T) {
 	for _, name := range []string{"Marlin", "Marlin+extras", "Buddy"} {
-		opts := manners[name]
+		opts := firmwares[name]
 		opts.Speed = 1
 		connected(t, opts, func(r *rig) {
 			began := time.Now()
@@ -142,7 +142,7 @@ func TestAHeaterThatStaysOnDrawsTheEmergencyStop(t *testing.T) {
 }
 
 func TestEveryNozzleIsTurnedOff(t *testing.T) {
-	for name, opts := range manners {
+	for name, opts := range firmwares {
 		opts.Hotends = 3
 		t.Run(name, func(t *testing.T) {
 			connected(t, opts, func(r *rig) { r.finishes(part(20, "M104 T1 S180", "M104 T2 S180")) })
@@ -151,7 +151,7 @@ func TestEveryNozzleIsTurnedOff(t *testing.T) {
 }
 
 func TestANewHostCoolsWhatADeadOneLeftHot(t *testing.T) {
-	for name, opts := range manners {
+	for name, opts := range firmwares {
 		for _, last := range []string{"G1 X1", "M109 S290", "N9 G1 X"} {
 			opts.Speed = 1
 			t.Run(name+"/"+last, func(t *testing.T) {
@@ -182,13 +182,13 @@ func TestMarlinHaltsItselfIfTheHostDies(t *testing.T) {
 		if result := r.print(part(20)); result.HeatersOff || !r.printer.Heating() {
 			t.Fatalf("%+v", result)
 		}
-		if time.Sleep(deadMan); r.printer.Heating() {
+		if time.Sleep(inactivityLimit); r.printer.Heating() {
 			t.Error("the heaters are still on")
 		}
 	})
 }
 
-func TestTheDeadManTimerIsOffOnceAJobHasEnded(t *testing.T) {
+func TestTheInactivityTimerIsOffOnceAJobHasEnded(t *testing.T) {
 	connected(t, stock, func(r *rig) {
 		r.finishes(part(20))
 		ctx, cancel := context.WithTimeout(r.t.Context(), time.Hour)
@@ -219,7 +219,7 @@ func TestAColdNozzleIsNotBookedAsFilamentUsed(t *testing.T) {
 }
 
 func TestNoAnswerNamesThePortAndTheBaudRate(t *testing.T) {
-	plugged(t, manners["Buddy"], func(r *rig) {
+	plugged(t, firmwares["Buddy"], func(r *rig) {
 		r.in.set(into("\xfe\x80x"))
 		if err := r.conn.Recover(r.t.Context()); err == nil || !strings.Contains(err.Error(), "the port at 115200 baud") {
 			t.Error(err)

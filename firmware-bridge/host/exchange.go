@@ -11,7 +11,7 @@ func (c *Conn) send(ctx context.Context, command []byte) error {
 	if err := c.settle(ctx); err != nil {
 		return err
 	}
-	c.begin(paceOf(command), dwellOf(command))
+	c.begin(classOf(command), dwellOf(command))
 	c.window.push(command)
 	return c.settle(ctx)
 }
@@ -28,20 +28,20 @@ func (c *Conn) sendAll(ctx context.Context, commands ...string) error {
 // poll reads the temperatures, and with that proves that all earlier lines are over.
 func (c *Conn) poll(ctx context.Context) error {
 	err := c.send(ctx, []byte(pollCommand))
-	c.polledAt, c.window.doubt = time.Now(), false
+	c.polledAt, c.window.barrierDue = time.Now(), false
 	return err
 }
 
 // sendBare goes past the numbering, and past a command that blocks. Its "ok"
 // may come at any time, so a barrier follows.
 func (c *Conn) sendBare(command string) error {
-	c.window.doubt = true
+	c.window.barrierDue = true
 	return c.fail(c.port.write([]byte(command + "\n")))
 }
 
-func (c *Conn) begin(p pace, dwell time.Duration) {
+func (c *Conn) begin(p commandClass, dwell time.Duration) {
 	now := time.Now()
-	c.wait = wait{pace: p, dwell: dwell, progressAt: now, heardAt: now, sentAt: now}
+	c.wait = wait{class: p, dwell: dwell, progressAt: now, heardAt: now, sentAt: now}
 	if c.job != nil {
 		c.wait.extra = c.job.head.planned()
 	}
@@ -54,7 +54,7 @@ func (c *Conn) settle(ctx context.Context) error {
 		return nil
 	}
 	for !c.window.settled() {
-		err := c.attend(ctx)
+		err := c.checkRequests(ctx)
 		switch {
 		case err != nil:
 		case c.window.mayTransmit():
@@ -66,11 +66,11 @@ func (c *Conn) settle(ctx context.Context) error {
 			return err
 		}
 	}
-	if c.wait.probed && c.wait.pace == quick {
+	if c.wait.probed && c.wait.class == quick {
 		c.learn(c.window.skipped || c.window.rewinds > 0)
 	}
 	if c.window.skipped {
-		c.window.troubled++
+		c.window.lostOrDamaged++
 	}
 	c.commandOver()
 	return nil
@@ -104,7 +104,7 @@ func (c *Conn) await() error {
 }
 
 func (c *Conn) probe() error {
-	if c.window.held {
+	if c.window.awaitsResendOK {
 		c.window.release()
 		return nil
 	}
@@ -119,7 +119,7 @@ func (c *Conn) probe() error {
 // rest passes a moment between commands: it polls if that is due, and otherwise
 // listens until something happens.
 func (c *Conn) rest(ctx context.Context) error {
-	if err := c.attend(ctx); err != nil {
+	if err := c.checkRequests(ctx); err != nil {
 		return err
 	}
 	if c.pollDue() {
@@ -134,13 +134,13 @@ func (c *Conn) rest(ctx context.Context) error {
 	return c.settle(ctx)
 }
 
-func (c *Conn) pollDue() bool { return c.window.doubt || time.Since(c.polledAt) >= pollEvery }
+func (c *Conn) pollDue() bool { return c.window.barrierDue || time.Since(c.polledAt) >= pollEvery }
 
-// attend sees to what other goroutines have asked for.
-func (c *Conn) attend(ctx context.Context) error {
+// checkRequests sees to what other goroutines have asked for.
+func (c *Conn) checkRequests(ctx context.Context) error {
 	switch {
-	case c.down != nil:
-		return c.down
+	case c.fault != nil:
+		return c.fault
 	case c.stopped.Load():
 		return ErrStopped
 	case ctx.Err() != nil:
@@ -152,7 +152,7 @@ func (c *Conn) attend(ctx context.Context) error {
 		}
 	}
 	if c.job != nil {
-		return c.job.attend()
+		return c.job.checkRequests()
 	}
 	return nil
 }
@@ -162,9 +162,9 @@ func (c *Conn) fail(err error) error {
 	switch {
 	case err == nil:
 	case errors.Is(err, ErrUnplugged), errors.Is(err, ErrHalted):
-		c.down = err
+		c.fault = err
 	default:
-		c.adrift = true
+		c.needsHandshake = true
 	}
 	return err
 }

@@ -17,8 +17,8 @@ import (
 // package printers, and a runout that the printer misses, in its package scales.
 
 var (
-	stock = manners["Marlin"]
-	mk3   = manners["MK3"]
+	stock = firmwares["Marlin"]
+	mk3   = firmwares["MK3"]
 )
 
 // onResend rewrites the printer's first request for a line, and the "ok" after it.
@@ -193,11 +193,11 @@ func TestALostOKNeverRepeatsAMove(t *testing.T) {
 }
 
 func TestOverlongTextIsShortenedAndOtherOverlongCommandsAreNeverSent(t *testing.T) {
-	connected(t, manners["Buddy"], func(r *rig) {
+	connected(t, firmwares["Buddy"], func(r *rig) {
 		r.finishes(part(20, "M117 "+strings.Repeat("a", 100)))
 		r.want(r.commands("M117"), "M117 "+strings.Repeat("a", 75))
 	})
-	connected(t, manners["Buddy"], func(r *rig) {
+	connected(t, firmwares["Buddy"], func(r *rig) {
 		r.wantEnd(r.print(part(20, "G1 Y1."+strings.Repeat("0", 100))), "command 17")
 		r.want(starting(unframed(r.out.since("")), "G1 Y"))
 	})
@@ -268,7 +268,7 @@ func TestASilentFilamentChangeHasNoDeadlineAndNoPileOfProbes(t *testing.T) {
 func TestARebootFailsTheJobAndNothingMoreMoves(t *testing.T) {
 	for _, name := range []string{"Marlin", "Marlin+extras", "MK3", "Buddy"} { // Buddy has no banner
 		t.Run(name, func(t *testing.T) {
-			connected(t, manners[name], func(r *rig) {
+			connected(t, firmwares[name], func(r *rig) {
 				r.at(move(12), r.printer.Reboot)
 				r.wantEnd(r.print(part(20)), "restarted")
 				r.want(r.commands("G1"), starting(part(12), "G1")...)

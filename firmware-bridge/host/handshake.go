@@ -15,16 +15,16 @@ const (
 	handshakeLimit = 15 * time.Second
 	helloEvery     = 1500 * time.Millisecond
 	// quietAfter is the silence that marks the end of a banner or of late replies.
-	quietAfter = 250 * time.Millisecond
-	greetTries = 5
+	quietAfter     = 250 * time.Millisecond
+	handshakeTries = 5
 )
 
 // ready makes sure that numbered lines can be sent.
 func (c *Conn) ready(ctx context.Context) error {
-	if c.adrift && c.down == nil {
+	if c.needsHandshake && c.fault == nil {
 		return c.handshake(ctx, true)
 	}
-	return c.down
+	return c.fault
 }
 
 // handshake agrees on line numbers and learns the firmware. With takeOver it
@@ -35,8 +35,8 @@ func (c *Conn) handshake(ctx context.Context, takeOver bool) (err error) {
 	ctx, cancel := context.WithTimeoutCause(ctx, handshakeLimit, errNoAnswer)
 	defer cancel()
 	defer c.watch(ctx)()
-	c.adrift = true
-	for range greetTries {
+	c.needsHandshake = true
+	for range handshakeTries {
 		if err = c.greet(ctx, takeOver); !errors.Is(err, errRebooted) && !errors.Is(err, errRefused) {
 			break
 		}
@@ -44,7 +44,7 @@ func (c *Conn) handshake(ctx context.Context, takeOver bool) (err error) {
 	if errors.Is(err, errNoAnswer) && c.wait.busy {
 		return fmt.Errorf("the printer on %s is busy with something else: let it finish, or see what its display asks", c.opts.Port)
 	}
-	c.adrift = err != nil
+	c.needsHandshake = err != nil
 	return err
 }
 
@@ -53,8 +53,8 @@ func (c *Conn) greet(ctx context.Context, takeOver bool) error {
 		return err
 	}
 	c.window.restart()
-	c.greetings++
-	c.firmware.Known, c.earlyParser = false, false
+	c.handshakes++
+	c.firmware.Known, c.emergencyParser = false, false
 	// The poll comes first, so that it can serve as a probe for the rest.
 	err := c.poll(ctx)
 	for tries := 0; err == nil && tries < 3 && !c.firmware.Known; tries++ { // the name may come garbled
@@ -66,7 +66,7 @@ func (c *Conn) greet(ctx context.Context, takeOver bool) error {
 	if err == nil {
 		err = c.poll(ctx)
 	}
-	c.window.seal()
+	c.window.forgetOlderLines()
 	return err
 }
 
@@ -78,7 +78,7 @@ func (c *Conn) renumber(ctx context.Context, takeOver bool) error {
 	c.begin(quick, 0)
 	sent, refused, acknowledged := 0, false, false
 	for until := (time.Time{}); ; {
-		if err := c.attend(ctx); err != nil {
+		if err := c.checkRequests(ctx); err != nil {
 			return err
 		}
 		if !time.Now().Before(until) {

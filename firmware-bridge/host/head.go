@@ -32,7 +32,7 @@ func (h *head) follow(command []byte, relative bool, fedMM float64) {
 		h.moved = false
 	case letter == 'G' && (number == 20 || number == 21):
 		h.inches, h.known = number == 20, [3]bool{}
-	case paceOf(command) > heating:
+	case classOf(command) > heating:
 		h.known = [3]bool{} // homing, probing, tool changes and macros go where they like
 	}
 }

@@ -10,8 +10,8 @@ import (
 )
 
 const (
-	// lastWordsWait is how long a halting printer is given to name the cause.
-	lastWordsWait = 200 * time.Millisecond
+	// haltCauseWait is how long a halting printer is given to name the cause.
+	haltCauseWait = 200 * time.Millisecond
 	// idleLag allows for a "wait" that crossed the command on the wire.
 	idleLag = 300 * time.Millisecond
 )
@@ -40,7 +40,7 @@ func (c *Conn) hear(r reply.Reply) error {
 	w.lastGood = 0
 	switch r.Kind {
 	case reply.OK:
-		if c.lastWords = ""; c.window.ok(r.Heaters != nil) {
+		if c.lastMessage = ""; c.window.ok(r.Heaters != nil) {
 			w.progressAt, w.probes, w.busy, w.heatWait = w.heardAt, 0, false, false
 		}
 	case reply.Refusal:
@@ -57,7 +57,7 @@ func (c *Conn) hear(r reply.Reply) error {
 		}
 	case reply.Idle:
 		if c.window.acked < c.window.next && w.heardAt.Sub(w.sentAt) > idleLag {
-			w.pace, w.dwell, w.busy = quick, 0, false
+			w.class, w.dwell, w.busy = quick, 0, false
 			return c.probe()
 		}
 	case reply.Booted:
@@ -66,14 +66,14 @@ func (c *Conn) hear(r reply.Reply) error {
 	case reply.Halted:
 		return c.fail(haltedBy(c.causeOfHalt(r.Text)))
 	case reply.Failed:
-		c.lastWords = r.Text
+		c.lastMessage = r.Text
 		return complaintError(r.Text)
 	case reply.Error, reply.Other:
-		c.lastWords = r.Text
+		c.lastMessage = r.Text
 	case reply.Action:
 		c.takeAction(r.Text)
 	case reply.EarlyParser:
-		c.earlyParser = true
+		c.emergencyParser = true
 	}
 	if r.Firmware != "" && !c.firmware.Known {
 		c.firmware = recognise(r.Firmware)
@@ -84,8 +84,8 @@ func (c *Conn) hear(r reply.Reply) error {
 // causeOfHalt gathers the lines around a halt: Marlin names the cause before
 // it, and the MK3 and Klipper after it.
 func (c *Conn) causeOfHalt(halt string) string {
-	words := []string{c.lastWords, halt}
-	for deadline := time.Now().Add(lastWordsWait); time.Now().Before(deadline) && len(words) < 4; {
+	words := []string{c.lastMessage, halt}
+	for deadline := time.Now().Add(haltCauseWait); time.Now().Before(deadline) && len(words) < 4; {
 		r, _, err := c.port.read(deadline)
 		if err != nil {
 			break

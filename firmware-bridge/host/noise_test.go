@@ -56,7 +56,7 @@ var checkingFirmware = []string{"Marlin", "Marlin+extras", "MK3", "Buddy"}
 func TestEveryMoveRunsOnceOverANoisyLink(t *testing.T) {
 	for _, name := range checkingFirmware {
 		for seed := range uint64(30) {
-			opts, job := manners[name], &counted{moves: 500}
+			opts, job := firmwares[name], &counted{moves: 500}
 			opts.Seed, opts.OnCommand, opts.Noise, opts.Speed = seed, job.run, []float64{0.01, 0.03, 0.1}[seed%3], float64(seed%2)
 			t.Run(fmt.Sprint(name, "/", seed), func(t *testing.T) {
 				synctest.Test(t, func(t *testing.T) {
@@ -89,7 +89,7 @@ func TestANoisyPseudoTerminal(t *testing.T) {
 	for _, name := range checkingFirmware {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			opts, job := manners[name], &counted{moves: *soakLines}
+			opts, job := firmwares[name], &counted{moves: *soakLines}
 			opts.Seed, opts.OnCommand, opts.Noise = uint64(len(name)), job.run, 0.01
 			printer, err := simprinter.Start(opts)
 			if err != nil {
@@ -119,7 +119,7 @@ func FuzzReplies(f *testing.F) {
 		f.Add(said, uint8(i), uint8(i))
 	}
 	f.Fuzz(func(t *testing.T, said string, firmware, at uint8) {
-		connected(t, manners[checkingFirmware[firmware%4]], func(r *rig) {
+		connected(t, firmwares[checkingFirmware[firmware%4]], func(r *rig) {
 			ctx, cancel := context.WithTimeout(r.t.Context(), time.Minute)
 			defer cancel()
 			r.at(move(1+int(at%10)), func() { r.printer.Say(said) })

@@ -16,8 +16,8 @@ const (
 	// hotPause is how long a parked nozzle stays hot. The bed stays so, to hold
 	// the part, for as long as a pause may last.
 	hotPause, longestPause = 10 * time.Minute, 24 * time.Hour
-	// nudgeEvery keeps Klipper's idle timer from releasing the motors.
-	nudgeEvery      = time.Minute
+	// keepAwakeEvery keeps Klipper's idle timer from releasing the motors.
+	keepAwakeEvery  = time.Minute
 	stockMotorTimer = "M84 S120"
 )
 
@@ -25,8 +25,8 @@ var errLongPause = errors.New("the print was paused for a whole day, so its heat
 
 func (r *run) wantsPause() bool { return r.Control.pause.Load() || r.c.panel.askedPause != "" }
 
-// attend takes up the orders that cannot wait for a command to end.
-func (r *run) attend() error {
+// checkRequests takes up the orders that cannot wait for a command to end.
+func (r *run) checkRequests() error {
 	switch {
 	case r.Control.cancel.Load():
 		return ErrCancelled
@@ -58,7 +58,7 @@ func (r *run) pause(ctx context.Context) error {
 		return err
 	}
 	r.c.publish()
-	return r.arm(ctx, deadMan)
+	return r.arm(ctx, inactivityLimit)
 }
 
 // followPause waits out a pause that the firmware makes, and so does not park again.
@@ -126,7 +126,7 @@ func (h *head) lift() string { return fmt.Sprintf("G1 Z%.3f F600", h.at[2]+liftM
 // stayParked returns the commands that bring the nozzles back to temperature.
 func (r *run) stayParked(ctx context.Context) (reheat []string, err error) {
 	c := r.c
-	nozzles, err := c.steadyNozzles(ctx)
+	nozzles, err := c.confirmedNozzles(ctx)
 	r.parked = true
 	defer func() { r.parked = false }()
 	r.count()
@@ -138,7 +138,7 @@ func (r *run) stayParked(ctx context.Context) (reheat []string, err error) {
 			return nil, errLongPause
 		case time.Since(began) > hotPause && !cooled:
 			cooled, err = true, c.sendAll(ctx, nozzleCommands("M104", nozzles, false)...)
-		case time.Since(nudged) > nudgeEvery && c.runs(gcode.Klipper):
+		case time.Since(nudged) > keepAwakeEvery && c.runs(gcode.Klipper):
 			nudged, err = time.Now(), c.sendAll(ctx, "G4 P1")
 		default:
 			err = c.rest(ctx)
@@ -151,8 +151,8 @@ func (r *run) stayParked(ctx context.Context) (reheat []string, err error) {
 	return slices.Concat(nozzleCommands("M104", nozzles, true), nozzleCommands("M109", nozzles, true)), err
 }
 
-// steadyNozzles believes targets that two reports in a row agree on.
-func (c *Conn) steadyNozzles(ctx context.Context) (nozzles []reply.Heater, err error) {
+// confirmedNozzles believes targets that two reports in a row agree on.
+func (c *Conn) confirmedNozzles(ctx context.Context) (nozzles []reply.Heater, err error) {
 	for tries := 0; err == nil && tries < maxRefusals; tries++ {
 		before := nozzles
 		err = c.poll(ctx)

@@ -32,7 +32,7 @@ func TestAPauseParksAndAResumePutsEverythingBack(t *testing.T) {
 }
 
 func TestALongPauseCoolsTheNozzleAndReheatsIt(t *testing.T) {
-	for name, opts := range manners {
+	for name, opts := range firmwares {
 		opts.Speed, opts.GuardsExtruder = 1, true
 		t.Run(name, func(t *testing.T) {
 			connected(t, opts, func(r *rig) {
@@ -80,7 +80,7 @@ func TestThePrinterMayAskForAPauseAndItsEnd(t *testing.T) {
 
 func TestAPauseThatTheFirmwareMakesIsFollowedWithoutParking(t *testing.T) {
 	for name, commands := range map[string][2]string{"MK3": {"M601", "M602"}, "Klipper": {"PAUSE", "RESUME"}} {
-		connected(t, manners[name], func(r *rig) {
+		connected(t, firmwares[name], func(r *rig) {
 			r.at(commands[0], after(time.Hour, func() {
 				if !r.latest().Paused || len(r.commands("G1")) != 10 {
 					t.Errorf("%s: %+v", name, r.latest())
@@ -130,7 +130,7 @@ func TestPromptsAreAnsweredByLabel(t *testing.T) {
 }
 
 func TestAWaitForAPersonCanBeEndedFromTheHost(t *testing.T) {
-	connected(t, manners["Buddy"], func(r *rig) {
+	connected(t, firmwares["Buddy"], func(r *rig) {
 		asked := r.answers("Continue")
 		r.finishes(part(20, "M0"))
 		r.want(asked(), "It is waiting for someone: see its display.: Continue")
@@ -139,7 +139,7 @@ func TestAWaitForAPersonCanBeEndedFromTheHost(t *testing.T) {
 
 func TestAFilamentChangeThatTheFirmwareLacksBecomesAPause(t *testing.T) {
 	for _, name := range []string{"Marlin", "Klipper"} {
-		connected(t, manners[name], func(r *rig) {
+		connected(t, firmwares[name], func(r *rig) {
 			r.at("M600", after(5*time.Minute, func() {
 				if s := r.latest(); !s.Paused || !strings.Contains(s.Question, "M600") || len(r.commands("G1 X")) != 10 {
 					t.Errorf("%s: %+v", name, s)

@@ -84,7 +84,7 @@ func (c *Conn) Print(ctx context.Context, job Job) Result {
 	r := &run{Job: job, c: c, heated: map[int]bool{}, warned: map[string]bool{}}
 	err := r.prepare(ctx)
 	// A board may announce itself twice, and so far nothing is lost.
-	for tries := 0; errors.Is(err, errRebooted) && tries < greetTries; tries++ {
+	for tries := 0; errors.Is(err, errRebooted) && tries < handshakeTries; tries++ {
 		err = r.prepare(ctx)
 	}
 	if err == nil {
@@ -105,7 +105,7 @@ func (c *Conn) Print(ctx context.Context, job Job) Result {
 
 func (r *run) prepare(ctx context.Context) error {
 	c := r.c
-	c.adrift = c.adrift || c.window.top > renumberAt
+	c.needsHandshake = c.needsHandshake || c.window.top > renumberAt
 	if err := c.ready(ctx); err != nil {
 		return err
 	}
@@ -115,9 +115,9 @@ func (r *run) prepare(ctx context.Context) error {
 	if err := c.poll(ctx); err != nil {
 		return err
 	}
-	c.window.seal()
-	c.window.sent, c.window.troubled = 0, 0
-	if err := r.arm(ctx, deadMan); err != nil {
+	c.window.forgetOlderLines()
+	c.window.sent, c.window.lostOrDamaged = 0, 0
+	if err := r.arm(ctx, inactivityLimit); err != nil {
 		return err
 	}
 	// With one heater for all tools, a change needs the file to heat it first.
@@ -148,7 +148,7 @@ func (r *run) stream(ctx context.Context) error {
 // between sees to pauses, polls and progress.
 func (r *run) between(ctx context.Context) error {
 	c := r.c
-	err := c.attend(ctx)
+	err := c.checkRequests(ctx)
 	if err == nil && c.pollDue() {
 		err = c.poll(ctx)
 	}
@@ -199,7 +199,7 @@ func (r *run) print(ctx context.Context, command []byte) error {
 	if err := r.sendGuarded(ctx, command); err != nil {
 		return err
 	}
-	if letter, number, _ := gcode.Code(command); r.unknown && letter == 'M' && paceOf(command) >= onPerson {
+	if letter, number, _ := gcode.Code(command); r.unknown && letter == 'M' && classOf(command) >= userWait {
 		r.lacksPause(fmt.Sprintf("M%d", number))
 	}
 	if r.armsLate {

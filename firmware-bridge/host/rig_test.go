@@ -18,8 +18,8 @@ import (
 	"github.com/lastgram/lastgram/firmware-bridge/simprinter"
 )
 
-// manners are the printers that every general test is run on.
-var manners = map[string]simprinter.Options{
+// firmwares are the printers that every general test is run on.
+var firmwares = map[string]simprinter.Options{
 	"Marlin":        {},
 	"Marlin+extras": {Extras: true},
 	"MK3":           {Firmware: gcode.MK3},
@@ -136,7 +136,7 @@ func connected(t *testing.T, opts simprinter.Options, test func(*rig)) {
 }
 
 func onEveryFirmware(t *testing.T, speed float64, test func(*rig)) {
-	for name, opts := range manners {
+	for name, opts := range firmwares {
 		opts.Speed = speed
 		t.Run(name, func(t *testing.T) { connected(t, opts, test) })
 	}

@@ -37,17 +37,17 @@ type window struct {
 	history [historyLines][]byte
 	// Lines from floor on may be asked for again. Those before acked are over,
 	// those before next are in flight, and those before top are waiting.
-	floor, acked, next, top int
+	oldest, acked, next, top int
 
-	marked  bool // this firmware puts temperatures in M105's "ok"
-	held    bool // the "ok" after a resend request is awaited
-	owed    int  // "ok" lines still to come that acknowledge nothing
-	spareOK bool // a plain "ok" has come while only polls were in flight
-	doubt   bool // a barrier is due
-	skipped bool // a poll's answer overtook a line's own "ok"
+	temperaturesInOK bool // this firmware puts temperatures in M105's "ok"
+	awaitsResendOK   bool // the "ok" after a resend request is awaited
+	extraOKs         int  // "ok" lines still to come that acknowledge nothing
+	spareOK          bool // a plain "ok" has come while only polls were in flight
+	barrierDue       bool // a barrier is due
+	skipped          bool // a poll's answer overtook a line's own "ok"
 
 	asked, askedTimes, echoes, rewinds int
-	sent, troubled                     int
+	sent, lostOrDamaged                int
 }
 
 func appendFrame(frame []byte, number int, command []byte) []byte {
@@ -58,18 +58,18 @@ func appendFrame(frame []byte, number int, command []byte) []byte {
 
 // restart follows an acknowledged "N0 M110 N0".
 func (w *window) restart() {
-	*w = window{history: w.history, floor: 1, acked: 1, next: 1, top: 1, marked: w.marked}
+	*w = window{history: w.history, oldest: 1, acked: 1, next: 1, top: 1, temperaturesInOK: w.temperaturesInOK}
 }
 
-// seal puts earlier lines out of reach, bar the last few, which are the host's
+// forgetOlderLines puts earlier lines out of reach, bar the last few, which are the host's
 // own. Line 1 is never sent again: only a printer that has restarted wants it.
-func (w *window) seal() { w.floor = max(2, w.floor, w.top-3) }
+func (w *window) forgetOlderLines() { w.oldest = max(2, w.oldest, w.top-3) }
 
 func (w *window) push(command []byte) {
 	frame := &w.history[w.top%historyLines]
 	*frame = appendFrame((*frame)[:0], w.top, command)
 	w.top++
-	w.floor = max(w.floor, w.top-historyLines)
+	w.oldest = max(w.oldest, w.top-historyLines)
 }
 
 func (w *window) command(number int) []byte {
@@ -78,8 +78,8 @@ func (w *window) command(number int) []byte {
 }
 
 func (w *window) isPoll(number int) bool { return string(w.command(number)) == pollCommand }
-func (w *window) settled() bool          { return w.acked == w.top && !w.held }
-func (w *window) mayTransmit() bool      { return w.acked == w.next && w.next < w.top && !w.held }
+func (w *window) settled() bool          { return w.acked == w.top && !w.awaitsResendOK }
+func (w *window) mayTransmit() bool      { return w.acked == w.next && w.next < w.top && !w.awaitsResendOK }
 
 // transmit returns the next line, which is now in flight.
 func (w *window) transmit() []byte {
@@ -91,19 +91,19 @@ func (w *window) transmit() []byte {
 
 // ok takes an acknowledgement, and reports whether it moved anything on.
 func (w *window) ok(withTemperatures bool) bool {
-	w.marked = w.marked || withTemperatures
+	w.temperaturesInOK = w.temperaturesInOK || withTemperatures
 	switch {
-	case w.held:
-		w.held = false
+	case w.awaitsResendOK:
+		w.awaitsResendOK = false
 		return false
 	case withTemperatures:
 		return w.pollAnswered()
-	case w.owed > 0:
-		w.owed--
+	case w.extraOKs > 0:
+		w.extraOKs--
 		return false
 	case w.acked == w.next:
 		return false
-	case w.marked && w.isPoll(w.acked):
+	case w.temperaturesInOK && w.isPoll(w.acked):
 		w.spareOK = true
 		return false
 	}
@@ -121,7 +121,7 @@ func (w *window) pollAnswered() bool {
 	for last := w.next - 1; last >= w.acked; last-- {
 		if w.isPoll(last) {
 			w.skipped = w.skipped || !w.isPoll(w.acked)
-			w.acked, w.owed, w.echoes, w.doubt = last+1, 0, 0, false
+			w.acked, w.extraOKs, w.echoes, w.barrierDue = last+1, 0, 0, false
 			return true
 		}
 	}
@@ -134,22 +134,22 @@ func (w *window) resend(wanted, lastGood int) error {
 	repeated := wanted == w.asked && w.askedTimes > 0
 	if repeated && w.echoes > 0 {
 		w.echoes--
-		w.owed++
+		w.extraOKs++
 		return nil
 	}
 	if !repeated {
 		w.askedTimes = 0
 	}
-	w.asked, w.askedTimes, w.rewinds, w.troubled = wanted, w.askedTimes+1, w.rewinds+1, w.troubled+1
-	w.held, w.owed, w.echoes = true, 0, 0
-	possible := wanted >= w.floor && wanted <= w.top
+	w.asked, w.askedTimes, w.rewinds, w.lostOrDamaged = wanted, w.askedTimes+1, w.rewinds+1, w.lostOrDamaged+1
+	w.awaitsResendOK, w.extraOKs, w.echoes = true, 0, 0
+	possible := wanted >= w.oldest && wanted <= w.top
 	switch {
 	case !possible && w.askedTimes >= maxImpossible && wanted == 1:
 		return errRebooted
 	case !possible && w.askedTimes >= maxImpossible:
 		return fmt.Errorf("%w, and wants line %d, which is not at hand: check the cable", errRefused, wanted)
 	case w.askedTimes >= maxRefusals || w.rewinds >= maxRewinds:
-		return fmt.Errorf("%w (%s): check the cable and that command", errRefused, w.command(min(max(wanted, w.floor), w.top-1)))
+		return fmt.Errorf("%w (%s): check the cable and that command", errRefused, w.command(min(max(wanted, w.oldest), w.top-1)))
 	case !possible || lastGood >= 0 && lastGood != wanted-1 && !repeated:
 		// One of the numbers is garbled. A new line gets the request made again.
 		w.acked, w.next = w.top, w.top
@@ -159,7 +159,7 @@ func (w *window) resend(wanted, lastGood int) error {
 		w.echoes = min(max(w.next-1-wanted, 0), maxEchoes)
 		w.acked, w.next = wanted, wanted
 		// If it wants a line not yet made, the last one may still be running.
-		w.doubt = w.doubt || wanted == w.top
+		w.barrierDue = w.barrierDue || wanted == w.top
 	}
 	return nil
 }
@@ -167,8 +167,8 @@ func (w *window) resend(wanted, lastGood int) error {
 // release ends the wait for the "ok" after a resend request, which some firmware
 // never sends. Should it come late, it must not pass for the next line's.
 func (w *window) release() {
-	w.held = false
-	w.owed++
+	w.awaitsResendOK = false
+	w.extraOKs++
 }
 
 // probe is called when an acknowledgement is overdue. It returns a line to send,
@@ -181,10 +181,12 @@ func (w *window) probe() []byte {
 	if w.next == w.top {
 		w.push([]byte(pollCommand))
 	} else if !w.isPoll(w.next) {
-		w.acked, w.doubt = w.next, true
+		w.acked, w.barrierDue = w.next, true
 	}
 	w.echoes = 0
 	return w.transmit()
 }
 
-func (w *window) resendRate() float64 { return min(1, float64(w.troubled)/float64(max(w.sent, 1))) }
+func (w *window) resendRate() float64 {
+	return min(1, float64(w.lostOrDamaged)/float64(max(w.sent, 1)))
+}

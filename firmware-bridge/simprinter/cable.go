@@ -14,18 +14,18 @@ const stuckAfter = time.Second
 type cable struct {
 	stream  Stream
 	noise   float64
-	luck    *rand.Rand
+	random  *rand.Rand
 	partial []byte // input whose line end was lost
 	out     []byte
 }
 
 func newCable(stream Stream, opts Options) *cable {
-	return &cable{stream: stream, noise: opts.Noise, luck: rand.New(rand.NewPCG(opts.Seed, 1))}
+	return &cable{stream: stream, noise: opts.Noise, random: rand.New(rand.NewPCG(opts.Seed, 1))}
 }
 
 // receive returns what arrives of a line: none, one or several.
 func (c *cable) receive(line []byte) (lines [][]byte) {
-	c.partial = append(c.partial, c.spoil(append(slices.Clip(line), '\n'))...)
+	c.partial = append(c.partial, c.corrupt(append(slices.Clip(line), '\n'))...)
 	for {
 		i := bytes.IndexAny(c.partial, "\r\n")
 		if i < 0 {
@@ -37,7 +37,7 @@ func (c *cable) receive(line []byte) (lines [][]byte) {
 
 func (c *cable) send(text string) {
 	for line := range bytes.Lines([]byte(text + "\n")) {
-		c.out = append(c.out, c.spoil(line)...)
+		c.out = append(c.out, c.corrupt(line)...)
 	}
 }
 
@@ -50,13 +50,13 @@ func (c *cable) flush() {
 	}
 }
 
-// spoil may drop a line, cut it short, lose a byte or flip a bit, the line end included.
-func (c *cable) spoil(line []byte) []byte {
-	if c.noise == 0 || c.luck.Float64() >= c.noise {
+// corrupt may drop a line, cut it short, lose a byte or flip a bit, the line end included.
+func (c *cable) corrupt(line []byte) []byte {
+	if c.noise == 0 || c.random.Float64() >= c.noise {
 		return line
 	}
-	i := c.luck.IntN(len(line))
-	switch c.luck.IntN(6) {
+	i := c.random.IntN(len(line))
+	switch c.random.IntN(6) {
 	case 0, 1:
 		return nil
 	case 2:
@@ -64,6 +64,6 @@ func (c *cable) spoil(line []byte) []byte {
 	case 3:
 		return slices.Delete(line, i, i+1)
 	}
-	line[i] ^= 1 << c.luck.IntN(8)
+	line[i] ^= 1 << c.random.IntN(8)
 	return line
 }

@@ -26,7 +26,7 @@ func (m *machine) execute(command []byte) (answer string) {
 		m.runMacro(command)
 		return ""
 	}
-	if letter == 0 || !bytes.ContainsAny(command[:1], "GMT") && m.manner.checksNumbers || letter == 'M' && number > lastKnownM {
+	if letter == 0 || !bytes.ContainsAny(command[:1], "GMT") && m.profile.checksNumbers || letter == 'M' && number > lastKnownM {
 		m.unknown(command)
 		return ""
 	}
@@ -61,9 +61,9 @@ func (m *machine) runM(command []byte, number int, args []byte) (answer string) 
 		m.heat(number, args)
 	case 115:
 		if m.is(gcode.Klipper) {
-			return m.manner.identity
+			return m.profile.identity
 		}
-		m.say(m.manner.identity)
+		m.say(m.profile.identity)
 	case 110:
 		if n, ok := gcode.Word(args, 'N'); ok {
 			m.lastLine = int(n)
@@ -78,8 +78,8 @@ func (m *machine) runM(command []byte, number int, args []byte) (answer string) 
 		m.reportEvery, m.reportAt = realSeconds(s), time.Now().Add(realSeconds(s))
 	case 85:
 		if hasS && m.is(gcode.Marlin) {
-			m.deadMan = realSeconds(s)
-			m.stir(time.Now())
+			m.inactivityLimit = realSeconds(s)
+			m.restartIdleTimer(time.Now())
 		}
 	case 302:
 		m.coldC = s

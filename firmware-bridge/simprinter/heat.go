@@ -75,7 +75,7 @@ func (m *machine) heat(number int, args []byte) {
 			return
 		}
 		m.sayHeating()
-		m.stir(time.Now())
+		m.restartIdleTimer(time.Now())
 		if !m.block(busyWorking, time.Now().Add(heatReports), func() bool { return m.awaitsHeat }) {
 			return
 		}
@@ -86,7 +86,7 @@ func (m *machine) sayHeating() {
 	switch {
 	case m.is(gcode.MK3):
 		m.say(fmt.Sprintf("T:%.1f E:0 B:%.1f", m.actualC(0), m.actualC(m.bed())))
-	case m.manner.keepalive:
+	case m.profile.keepalive:
 		m.say(" " + m.temperatures() + " W:?")
 	default:
 		m.say(m.temperatures())
@@ -107,7 +107,7 @@ func (m *machine) temperatures() string {
 			add(fmt.Sprint("T", i), i)
 		}
 	}
-	if m.manner.checksNumbers {
+	if m.profile.checksNumbers {
 		parts = append(parts, "@:0 B@:0")
 	}
 	if m.is(gcode.MK3) {

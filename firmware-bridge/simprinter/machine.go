@@ -18,13 +18,13 @@ const (
 // keeps taking input while a command blocks.
 type machine struct {
 	opts    Options
-	manner  manner
+	profile profile
 	printer *Printer
 	cable   *cable
 
-	unplugged bool
-	life      int // changes with each boot and halt, which end the running command
-	received  int
+	unplugged  bool
+	generation int // changes with each boot and halt, which end the running command
+	received   int
 	state
 }
 
@@ -44,9 +44,9 @@ type state struct {
 	coldC    float64
 	motion
 
-	busy                     string
-	reportEvery, deadMan     time.Duration
-	busyAt, waitAt, reportAt time.Time
+	busy                         string
+	reportEvery, inactivityLimit time.Duration
+	busyAt, waitAt, reportAt     time.Time
 }
 
 type queued struct {
@@ -67,9 +67,9 @@ func (m *machine) run() {
 		case len(m.queue) == 0:
 			m.serve(time.Now().Add(time.Hour))
 		default:
-			life, next := m.life, m.queue[0]
+			generation, next := m.generation, m.queue[0]
 			ok := m.execute(next.command)
-			if m.busy, m.waitAt = "", time.Now().Add(waitEvery); m.life == life {
+			if m.busy, m.waitAt = "", time.Now().Add(waitEvery); m.generation == generation {
 				m.acknowledge(next, ok)
 				m.queue = m.queue[1:]
 				m.admit()
@@ -80,7 +80,7 @@ func (m *machine) run() {
 
 // acknowledge sends "ok", with the command's answer if it has one.
 func (m *machine) acknowledge(q queued, answer string) {
-	planner, queue := max(0, plannerMoves-1-len(m.planned)), m.manner.queueLines-len(m.queue)
+	planner, queue := max(0, plannerMoves-1-len(m.planned)), m.profile.queueLines-len(m.queue)
 	switch {
 	case answer != "":
 		m.say("ok " + answer)
@@ -94,14 +94,14 @@ func (m *machine) acknowledge(q queued, answer string) {
 }
 
 func (m *machine) boot() {
-	m.life++
+	m.generation++
 	m.state = state{meter: gcode.Meter{Firmware: m.opts.Firmware}, heaters: m.newHeaters(), waitAt: time.Now().Add(waitEvery)}
 	if m.opts.GuardsExtruder {
 		m.coldC = 170
 	}
 	m.printer.heating.Store(false)
-	if m.manner.banner != "" {
-		m.say(m.manner.banner)
+	if m.profile.banner != "" {
+		m.say(m.profile.banner)
 	}
 }
 
@@ -109,7 +109,7 @@ func (m *machine) halt(cause string) {
 	for i := range m.heaters {
 		m.setTarget(i, 0)
 	}
-	m.life++
+	m.generation++
 	m.state = state{halted: true, heaters: m.heaters}
 	switch {
 	case m.is(gcode.Klipper):
@@ -129,7 +129,7 @@ func (m *machine) serve(deadline time.Time) {
 	m.cable.flush()
 	line, err := m.printer.lines.Next(deadline)
 	if m.unplugged = err != nil; m.unplugged {
-		m.life++
+		m.generation++
 	}
 	for _, event := range m.printer.takeEvents() {
 		event(m)
@@ -155,7 +155,7 @@ func (m *machine) runTimers(deadline time.Time) time.Time {
 		}
 		return fired
 	}
-	if m.busy != "" && m.manner.keepalive && due(&m.busyAt, busyEvery) {
+	if m.busy != "" && m.profile.keepalive && due(&m.busyAt, busyEvery) {
 		m.say("echo:busy: " + m.busy)
 	}
 	if m.extras() && !m.halted && len(m.queue) == 0 && m.busy == "" && due(&m.waitAt, waitEvery) {
@@ -164,7 +164,7 @@ func (m *machine) runTimers(deadline time.Time) time.Time {
 	if m.reportEvery > 0 && due(&m.reportAt, m.reportEvery) {
 		m.say(" " + m.temperatures())
 	}
-	if m.deadMan > 0 && due(new(m.movedAt.Add(m.deadMan)), 0) {
+	if m.inactivityLimit > 0 && due(new(m.movedAt.Add(m.inactivityLimit)), 0) {
 		m.halt("Error:!! KILL caused by too much inactive time - current command: M105")
 	}
 	return deadline
@@ -173,15 +173,15 @@ func (m *machine) runTimers(deadline time.Time) time.Time {
 // block keeps a command running while a condition holds, until a deadline at
 // most. It reports false if a halt or a reset has ended the command.
 func (m *machine) block(why string, deadline time.Time, while func() bool) bool {
-	life := m.life
-	for m.life == life && time.Now().Before(deadline) && while() {
+	generation := m.generation
+	for m.generation == generation && time.Now().Before(deadline) && while() {
 		if m.busy == "" {
 			m.busyAt = time.Now().Add(busyEvery)
 		}
 		m.busy = why
 		m.serve(deadline)
 	}
-	return m.life == life
+	return m.generation == generation
 }
 
 func (m *machine) workUntil(t time.Time) bool {

@@ -25,8 +25,8 @@ type motion struct {
 	movedAt     time.Time
 }
 
-// stir feeds the dead-man timer.
-func (m *machine) stir(t time.Time) {
+// restartIdleTimer restarts the inactivity timer.
+func (m *machine) restartIdleTimer(t time.Time) {
 	if t.After(m.movedAt) {
 		m.movedAt = t
 	}
@@ -60,7 +60,7 @@ func (m *machine) runG(number int, args []byte) {
 		if number == 28 {
 			seconds, m.position = homingSeconds, [3]float64{}
 		}
-		m.stir(time.Now().Add(m.lasting(seconds)))
+		m.restartIdleTimer(time.Now().Add(m.lasting(seconds)))
 		_ = m.finishMoves() && m.work(seconds)
 	case 92:
 		m.aim(args, false)
@@ -101,7 +101,7 @@ func (m *machine) move(args []byte) {
 	}
 	ends := starts.Add(m.lasting(60 * mm / cmp.Or(m.mmPerMinute, defaultFeed)))
 	m.planned = append(m.planned, ends)
-	m.stir(ends)
+	m.restartIdleTimer(ends)
 }
 
 func (m *machine) finishMoves() bool {

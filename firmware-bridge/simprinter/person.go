@@ -25,7 +25,7 @@ func (m *machine) runPause(command []byte, number int) {
 	case number == 602 && m.is(gcode.MK3):
 		m.say("//action:resumed")
 	case number > 1 && number != 600 && number != 701 && number != 702:
-	case !m.manner.changesFilament:
+	case !m.profile.changesFilament:
 		m.unknown(command)
 	case number == 600:
 		m.changeFilament("")
@@ -65,7 +65,7 @@ func (m *machine) dropPlannedMoves() {
 	m.say(fmt.Sprintf("Resend: %d\nok", m.lastLine+1))
 }
 
-// changeFilament feeds the dead-man timer while it waits, which M0 does not.
+// changeFilament feeds the inactivity timer while it waits, which M0 does not.
 func (m *machine) changeFilament(reason string) {
 	m.parked = true
 	defer func() { m.parked = false }()
@@ -98,7 +98,7 @@ func (m *machine) ask(text string, buttons ...string) bool {
 	m.prompt(text, buttons...)
 	for m.awaitsPerson = true; m.awaitsPerson; {
 		if m.parked {
-			m.stir(time.Now())
+			m.restartIdleTimer(time.Now())
 		}
 		if !m.block(busyOnPerson, time.Now().Add(time.Second), func() bool { return m.awaitsPerson }) {
 			return false

@@ -1,4 +1,4 @@
-// Package simprinter is a simulated 3D printer with the serial manners of
+// Package simprinter is a simulated 3D printer with the serial behaviour of
 // Marlin, Prusa's two firmwares, RepRapFirmware or Klipper. It sits on a
 // pseudo-terminal, so a host drives it exactly as it would a real one.
 package simprinter
@@ -116,7 +116,7 @@ type Stream interface {
 // Attach switches a printer on at the end of a stream. It has no Port.
 func Attach(stream Stream, opts Options) *Printer {
 	p := &Printer{lines: wire.NewReader(stream), unplug: stream.Close, done: make(chan struct{})}
-	m := &machine{opts: opts, printer: p, manner: mannerOf(opts), cable: newCable(stream, opts)}
+	m := &machine{opts: opts, printer: p, profile: profileOf(opts), cable: newCable(stream, opts)}
 	go func() {
 		defer close(p.done)
 		m.run()
@@ -138,24 +138,24 @@ func (p *Printer) Close() error {
 func (p *Printer) Heating() bool { return p.heating.Load() }
 
 // Say sends a line to the host, such as "//action:pause".
-func (p *Printer) Say(line string) { p.happen(func(m *machine) { m.say(line) }) }
+func (p *Printer) Say(line string) { p.post(func(m *machine) { m.say(line) }) }
 
 // Reboot is the reset button.
-func (p *Printer) Reboot() { p.happen((*machine).boot) }
+func (p *Printer) Reboot() { p.post((*machine).boot) }
 
 // Overheat makes the firmware halt with a thermal runaway.
 func (p *Printer) Overheat() {
-	p.happen(func(m *machine) { m.halt("Error:Thermal Runaway, system stopped! Heater_ID: E0") })
+	p.post(func(m *machine) { m.halt("Error:Thermal Runaway, system stopped! Heater_ID: E0") })
 }
 
 // RunOut trips the filament sensor. An MK3, and a Marlin with Extras, then wait
 // for Press; the others notice nothing.
-func (p *Printer) RunOut() { p.happen(func(m *machine) { m.ranOut = true }) }
+func (p *Printer) RunOut() { p.post(func(m *machine) { m.ranOut = true }) }
 
 // Press is a person confirming what the printer's panel asks.
-func (p *Printer) Press() { p.happen(func(m *machine) { m.awaitsPerson = false }) }
+func (p *Printer) Press() { p.post(func(m *machine) { m.awaitsPerson = false }) }
 
-func (p *Printer) happen(event func(*machine)) {
+func (p *Printer) post(event func(*machine)) {
 	p.mu.Lock()
 	p.events = append(p.events, event)
 	p.mu.Unlock()

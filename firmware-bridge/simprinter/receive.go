@@ -20,14 +20,14 @@ func (m *machine) arrive(line []byte) {
 		return
 	}
 	q, _ := unframe(line)
-	if m.extras() || !m.manner.checksNumbers {
+	if m.extras() || !m.profile.checksNumbers {
 		m.actEarly(q.command)
 	}
 	waiting := len(line)
 	for _, earlier := range m.unread {
 		waiting += len(earlier) + 1
 	}
-	if m.manner.checksNumbers && len(m.queue) == m.manner.queueLines && waiting > receiveBytes {
+	if m.profile.checksNumbers && len(m.queue) == m.profile.queueLines && waiting > receiveBytes {
 		if m.is(gcode.MK3) {
 			m.unread = nil
 			m.say("Full RX Buffer")
@@ -43,7 +43,7 @@ func (m *machine) actEarly(command []byte) {
 	case letter != 'M' || m.halted:
 	case number == 112 && m.extras():
 		// The parser only raises a flag, so the line is still checked first.
-		m.printer.happen(func(m *machine) { m.halt("echo:M112 Shutdown") })
+		m.printer.post(func(m *machine) { m.halt("echo:M112 Shutdown") })
 	case number == 112:
 		m.halt("echo:M112 Shutdown")
 	case number == 108 && (m.is(gcode.Marlin) || m.is(gcode.Buddy)):
@@ -56,7 +56,7 @@ func (m *machine) actEarly(command []byte) {
 
 // admit checks waiting lines into the queue while it has room.
 func (m *machine) admit() {
-	for len(m.unread) > 0 && len(m.queue) < m.manner.queueLines && (!m.halted || m.is(gcode.Klipper)) {
+	for len(m.unread) > 0 && len(m.queue) < m.profile.queueLines && (!m.halted || m.is(gcode.Klipper)) {
 		line := m.clean(m.unread[0])
 		if m.unread = m.unread[1:]; len(line) == 0 {
 			continue
@@ -68,11 +68,11 @@ func (m *machine) admit() {
 		if !m.accepts(&q, sum) {
 			continue
 		}
-		life := m.life
-		if m.manner.checksNumbers && !m.extras() && (!q.numbered || m.is(gcode.MK3)) {
+		generation := m.generation
+		if m.profile.checksNumbers && !m.extras() && (!q.numbered || m.is(gcode.MK3)) {
 			m.actEarly(q.command)
 		}
-		if m.life == life {
+		if m.generation == generation {
 			m.queue = append(m.queue, q)
 		}
 	}
@@ -82,11 +82,11 @@ func (m *machine) admit() {
 func (m *machine) clean(line []byte) []byte {
 	line, _, _ = bytes.Cut(line, []byte{';'})
 	kept := slices.DeleteFunc(line, func(b byte) bool { return b == '\\' && m.is(gcode.Marlin) || b > 127 && m.is(gcode.MK3) })
-	return bytes.TrimLeft(kept[:min(len(kept), m.manner.lineBytes)], " ")
+	return bytes.TrimLeft(kept[:min(len(kept), m.profile.lineBytes)], " ")
 }
 
 func (m *machine) accepts(q *queued, sum checksum) bool {
-	if !m.manner.checksNumbers {
+	if !m.profile.checksNumbers {
 		return sum != sumBad || m.is(gcode.Klipper)
 	}
 	if !q.numbered {

@@ -19,9 +19,9 @@ type panel struct {
 	selfPaused bool   // the firmware has parked by itself
 	ranOut     bool
 	busyOnUser bool
-	// mute is set while a command that waits for a person shows no sign of life.
-	mute         bool
-	draft, shown prompt
+	// silentUserWait is set while a command that waits for a person shows no sign of life.
+	silentUserWait bool
+	draft, shown   prompt
 }
 
 type prompt struct {
@@ -65,16 +65,16 @@ func (c *Conn) takeAction(action string) {
 }
 
 func (c *Conn) setBusyOnUser(onUser bool) {
-	if p := &c.panel; p.busyOnUser != onUser || p.mute {
-		p.busyOnUser, p.mute = onUser, false
+	if p := &c.panel; p.busyOnUser != onUser || p.silentUserWait {
+		p.busyOnUser, p.silentUserWait = onUser, false
 		c.publish()
 	}
 }
 
 // commandOver ends the questions that a blocking command had asked.
 func (c *Conn) commandOver() {
-	if p := &c.panel; p.busyOnUser || p.mute || c.wait.pace >= onPerson {
-		p.busyOnUser, p.mute, p.shown = false, false, prompt{}
+	if p := &c.panel; p.busyOnUser || p.silentUserWait || c.wait.class >= userWait {
+		p.busyOnUser, p.silentUserWait, p.shown = false, false, prompt{}
 		c.publish()
 	}
 }
@@ -89,7 +89,7 @@ func (c *Conn) question() (text string, answers []string) {
 		return p.shown.text, slices.Clone(p.shown.buttons)
 	case p.busyOnUser && c.takesM108():
 		return atPanel, []string{continueLabel}
-	case p.busyOnUser, p.mute:
+	case p.busyOnUser, p.silentUserWait:
 		return atPanel, nil
 	case c.job == nil:
 		return "", nil
@@ -111,7 +111,7 @@ func (c *Conn) giveAnswer(label string) (err error) {
 		err = c.sendBare(fmt.Sprintf("M876 S%d", i))
 	}
 	// Without an emergency parser, M876 would only queue behind the waiting command.
-	if err == nil && (c.panel.shown.buttons == nil || !c.earlyParser && c.panel.busyOnUser && len(answers) == 1) {
+	if err == nil && (c.panel.shown.buttons == nil || !c.emergencyParser && c.panel.busyOnUser && len(answers) == 1) {
 		err = c.sendBare("M108")
 	}
 	c.panel.shown, c.panel.busyOnUser = prompt{}, false

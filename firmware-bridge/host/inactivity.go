@@ -9,9 +9,9 @@ import (
 	"github.com/lastgram/lastgram/firmware-bridge/gcode"
 )
 
-// deadMan is how long Marlin may stand still before it halts itself, heaters
+// inactivityLimit is how long Marlin may stand still before it halts itself, heaters
 // off. Waiting for heat does not count. Before 2.1, its own filament change may.
-const deadMan, oldDeadMan = 2 * time.Minute, 10 * time.Minute
+const inactivityLimit, oldInactivityLimit = 2 * time.Minute, 10 * time.Minute
 
 var marlinVersion = regexp.MustCompile(`(?i)^marlin[ _](?:bugfix-|v)?(\d\.\d)\.`)
 
@@ -23,7 +23,7 @@ func (c *Conn) oldMarlin() bool {
 	return c.runs(gcode.Marlin) && (version == nil || version[1] < "2.1")
 }
 
-// arm sets the dead-man timer; 0 disarms it. Only Marlin is sent it: Prusa's
+// arm sets the inactivity timer; 0 disarms it. Only Marlin is sent it: Prusa's
 // firmwares and Klipper have idle timers of their own, the MK3's M85 would fire
 // during a filament change, and RepRapFirmware ignores it.
 func (r *run) arm(ctx context.Context, limit time.Duration) error {
@@ -33,7 +33,7 @@ func (r *run) arm(ctx context.Context, limit time.Duration) error {
 	if r.armsLate {
 		r.armed, limit = false, 0
 	}
-	return r.c.setDeadMan(ctx, limit)
+	return r.c.setInactivityTimer(ctx, limit)
 }
 
 // armLate follows each of the job's commands on an old Marlin.
@@ -46,24 +46,24 @@ func (r *run) armLate(ctx context.Context, command []byte) error {
 		return r.arm(ctx, 0)
 	case !r.armed && !r.holdsMotors && restarted:
 		r.armed = true
-		return r.c.setDeadMan(ctx, oldDeadMan)
+		return r.c.setInactivityTimer(ctx, oldInactivityLimit)
 	}
 	return nil
 }
 
-func (c *Conn) setDeadMan(ctx context.Context, limit time.Duration) error {
+func (c *Conn) setInactivityTimer(ctx context.Context, limit time.Duration) error {
 	return c.sendAll(ctx, fmt.Sprintf("M85 S%.0f", limit.Seconds()))
 }
 
-// sendGuarded lets the dead-man timer allow for a command that rightly keeps the motors still.
+// sendGuarded lets the inactivity timer allow for a command that rightly keeps the motors still.
 func (r *run) sendGuarded(ctx context.Context, command []byte) error {
-	p, limit := paceOf(command), deadMan
+	p, limit := classOf(command), inactivityLimit
 	switch dwell := dwellOf(command); {
-	case p >= onPerson:
+	case p >= userWait:
 		limit = 0
 	case p == probing && command[0] == 'M':
 		limit = time.Hour // tuning a heater
-	case dwell > deadMan/2:
+	case dwell > inactivityLimit/2:
 		limit += dwell
 	default:
 		return r.send(ctx, command)
@@ -71,7 +71,7 @@ func (r *run) sendGuarded(ctx context.Context, command []byte) error {
 	if err := r.arm(ctx, limit); err != nil {
 		return err
 	}
-	r.c.panel.mute = p >= onPerson
+	r.c.panel.silentUserWait = p >= userWait
 	r.c.publish()
 	if err := r.send(ctx, command); err != nil {
 		return err
@@ -80,5 +80,5 @@ func (r *run) sendGuarded(ctx context.Context, command []byte) error {
 	if _, number, _ := gcode.Code(command); r.c.runs(gcode.Marlin) && (number == 600 || number == 125) {
 		r.c.panel.selfPaused = false
 	}
-	return r.arm(ctx, deadMan)
+	return r.arm(ctx, inactivityLimit)
 }

@@ -21,20 +21,20 @@ const (
 	never      = 100 * 365 * 24 * time.Hour
 )
 
-// pace is how long a command may take.
-type pace int
+// commandClass is how long a command may take.
+type commandClass int
 
 const (
-	quick    pace = iota
-	heating       // M108 may end it
-	homing        // or another bounded errand
-	probing       // or another long one
-	macro         // it may do anything
-	onPerson      // M108 may end it
-	changing      // a filament change, also up to a person
+	quick          commandClass = iota
+	heating                     // M108 may end it
+	homing                      // or another bounded errand
+	probing                     // or another long one
+	macro                       // it may do anything
+	userWait                    // M108 may end it
+	filamentChange              // a filament change, also up to a person
 )
 
-func paceOf(command []byte) pace {
+func classOf(command []byte) commandClass {
 	letter, number, _ := gcode.Code(command)
 	switch letter {
 	case 'G':
@@ -53,9 +53,9 @@ func paceOf(command []byte) pace {
 		case 98:
 			return macro
 		case 0, 1, 226, 291:
-			return onPerson
+			return userWait
 		case 25, 125, 600, 601, 602, 701:
-			return changing
+			return filamentChange
 		}
 	case 'T':
 		return probing
@@ -67,10 +67,10 @@ func paceOf(command []byte) pace {
 
 // wait is the clockwork of one outstanding command.
 type wait struct {
-	pace pace
+	class commandClass
 	// These are known to be needed: by the command, and by the moves before it.
 	dwell, extra time.Duration
-	hurried      bool // the print is being ended
+	ending       bool // the print is being ended
 
 	progressAt, heardAt, sentAt time.Time
 	probes                      int // since the printer last moved on
@@ -83,8 +83,8 @@ type wait struct {
 func (c *Conn) probeAt() time.Time {
 	w := &c.wait
 	var delay time.Duration
-	switch slow := w.pace != quick || c.panel.awaitsPerson(); {
-	case c.window.held:
+	switch slow := w.class != quick || c.panel.awaitsPerson(); {
+	case c.window.awaitsResendOK:
 		delay = min(resendGrace, 4*c.probeAfter)
 	case w.busy && (w.probes < 2 || !slow):
 		delay = laterProbes
@@ -92,9 +92,9 @@ func (c *Conn) probeAt() time.Time {
 		delay = 6 * laterProbes
 	case slow && w.probes >= 2:
 		delay = never
-	case slow && w.hurried:
+	case slow && w.ending:
 		delay = slowestProbe
-	case w.pace >= onPerson || c.panel.awaitsPerson():
+	case w.class >= userWait || c.panel.awaitsPerson():
 		delay = [...]time.Duration{30 * time.Second, 5 * time.Minute}[w.probes]
 	case slow:
 		delay = [...]time.Duration{laterProbes, 30 * time.Second}[w.probes]
@@ -114,15 +114,15 @@ func (c *Conn) deadAt() time.Time {
 	w := &c.wait
 	limit := 3 * time.Minute
 	switch {
-	case w.pace >= onPerson || c.panel.awaitsPerson():
+	case w.class >= userWait || c.panel.awaitsPerson():
 		return w.heardAt.Add(never)
-	case w.pace == quick:
+	case w.class == quick:
 		return w.progressAt.Add(silenceLimit + w.dwell + w.extra)
 	case c.keepalive:
 		limit = keepaliveLimit
-	case w.pace == probing:
+	case w.class == probing:
 		limit = 15 * time.Minute
-	case w.pace == macro:
+	case w.class == macro:
 		limit = time.Hour
 	}
 	return earlier(w.heardAt.Add(limit+w.extra), w.progressAt.Add(stuckLimit))
