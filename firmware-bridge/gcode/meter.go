@@ -23,6 +23,7 @@ type Meter struct {
 	inches     bool
 	volumetric bool
 	extruders  [MaxTools]extruder
+	together   toolSet // the tools that a duplicate or mirror mode feeds as one
 
 	retractMM, recoverExtraMM float64
 }
@@ -40,7 +41,8 @@ type extruder struct {
 }
 
 // Run counts one command, given without comment, line number or checksum. It
-// returns the filament fed to the selected tool, negative for a retraction.
+// returns the filament fed to the selected tool, negative for a retraction. Each
+// other tool that Feeds reports is fed as much.
 func (m *Meter) Run(command []byte) (fedMM float64) {
 	letter, number, args := Code(command)
 	if len(args) > 0 && args[0] == '.' {
@@ -93,12 +95,24 @@ func (m *Meter) Restore() []string {
 func (m *Meter) RelativeAxes() bool { return m.relativeAxes }
 
 func (m *Meter) feed(mm float64) float64 {
-	net := m.NetMM[m.Tool] + mm
-	m.NetMM[m.Tool] = net
-	if net > m.PeakMM[m.Tool] {
-		m.PeakMM[m.Tool] = net
+	if m.together == 0 {
+		m.feedTool(m.Tool, mm)
+		return mm
+	}
+	for tool := range MaxTools {
+		if m.Feeds(tool) {
+			m.feedTool(tool, mm)
+		}
 	}
 	return mm
+}
+
+func (m *Meter) feedTool(tool int, mm float64) {
+	net := m.NetMM[tool] + mm
+	m.NetMM[tool] = net
+	if net > m.PeakMM[tool] {
+		m.PeakMM[tool] = net
+	}
 }
 
 func (m *Meter) inMM(e float64) float64 {

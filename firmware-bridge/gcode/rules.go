@@ -45,6 +45,8 @@ func (m *Meter) runM(number int, args []byte) {
 		m.relativeE = number == 83
 	case number == 221:
 		m.runFlow(args)
+	case number == 605:
+		m.runDuplicationMode(args)
 	case m.Firmware == Klipper: // it has none of the rest
 	case number == 200:
 		m.runVolumetric(args)
@@ -144,12 +146,12 @@ func (m *Meter) runExtended(command []byte) {
 			m.recoverExtraMM = mm
 		}
 	case bytes.EqualFold(name, []byte("ACTIVATE_EXTRUDER")):
-		// The extruders are named extruder, extruder1, extruder2 and so on.
-		if suffix, ok := bytes.CutPrefix(parameter(args, "EXTRUDER"), []byte("extruder")); ok {
-			if tool, _ := decimal(suffix); tool >= 0 && tool < MaxTools {
-				m.selectTool(int(tool))
-			}
+		tool, ok := klipperTool(parameter(args, "EXTRUDER"))
+		if ok {
+			m.selectTool(tool)
 		}
+	default:
+		m.runKlipperDuplication(name, args)
 	}
 }
 

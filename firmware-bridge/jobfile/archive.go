@@ -59,21 +59,22 @@ type archive struct {
 	plates  map[int]string
 }
 
-// rationed fails once a number of bytes have been read.
-type rationed struct {
+// limitedReaderAt fails once a number of bytes have been read.
+type limitedReaderAt struct {
 	io.ReaderAt
 	left int64
 }
 
-func (r *rationed) ReadAt(p []byte, offset int64) (int, error) {
-	if r.left -= int64(len(p)); r.left < 0 {
+func (r *limitedReaderAt) ReadAt(p []byte, offset int64) (int, error) {
+	r.left -= int64(len(p))
+	if r.left < 0 {
 		return 0, errLargeIndex
 	}
 	return r.ReaderAt.ReadAt(p, offset)
 }
 
 func openArchive(file io.ReaderAt, size int64) (*archive, error) {
-	source := &rationed{file, maxIndexBytes}
+	source := &limitedReaderAt{file, maxIndexBytes}
 	z, err := zip.NewReader(source, size)
 	// A UFP's names start with a slash. No name is ever used as a path.
 	if source.left < 0 {
@@ -89,11 +90,14 @@ func openArchive(file io.ReaderAt, size int64) (*archive, error) {
 	for _, member := range z.File {
 		name := strings.TrimPrefix(strings.ToLower(strings.ReplaceAll(member.Name, `\`, "/")), "/")
 		a.members[name] = member
-		if ext := path.Ext(name); ext != ".gcode" && ext != ".bgcode" || strings.HasPrefix(path.Base(name), ".") {
+		isGCode := path.Ext(name) == ".gcode" || path.Ext(name) == ".bgcode"
+		isHidden := strings.HasPrefix(path.Base(name), ".")
+		if !isGCode || isHidden {
 			continue
 		}
 		digits, isPlate := strings.CutPrefix(strings.TrimSuffix(name, ".gcode"), "metadata/plate_")
-		if n, err := strconv.Atoi(digits); isPlate && err == nil && n > 0 {
+		n, err := strconv.Atoi(digits)
+		if isPlate && err == nil && n > 0 {
 			a.plates[n] = name
 		} else {
 			others = append(others, name)
@@ -119,7 +123,8 @@ func (a *archive) choose(plate int) (int, error) {
 	if plate == 0 && len(numbers) > 1 {
 		return 0, fmt.Errorf("the file holds plates %s: choose one, as with --plate %d", list, numbers[0])
 	}
-	if plate = cmp.Or(plate, numbers[0]); a.plates[plate] == "" {
+	plate = cmp.Or(plate, numbers[0])
+	if a.plates[plate] == "" {
 		return 0, fmt.Errorf("the file has no sliced plate %d: choose from %s", plate, list)
 	}
 	return plate, nil
@@ -130,11 +135,12 @@ func (r *Reader) openPlate(file io.ReaderAt, size int64, plate int) (io.Reader, 
 	if err != nil {
 		return nil, 0, err
 	}
-	if r.plate, err = a.choose(plate); err != nil {
+	plate, err = a.choose(plate)
+	if err != nil {
 		return nil, 0, err
 	}
-	name := a.plates[r.plate]
-	member, text := a.members[name], &checked{name: fmt.Sprintf("the G-code of plate %d", r.plate)}
+	name := a.plates[plate]
+	member, text := a.members[name], &damageReader{name: fmt.Sprintf("the G-code of plate %d", plate)}
 	// The zip reader stops a member that outgrows what it declares.
 	if member.UncompressedSize64 > MaxBytes {
 		return nil, 0, errExpands
@@ -142,7 +148,8 @@ func (r *Reader) openPlate(file io.ReaderAt, size int64, plate int) (io.Reader, 
 	if text.from, err = member.Open(); err != nil {
 		return nil, 0, damaged(text.name, err)
 	}
-	if want, err := hex.DecodeString(string(bytes.TrimSpace(a.note(name + ".md5")))); err == nil && len(want) == md5.Size {
+	want, err := hex.DecodeString(string(bytes.TrimSpace(a.note(name + ".md5"))))
+	if err == nil && len(want) == md5.Size {
 		hash := md5.New()
 		text.from = io.TeeReader(text.from, hash)
 		text.atEnd = func() error {
@@ -152,7 +159,7 @@ func (r *Reader) openPlate(file io.ReaderAt, size int64, plate int) (io.Reader, 
 			return nil
 		}
 	}
-	r.stated.readSliceInfo(a.note("metadata/slice_info.config"), r.plate)
+	r.stated.readSliceInfo(a.note("metadata/slice_info.config"), plate)
 	for _, name := range slices.Sorted(maps.Keys(a.members)) {
 		if strings.HasSuffix(name, ".fdm_material") && r.stated.materialFiles < maxMaterialFiles {
 			r.stated.readMaterialFile(a.note(name))

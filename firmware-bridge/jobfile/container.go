@@ -33,18 +33,24 @@ func (r *Reader) unwrap(file io.ReaderAt, size int64, opts Options) (io.Reader, 
 		if err != nil {
 			return nil, err
 		}
-		return r.decode(watch(member, memberSize, opts.Progress))
+		return r.decode(withProgress(member, memberSize, opts.Progress))
 	case opts.Plate != 0 && opts.Plate != 1:
 		return nil, fmt.Errorf("there is no plate %d, since the file holds one job: leave out the plate", opts.Plate)
+	case startsWith(file, gxMagic):
+		text, err := r.openGX(file, size)
+		if err != nil {
+			return nil, err
+		}
+		return withProgress(text, text.Size(), opts.Progress), nil
 	}
-	from := watch(io.NewSectionReader(file, 0, size), size, opts.Progress)
+	from := withProgress(io.NewSectionReader(file, 0, size), size, opts.Progress)
 	if startsWith(file, "\x1f\x8b") {
 		const name = "the gzip data"
 		expanded, err := gzip.NewReader(from)
 		if err != nil {
 			return nil, damaged(name, err)
 		}
-		from = &checked{name: name, from: expanded}
+		from = &damageReader{name: name, from: expanded}
 	}
 	return r.decode(from)
 }
@@ -65,7 +71,7 @@ func (r *Reader) decode(from io.Reader) (io.Reader, error) {
 	order := unicode.LittleEndian
 	switch {
 	case string(head) == bgcode.Magic:
-		return bgcode.NewReader(buffered, r.stated.readMetadata)
+		return bgcode.NewReader(buffered, bgcode.Handlers{Metadata: r.stated.readMetadata, Thumbnail: r.onPicture})
 	case len(head) < 4:
 		return buffered, nil
 	case bytes.HasPrefix(head, []byte("\xfe\xff")), head[0] == 0 && head[1] != 0 && head[2] == 0 && head[3] != 0:
@@ -77,15 +83,15 @@ func (r *Reader) decode(from io.Reader) (io.Reader, error) {
 	return transform.NewReader(buffered, unicode.UTF16(order, unicode.UseBOM).NewDecoder()), nil
 }
 
-// checked words the errors of a decompressor, and can add a last check of its own.
-type checked struct {
+// damageReader words the errors of a decompressor, and can add a last check of its own.
+type damageReader struct {
 	name  string
 	from  io.Reader
 	atEnd func() error
 	read  int64
 }
 
-func (c *checked) Read(p []byte) (int, error) {
+func (c *damageReader) Read(p []byte) (int, error) {
 	n, err := c.from.Read(p)
 	c.read += int64(n)
 	if errors.Is(err, io.EOF) && c.atEnd != nil {
@@ -104,20 +110,21 @@ func damaged(what string, cause error) error {
 	return fmt.Errorf("%s is damaged or cut short (%s): export or copy the file again", what, cause.Error())
 }
 
-type watched struct {
+// progressReader reports the share of its source that has been read.
+type progressReader struct {
 	from       io.Reader
 	read, size int64
 	progress   func(float64)
 }
 
-func watch(from io.Reader, size int64, progress func(float64)) io.Reader {
+func withProgress(from io.Reader, size int64, progress func(float64)) io.Reader {
 	if progress == nil {
 		return from
 	}
-	return &watched{from: from, size: max(size, 1), progress: progress}
+	return &progressReader{from: from, size: max(size, 1), progress: progress}
 }
 
-func (w *watched) Read(p []byte) (int, error) {
+func (w *progressReader) Read(p []byte) (int, error) {
 	n, err := w.from.Read(p)
 	w.read += int64(n)
 	w.progress(float64(w.read) / float64(w.size))

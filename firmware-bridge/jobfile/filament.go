@@ -43,7 +43,8 @@ func ifSame[T comparable](a, b T) (same T) {
 func (s *stated) filamentOf(tool int) filament {
 	f := s.filaments[tool]
 	packed := s.sliceInfo[tool]
-	if i := slices.IndexFunc(s.materials, func(m filament) bool { return f.guid != "" && strings.EqualFold(m.guid, f.guid) }); i >= 0 {
+	i := slices.IndexFunc(s.materials, func(m filament) bool { return f.guid != "" && strings.EqualFold(m.guid, f.guid) })
+	if i >= 0 {
 		packed = s.materials[i]
 	} else if len(s.materials) > 0 {
 		// Without a GUID, only what all the materials have in common is certain.
@@ -67,7 +68,8 @@ func (s *stated) readMaterialFile(data []byte) {
 		Density  string `xml:"properties>density"`
 		Diameter string `xml:"properties>diameter"`
 	}
-	if s.materialFiles++; xml.Unmarshal(data, &m) == nil {
+	s.materialFiles++
+	if xml.Unmarshal(data, &m) == nil {
 		s.materials = append(s.materials, filament{
 			material: name(m.Material), colour: name(m.Colour), guid: name(m.GUID),
 			diameterMM: diameter(m.Diameter), density: density(m.Density),
@@ -104,4 +106,58 @@ func (s *stated) readSliceInfo(data []byte, plate int) {
 			}
 		}
 	}
+}
+
+func (s *stated) readFilament(key, value string) bool {
+	each := func(separators string, set func(f *filament, item string)) {
+		for tool, item := range items(value, separators) {
+			set(&s.filaments[tool], item)
+		}
+	}
+	switch key {
+	case "filament_type":
+		each(";", func(f *filament, item string) { f.material = name(item) })
+	case "filament type":
+		each(";,", func(f *filament, item string) { f.material = cmp.Or(name(item), f.material) })
+	case "filament_colour":
+		each(";,", func(f *filament, item string) { f.colour = name(item) })
+	case "filament_diameter", "filamentdiameters", "filament diameter":
+		each(",|", func(f *filament, item string) { f.diameterMM = diameter(item) })
+		s.common.diameterMM = s.filaments[0].diameterMM
+	case "filament_density", "filamentdensities", "filament density":
+		each(",|", func(f *filament, item string) { f.density = density(item) })
+	case "filamentdiameter":
+		s.common.diameterMM = diameter(value)
+	case "filamentdensity":
+		s.common.density = density(value)
+	case "printmaterial", "autoconfigurematerial":
+		s.common.material = name(value)
+	case "extruder_colour":
+		for tool, item := range items(value, ";,") {
+			s.extruderColours[tool] = name(item)
+		}
+	case "right_extruder_material", "left_extruder_material":
+		// Profiles of other slicers write this line too, with a fixed material.
+		f := &s.filaments[flashPrintTool(key)]
+		f.material = cmp.Or(f.material, name(value))
+		return false // and they write it at each change of filament
+	case "right_extruder_material_density", "left_extruder_material_density":
+		s.filaments[flashPrintTool(key)].density = density(value)
+	case "filament_diameter0":
+		s.filaments[0].diameterMM = diameter(value)
+	case "filament_diameter1":
+		s.filaments[1].diameterMM = diameter(value)
+	case "fiber_dia_mm":
+		s.filaments[s.section].diameterMM = diameter(value)
+	default:
+		return false
+	}
+	return true
+}
+
+func flashPrintTool(key string) int {
+	if strings.HasPrefix(key, "left") {
+		return 1
+	}
+	return 0
 }

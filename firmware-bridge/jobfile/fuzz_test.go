@@ -23,6 +23,15 @@ func holds(t *testing.T, data []byte) {
 	if _, err := json.Marshal(info); err != nil || len(info.Tools) == 0 || info.MM < 0 || info.Grams < 0 {
 		t.Fatalf("%+v: %v", info, err)
 	}
+	for _, tool := range info.Tools {
+		leftMM := tool.MM
+		for _, segment := range tool.Segments {
+			leftMM -= segment.MM
+		}
+		if len(tool.Segments) == 0 || !near(leftMM, 0, 0.001) {
+			t.Fatalf("the segments of %+v do not add up", tool)
+		}
+	}
 	commands := stream(t, data)
 	if n := strings.Count(commands, "\n"); n != info.Commands {
 		t.Fatalf("%d commands were counted and %d streamed", info.Commands, n)
@@ -46,6 +55,8 @@ func FuzzText(f *testing.F) {
 	}
 	f.Add(text(";FLAVOR:UltiGCode / ;TIME:6666 / ;MATERIAL2:5 / ;Filament used: 1m, 2mm3 / ;EXTRUDER_TRAIN.1.MATERIAL.VOLUME_USED:8 / G1 E5 / M200 D2"))
 	f.Add(text("; filament: 1,4 / ; total filament length [mm] : 1,2 / ; Ext #2 = 5 mm / ; Material Settings for Extruder 2 / ; fiber_dia_mm = 3 / ; Filament length: 3 mm"))
+	f.Add(text("M83 / M605 S2 P5 / G1 X1 E5 / ;COLOR_CHANGE,T1,#fff / PAUSE / G1 E5 / M600 T2 / ; MANUAL_TOOL_CHANGE T1 / ; bed_shape = -1x0,5x5 / ;Dimension: 1 2 3 4"))
+	f.Add(testdata(f, "header.gx"))
 	f.Fuzz(holds)
 }
 

@@ -69,9 +69,21 @@ const corpus = "../../../shared/data/jobs/"
 
 func sample(t testing.TB, name string) []byte {
 	t.Helper()
+	if _, err := os.Stat("../../../shared"); err != nil {
+		t.Skip("there is no ../shared, which holds other people's sliced files")
+	}
 	data, err := os.ReadFile(corpus + name)
 	if err != nil {
-		missing(t, err)
+		t.Fatal(err)
+	}
+	return data
+}
+
+func testdata(t testing.TB, name string) []byte {
+	t.Helper()
+	data, err := os.ReadFile("testdata/" + name)
+	if err != nil {
+		t.Fatal(err)
 	}
 	return data
 }

@@ -58,7 +58,8 @@ func (l *lines) next() ([]byte, error) {
 }
 
 func (l *lines) fill() {
-	if l.err = l.ctx.Err(); l.err != nil {
+	l.err = l.ctx.Err()
+	if l.err != nil {
 		return
 	}
 	if len(l.unread) == len(l.buffer) {
@@ -71,7 +72,8 @@ func (l *lines) fill() {
 	kept := copy(l.buffer, l.unread)
 	n, err := l.from.Read(l.buffer[kept:])
 	fresh := l.buffer[kept : kept+n]
-	if l.total += int64(n); l.total > MaxBytes {
+	l.total += int64(n)
+	if l.total > MaxBytes {
 		err = errExpands
 	}
 	// A power cut leaves runs of zeros, which must not hide in a comment.
@@ -101,6 +103,9 @@ func (l *lines) mendEnds(fresh []byte) int {
 		rest = rest[i+1:]
 	}
 }
+
+// offset is the place in the text after the latest line.
+func (l *lines) offset() int64 { return l.total - int64(len(l.unread)) }
 
 // fault puts the place of the latest line before what is wrong with it.
 func (l *lines) fault(text []byte, err error) error {

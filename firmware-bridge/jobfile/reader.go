@@ -1,6 +1,6 @@
 // Package jobfile reads sliced files: what they need, and their commands. It
-// takes text G-code, plain or gzipped, binary G-code, 3MF and UFP, and tells them
-// apart by their contents. Its memory does not grow with the file.
+// takes text G-code, plain or gzipped, binary G-code, 3MF, UFP and .gx, and tells
+// them apart by their contents. Its memory does not grow with the file.
 package jobfile
 
 import (
@@ -36,8 +36,9 @@ type Reader struct {
 	file   *os.File
 	lines  lines
 	tidier tidier
-	plate  int
 	stated stated
+	// onPicture, if set, is given the thumbnails of binary G-code.
+	onPicture func(data []byte)
 }
 
 // Open starts reading a job. Scan it first: a Reader finds a fault only on
@@ -57,8 +58,26 @@ func Open(path string, opts Options) (*Reader, error) {
 }
 
 func newReader(ctx context.Context, file io.ReaderAt, size int64, opts Options) (*Reader, error) {
-	r := &Reader{plate: 1}
+	r := &Reader{}
+	if err := r.start(ctx, file, size, opts); err != nil {
+		return nil, err
+	}
+	return r, nil
+}
+
+func (r *Reader) start(ctx context.Context, file io.ReaderAt, size int64, opts Options) error {
 	text, err := r.unwrap(file, size, opts)
+	if err != nil {
+		return err
+	}
+	r.lines = lines{ctx: ctx, from: text, buffer: make([]byte, bufferBytes)}
+	return nil
+}
+
+// newStreamReader reads text or binary G-code that is not in a file.
+func newStreamReader(ctx context.Context, from io.Reader) (*Reader, error) {
+	r := &Reader{}
+	text, err := r.decode(from)
 	if err != nil {
 		return nil, err
 	}
@@ -84,7 +103,8 @@ func (r *Reader) read(l *line) error {
 	if err != nil {
 		return err
 	}
-	if *l = (line{}); l.readMove(text) && len(l.command) <= shortCommandBytes {
+	*l = line{}
+	if l.readMove(text) && len(l.command) <= shortCommandBytes {
 		return nil
 	}
 	*l = line{}

@@ -115,7 +115,7 @@ func (t *tidier) move(l *line, code []byte, number int, args []byte) error {
 	case !hasWord(args) && l.readMove(l.command):
 	case bytes.ContainsAny(l.command, "{[:"):
 		// An expression or a list for RepRapFirmware, or a slicer's unfilled placeholder.
-		l.doubt = unreadMove
+		l.oddity = unreadMove
 	default:
 		return errBadMove
 	}
@@ -156,7 +156,7 @@ func other(l *line, code []byte) error {
 	case slices.ContainsFunc(word, func(c byte) bool { return c > '~' }):
 		return errUnsendable
 	case slices.ContainsFunc(word, func(c byte) bool { return !isLetter(c) && !isDigit(c) && c != '_' }):
-		l.doubt = leftOut
+		l.oddity = leftOut
 		return nil
 	case bytes.HasPrefix(bytes.ToUpper(word), []byte("EXCLUDE_OBJECT")):
 		mask(code, unsendable) // objects are named after their files

@@ -35,16 +35,19 @@ func (s *survey) warnings(info Info, f gcode.Firmware, cut string) []string {
 	if others := s.otherReadings(f); others != "" {
 		warn("Firmware differs on this file's moves, which feed %.0f mm on %v but %s: check its G90, G91, M82, M83 and M200.", sum(s.movesMM(f)), f, others)
 	}
+	if s.changes.count > maxChanges {
+		warn("The file has %d filament changes, and those after the first %d are counted with the reel before them.", s.changes.count, maxChanges)
+	}
 	if s.takenAsRelative {
 		warn("E is relative and the file has no M83: check that a start macro or the printer sets it.")
 	}
 	if s.byVolume() {
 		warn("E is a volume and the file has no M200, so a printer may feed several times too much: add M200 with the diameter to the start code.")
 	}
-	if d := s.doubts[leftOut]; d.count > 0 {
+	if d := s.oddities[leftOut]; d.count > 0 {
 		warn("Text that is not G-code is left out, on %s%s.", d.first, andMore(d.count))
 	}
-	if d := s.doubts[unreadMove]; d.count > 0 {
+	if d := s.oddities[unreadMove]; d.count > 0 {
 		warn("A move holds a placeholder, an expression or a list, on %s%s: check that the printer reads it.", d.first, andMore(d.count))
 	}
 	return warnings

@@ -1,33 +1,30 @@
 package jobfile
 
 import (
-	"bytes"
 	"cmp"
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/lastgram/lastgram/firmware-bridge/gcode"
 )
 
 // isEndCode reports whether a command is one that shuts a printer down.
-func isEndCode(command []byte, tool int) bool {
-	letter, number, args := gcode.Code(command)
+func isEndCode(c command, tool int) bool {
 	switch {
-	case letter == 0:
-		word, _, _ := bytes.Cut(bytes.ToUpper(command), []byte{' '})
-		parts := bytes.Split(word, []byte{'_'})
-		return string(word) == "TURN_OFF_HEATERS" || string(word) != "EXCLUDE_OBJECT_END" && !bytes.Contains(word, []byte("LAYER")) &&
-			slices.ContainsFunc(parts, func(p []byte) bool { return string(p) == "END" || string(p) == "FINISH" })
-	case letter != 'M':
-		return false
-	case number == 104:
+	case c.letter == 0:
+		parts := strings.Split(c.macro, "_")
+		saysEnd := slices.Contains(parts, "END") || slices.Contains(parts, "FINISH")
+		endsOnlyAPart := c.macro == "EXCLUDE_OBJECT_END" || strings.Contains(c.macro, "LAYER")
+		return c.macro == "TURN_OFF_HEATERS" || saysEnd && !endsOnlyAPart
+	case c.is('M', 104):
 		// An idle tool may be turned off at any time.
-		targetC, given := gcode.Word(args, 'S')
-		named, isNamed := gcode.Word(args, 'T')
+		targetC, given := gcode.Word(c.args, 'S')
+		named, isNamed := gcode.Word(c.args, 'T')
 		return given && targetC == 0 && (!isNamed || named == float64(tool))
 	}
-	return number == 81 || (number == 18 || number == 84) && len(args) == 0
+	return c.is('M', 81) || c.is('M', 18, 84) && len(c.args) == 0
 }
 
 // checkWhole refuses a file that has been cut short. Text has no checksum, so it
@@ -37,7 +34,8 @@ func (s *survey) checkWhole(f gcode.Firmware, statedMM, movesMM float64) (warnin
 	cut := func(lacks string) error {
 		return fmt.Errorf("the file is cut short at line %d, before %s: export or copy it again", s.lines.number, lacks)
 	}
-	if missing := cmp.Or(s.stated.unclosed[:]...); missing != "" {
+	missing := cmp.Or(s.stated.unclosed[:]...)
+	if missing != "" {
 		return "", cut(fmt.Sprintf("its closing %q", missing))
 	}
 	// Binary G-code has its totals in front, and may end in any way. Moves that
@@ -51,7 +49,7 @@ func (s *survey) checkWhole(f gcode.Firmware, statedMM, movesMM float64) (warnin
 		return "", nil
 	case s.stated.slicer != "":
 		return "", cut("the ending that " + s.stated.slicer + " writes")
-	case s.heats:
+	case s.heat.plainly:
 		return "The file ends without turning off its heaters or motors: check that it is whole.", nil
 	}
 	return "", nil

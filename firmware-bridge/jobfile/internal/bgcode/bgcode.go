@@ -34,7 +34,7 @@ const (
 // Reader yields a file's G-code as text.
 type Reader struct {
 	from     io.Reader
-	metadata func(line []byte)
+	handlers Handlers
 	checksum bool
 	blocks   int
 	offset   int64
@@ -43,9 +43,16 @@ type Reader struct {
 	unread                  []byte
 }
 
-// NewReader reads the file's header. Each "key=value" line of a metadata block
-// is passed to metadata when that block is reached.
-func NewReader(from io.Reader, metadata func(line []byte)) (*Reader, error) {
+// Handlers are given the blocks that are not G-code, as each is reached.
+type Handlers struct {
+	// Metadata takes each "key=value" line.
+	Metadata func(line []byte)
+	// Thumbnail, if set, takes each encoded picture.
+	Thumbnail func(data []byte)
+}
+
+// NewReader reads the file's header.
+func NewReader(from io.Reader, handlers Handlers) (*Reader, error) {
 	var header [10]byte
 	if _, err := io.ReadFull(from, header[:]); err != nil || string(header[:4]) != Magic {
 		return nil, errors.New("the binary G-code is cut short in its header: export or copy it again")
@@ -54,7 +61,7 @@ func NewReader(from io.Reader, metadata func(line []byte)) (*Reader, error) {
 	if version != 1 || checksum > 1 {
 		return nil, fmt.Errorf("the binary G-code has version %d and checksum type %d, which are not known: export it as text", version, checksum)
 	}
-	return &Reader{from: from, metadata: metadata, checksum: checksum == 1, offset: int64(len(header))}, nil
+	return &Reader{from: from, handlers: handlers, checksum: checksum == 1, offset: int64(len(header))}, nil
 }
 
 func (r *Reader) Read(p []byte) (int, error) {
@@ -122,9 +129,14 @@ func (r *Reader) readBlock() error {
 	if err == nil && r.checksum {
 		err = r.verify()
 	}
-	encoding := binary.LittleEndian.Uint16(body)
-	if err != nil || kind == thumbnailBlock || kind != gcodeBlock && encoding != 0 {
+	if err != nil {
 		return err
+	}
+	encoding := binary.LittleEndian.Uint16(body)
+	isUnwanted := kind == thumbnailBlock && r.handlers.Thumbnail == nil
+	isUnknownMetadata := kind != gcodeBlock && kind != thumbnailBlock && encoding != 0
+	if isUnwanted || isUnknownMetadata {
+		return nil
 	}
 	data, err := r.expand(body[parameters:], compression, int(size))
 	if err != nil {
@@ -177,9 +189,11 @@ func inflate(out, data []byte) bool {
 
 func (r *Reader) deliver(kind, encoding uint16, data []byte) error {
 	switch {
+	case kind == thumbnailBlock:
+		r.handlers.Thumbnail(data)
 	case kind != gcodeBlock:
 		for line := range bytes.Lines(data) {
-			r.metadata(line)
+			r.handlers.Metadata(line)
 		}
 	case encoding == 0:
 		r.unread = data
