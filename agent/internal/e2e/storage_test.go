@@ -81,7 +81,7 @@ func TestADamagedOrNewerLedgerIsReportedAndLeftAlone(t *testing.T) {
 		{"is damaged", sound[:len(sound)/2]},
 		{"is damaged", append(bytes.Clone(sound[:8192]), make([]byte, len(sound)-8192)...)},
 		{"is damaged", edited("DELETE FROM events WHERE seq = 3")},
-		{"format version 2", edited("PRAGMA user_version = 2")},
+		{"format version 3", edited("PRAGMA user_version = 3")},
 	} {
 		testkit.Check(t, os.WriteFile(path, c.data, 0o600))
 		s.printer.run([]byte("M104 S200")) // as a crash would leave it

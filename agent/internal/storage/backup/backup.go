@@ -18,7 +18,8 @@ import (
 )
 
 const (
-	version      = 1
+	// Version 2 differs only in that its ledger may have version 2.
+	version      = 2
 	manifestName = "backup.json"
 
 	// Names in a cell's folder that are about backups, and so never in one.
@@ -68,12 +69,10 @@ func pack(out io.Writer, cell, dir, work, archiveName string) error {
 		return err
 	}
 	err = fs.WalkDir(os.DirFS(dir), ".", func(name string, d fs.DirEntry, err error) error {
-		switch {
-		case strings.HasPrefix(name, "backup-") && d != nil && d.IsDir(), name == "lost+found":
+		if d != nil && d.IsDir() && isLeftOutFolder(name) {
 			return fs.SkipDir
-		case err != nil, !d.Type().IsRegular(), strings.HasPrefix(name, ledger.FileName), strings.Contains(name, ".part"), d.Name() == archiveName:
-		case name == config.LastGoodName: // it holds the API key, and belongs to this board
-		default:
+		}
+		if err == nil && d.Type().IsRegular() && !isLeftOutFile(name) && d.Name() != archiveName {
 			err = addFile(z, dir, name)
 		}
 		if errors.Is(err, fs.ErrNotExist) { // the agent has pruned it meanwhile
@@ -82,6 +81,18 @@ func pack(out io.Writer, cell, dir, work, archiveName string) error {
 		return err
 	})
 	return errors.Join(err, z.Close())
+}
+
+// isLeftOutFolder knows the folders of restores, and cache, which is rebuilt from the ledger.
+func isLeftOutFolder(name string) bool {
+	return strings.HasPrefix(name, "backup-") || name == "cache" || name == "lost+found"
+}
+
+// isLeftOutFile knows the live ledger, whose copy is packed instead, and unfinished
+// files. The last good config holds the API key, and belongs to this board.
+func isLeftOutFile(name string) bool {
+	isUnfinished := strings.Contains(name, ".part") || strings.HasPrefix(name, "jobs/") && strings.HasSuffix(name, ".upload")
+	return strings.HasPrefix(name, ledger.FileName) || isUnfinished || name == config.LastGoodName
 }
 
 func addFile(z *zip.Writer, dir, name string) error {

@@ -1,21 +1,18 @@
 package ledger
 
 import (
-	"errors"
+	"database/sql"
 	"fmt"
 	"time"
 
 	"github.com/lastgram/lastgram/agent/api"
+	"github.com/lastgram/lastgram/agent/internal/storage/database"
 )
 
 // Verify reads the whole database, and reports any damage.
 func (l *Ledger) Verify() error {
-	var verdict string
-	if err := l.reader.QueryRow("PRAGMA quick_check(1)").Scan(&verdict); err != nil {
+	if err := database.Verify(l.reader); err != nil {
 		return l.explain(err)
-	}
-	if verdict != "ok" {
-		return l.explain(errBroken)
 	}
 	return l.Each(1, func(*api.Event) {})
 }
@@ -36,13 +33,20 @@ func (l *Ledger) Branch(cell string, now time.Time) error {
 	if err != nil {
 		return err
 	}
-	id := newID()
-	_, err = l.writer.Exec("UPDATE events SET json = json_set(json, '$.origin', coalesce(json ->> 'origin', ?), '$.ledger', ?)", l.id, id)
+	id := database.NewID()
+	restored := api.Event{V: api.EventVersion, Cell: cell, Ledger: id, Seq: last + 1, Time: now.UTC().Truncate(time.Millisecond), Type: api.LedgerRestored}
+	err = l.write(func(tx *sql.Tx) error {
+		const relabel = "UPDATE events SET json = json_set(json, '$.origin', coalesce(json ->> 'origin', ?), '$.ledger', ?)"
+		if _, err := tx.Exec(relabel, l.id, id); err != nil {
+			return err
+		}
+		if _, err := tx.Exec("UPDATE meta SET value = ? WHERE key = 'id'", id); err != nil {
+			return err
+		}
+		return insert(tx, []api.Event{restored})
+	})
 	if err == nil {
-		_, err = l.writer.Exec("UPDATE meta SET value = ? WHERE key = 'id'", id)
+		l.id = id
 	}
-	l.id = id
-	return errors.Join(err, l.Append([]api.Event{{
-		V: api.EventVersion, Cell: cell, Ledger: id, Seq: last + 1, Time: now.UTC().Truncate(time.Millisecond), Type: api.LedgerRestored,
-	}}))
+	return err
 }

@@ -5,13 +5,18 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"math"
 
 	"github.com/lastgram/lastgram/agent/api"
+	"github.com/lastgram/lastgram/agent/internal/storage/database"
 )
 
 const pageEvents = 256
 
-var errBroken = errors.New("an event is missing or unreadable")
+const errBroken = database.DamageError("an event is missing or unreadable")
+
+// ErrNoEvent means that no event has the number that was asked for.
+var ErrNoEvent = errors.New("there is no such event")
 
 // Record is an event as it is stored and sent.
 type Record struct {
@@ -21,27 +26,25 @@ type Record struct {
 
 // Append puts all the events on disk, or none.
 func (l *Ledger) Append(events []api.Event) error {
-	tx, err := l.writer.Begin()
-	if err != nil {
-		return err
-	}
+	return l.write(func(tx *sql.Tx) error { return insert(tx, events) })
+}
+
+func insert(tx *sql.Tx, events []api.Event) error {
 	for i := range events {
 		data, err := json.Marshal(&events[i])
-		if err == nil {
-			_, err = tx.Exec("INSERT INTO events VALUES (?, ?)", events[i].Seq, string(data))
-		}
 		if err != nil {
-			_ = tx.Rollback() // SQLite may have rolled back already
+			return err
+		}
+		if _, err := tx.Exec("INSERT INTO events VALUES (?, ?)", events[i].Seq, string(data)); err != nil {
 			return err
 		}
 	}
-	return tx.Commit()
+	return nil
 }
 
 // Probe reports whether the disk takes writes.
 func (l *Ledger) Probe() error {
-	_, err := l.writer.Exec("INSERT OR REPLACE INTO meta VALUES ('probe', ?)", newID())
-	return err
+	return l.exec("INSERT OR REPLACE INTO meta VALUES ('probe', ?)", database.NewID())
 }
 
 // Last is the newest sequence number, or 0.
@@ -76,12 +79,9 @@ func (l *Ledger) Each(from uint64, visit func(*api.Event)) error {
 			return err
 		}
 		for _, r := range records {
-			var e api.Event
-			if json.Unmarshal(r.JSON, &e) != nil || e.Seq != next {
-				return l.explain(fmt.Errorf("%w: number %d", errBroken, next))
-			}
-			if e.V > api.EventVersion {
-				return l.explain(fmt.Errorf("event %d has version %d: upgrade Lastgram", next, e.V))
+			e, err := l.decode(r, next)
+			if err != nil {
+				return err
 			}
 			visit(&e)
 			next++
@@ -89,29 +89,30 @@ func (l *Ledger) Each(from uint64, visit func(*api.Event)) error {
 	}
 }
 
-// Cursor is the last event that the named reader has dealt with, or 0.
-func (l *Ledger) Cursor(name string) (seq uint64, err error) {
-	err = l.reader.QueryRow("SELECT coalesce(max(seq), 0) FROM cursors WHERE name = ?", name).Scan(&seq)
-	return seq, l.explain(err)
-}
-
-// SetCursor moves a reader's cursor. Each call is a write to the disk.
-func (l *Ledger) SetCursor(name string, seq uint64) error {
-	_, err := l.writer.Exec("INSERT OR REPLACE INTO cursors VALUES (?, ?)", name, seq)
-	return err
-}
-
-// Snapshot returns the books last saved under that version, or nil.
-func (l *Ledger) Snapshot(version int) (books []byte, err error) {
-	err = l.reader.QueryRow("SELECT books FROM snapshots WHERE version = ?", version).Scan(&books)
-	if errors.Is(err, sql.ErrNoRows) {
-		return nil, nil
+// Event looks one event up by its number.
+func (l *Ledger) Event(seq uint64) (api.Event, error) {
+	if seq == 0 || seq > math.MaxInt64 {
+		return api.Event{}, ErrNoEvent
 	}
-	return books, l.explain(err)
+	records, err := l.Read(seq, 1)
+	if err != nil {
+		return api.Event{}, err
+	}
+	if len(records) == 0 {
+		return api.Event{}, ErrNoEvent
+	}
+	return l.decode(records[0], seq)
 }
 
-// SaveSnapshot stores the books, so that a start need not read every event.
-func (l *Ledger) SaveSnapshot(version int, books []byte) error {
-	_, err := l.writer.Exec("INSERT OR REPLACE INTO snapshots VALUES (?, ?)", version, books)
-	return err
+// decode reads a record that should be event number seq.
+func (l *Ledger) decode(r Record, seq uint64) (api.Event, error) {
+	var e api.Event
+	err := json.Unmarshal(r.JSON, &e)
+	switch {
+	case err != nil || e.Seq != seq:
+		return api.Event{}, l.explain(fmt.Errorf("%w: number %d", errBroken, seq))
+	case e.V > api.EventVersion:
+		return api.Event{}, l.explain(fmt.Errorf("event %d has version %d: upgrade Lastgram", seq, e.V))
+	}
+	return e, nil
 }

@@ -5,10 +5,10 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
-	"path/filepath"
 
 	"golang.org/x/sys/unix"
 
+	"github.com/lastgram/lastgram/agent/internal/storage/database"
 	"github.com/lastgram/lastgram/agent/internal/storage/durable"
 )
 
@@ -22,7 +22,8 @@ func Lock(dir string) (*os.File, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot open the cell's folder: %w", err)
 	}
-	if err = unix.Flock(int(folder.Fd()), unix.LOCK_EX|unix.LOCK_NB); errors.Is(err, unix.EWOULDBLOCK) {
+	err = unix.Flock(int(folder.Fd()), unix.LOCK_EX|unix.LOCK_NB)
+	if errors.Is(err, unix.EWOULDBLOCK) {
 		err = ErrLocked
 	}
 	if err != nil {
@@ -48,18 +49,12 @@ func Install(path string, build func(part string) error) error {
 	}
 	// A log left by a database that was moved away would be played into the new one.
 	if _, err := os.Stat(path + "-wal"); err == nil {
-		if err := os.Rename(path+"-wal", path+"-wal."+newID()); err != nil {
+		if err := os.Rename(path+"-wal", path+"-wal."+database.NewID()); err != nil {
 			return err
 		}
 	}
 	if err := build(part); err != nil {
 		return err
 	}
-	if err := errors.Join(durable.Inherit(part), durable.Sync(part)); err != nil {
-		return err
-	}
-	if err := os.Rename(part, path); err != nil {
-		return err
-	}
-	return durable.Sync(filepath.Dir(path))
+	return durable.Commit(part, path)
 }
