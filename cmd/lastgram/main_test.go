@@ -41,10 +41,11 @@ func lastgram(t testing.TB, stdin string, args ...string) (stdout, stderr string
 func shared(t testing.TB, name string) string {
 	t.Helper()
 	path := "../../../shared/data/" + name
-	if _, err := os.Stat(path); err != nil && os.Getenv("CI") == "true" {
-		t.Fatalf("%v, and CI=true", err)
-	} else if err != nil {
-		t.Skip(err)
+	if _, err := os.Stat("../../../shared"); err != nil {
+		t.Skip("there is no ../shared, which holds other people's sample files")
+	}
+	if _, err := os.Stat(path); err != nil {
+		t.Fatal(err)
 	}
 	return path
 }

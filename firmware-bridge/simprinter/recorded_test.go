@@ -68,10 +68,10 @@ func essence(replies []string, kinds map[string]bool) (lines []string) {
 
 func TestItAnswersAsTheRecordedMarlinDoes(t *testing.T) {
 	paths, _ := filepath.Glob("../../../shared/data/marlin/*.txt")
-	if len(paths) == 0 && os.Getenv("CI") == "true" {
-		t.Fatal("../shared/data/marlin is missing, and CI=true")
+	if _, err := os.Stat("../../../shared"); err != nil {
+		t.Skip("there is no ../shared, which holds the recordings")
 	} else if len(paths) == 0 {
-		t.Skip("../shared/data/marlin is missing")
+		t.Fatal("../shared/data/marlin is missing")
 	}
 	for _, path := range paths {
 		text, err := os.ReadFile(path)

@@ -48,9 +48,13 @@ func Root() string {
 // Shared returns the path of a file in the data folder beside the checkout.
 func Shared(t testing.TB, name string) string {
 	t.Helper()
-	path := filepath.Join(Root(), "..", "shared", "data", name)
+	shared := filepath.Join(Root(), "..", "shared")
+	if _, err := os.Stat(shared); err != nil {
+		t.Skip("there is no ../shared, which holds other people's sample files")
+	}
+	path := filepath.Join(shared, "data", name)
 	if _, err := os.Stat(path); err != nil {
-		Missing(t, "../shared/data/"+name)
+		t.Fatal(err)
 	}
 	return path
 }
