@@ -514,6 +514,7 @@ components:
         needs: {type: array, items: {$ref: "#/components/schemas/Need"}}
         warnings: {type: array, items: {type: string}}
         unfit: {type: object, additionalProperties: {type: string}, description: "Why a firmware, such as marlin, cannot take the file."}
+        target: {$ref: "#/components/schemas/Target"}
         state: {type: string, enum: [held, waiting, assigned, printing, finished, failed, cancelled]}
         reason: {type: string, description: "Why it has its reels, is waiting, or failed."}
         printer: {type: string}
@@ -541,6 +542,7 @@ components:
         diameter_mm: {type: number}
         firmware_mm: {type: object, additionalProperties: {type: number}, description: "It replaces mm on a firmware, such as klipper, that reads the moves differently."}
         stock_colour: {type: boolean, description: "The colour is the slicer's default, which nobody chose."}
+        together: {type: boolean, description: The tool is part of a duplicate or mirror mode.}
         segments: {type: array, items: {$ref: "#/components/schemas/Segment"}, description: The parts of mm between the file's colour changes.}
     Pick:
       type: object
@@ -721,6 +723,33 @@ components:
       properties:
         mm: {type: number}
         colour: {type: string}
+        change: {type: integer, description: "Which of the file's changes begins it, from 1."}
+        command: {type: integer, description: "Which of the file's commands that change is, from 1."}
+    Target:
+      type: object
+      description: What a file shows of the printer that it was sliced for.
+      properties:
+        dialect: {type: string, description: The only firmware that can run it.}
+        model: {type: string}
+        nozzles_mm: {type: array, items: {type: number}, description: By the file's tools. 0 is unknown.}
+        bed: {$ref: "#/components/schemas/Box"}
+        printed: {$ref: "#/components/schemas/Box"}
+        moves: {$ref: "#/components/schemas/Box"}
+        radius_mm: {type: number}
+        nozzle_c: {type: number}
+        bed_c: {type: number}
+    Box:
+      type: object
+      properties:
+        x: {$ref: "#/components/schemas/Span"}
+        "y": {$ref: "#/components/schemas/Span"}
+        z: {$ref: "#/components/schemas/Span"}
+    Span:
+      type: object
+      required: [min, max]
+      properties:
+        min: {type: number}
+        max: {type: number}
     Candidate:
       type: object
       required: [slot, planned_g, fits, score]

@@ -1,6 +1,10 @@
 package api
 
-import "time"
+import (
+	"time"
+
+	"github.com/lastgram/lastgram/firmware-bridge/jobfile/suit"
+)
 
 // Order is a job as it was submitted.
 type Order struct {
@@ -14,6 +18,8 @@ type Order struct {
 	Warnings []string `json:"warnings,omitzero"`
 	// Unfit says why a firmware, such as "marlin", cannot take the file.
 	Unfit map[string]string `json:"unfit,omitzero"`
+	// Target is what the file shows of the printer that it was sliced for.
+	Target suit.Job `json:"target,omitzero"`
 }
 
 // Need is the filament for one of a file's tools. Empty and zero mean unknown.
@@ -27,6 +33,8 @@ type Need struct {
 	FirmwareMM map[string]float64 `json:"firmware_mm,omitzero"`
 	// StockColour means that Colour is the slicer's default, which nobody chose.
 	StockColour bool `json:"stock_colour,omitzero"`
+	// Together marks a tool of a duplicate or mirror mode, which must keep its number on the printer.
+	Together bool `json:"together,omitzero"`
 	// Segments are the parts of MM between the file's colour changes. A tool without a change has none.
 	Segments []Segment `json:"segments,omitzero"`
 }
@@ -35,6 +43,10 @@ type Need struct {
 type Segment struct {
 	MM     float64 `json:"mm"`
 	Colour string  `json:"colour,omitzero"`
+	// Change is the place of the change that begins it among all the file's changes, and
+	// Command that of its command among the file's commands. Both count from 1.
+	Change  int `json:"change,omitzero"`
+	Command int `json:"command,omitzero"`
 }
 
 // Wanted is a filament as a job's file names it.

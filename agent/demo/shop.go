@@ -86,6 +86,7 @@ func openShop(opts Options, plan shopPlan) (_ *shop, err error) {
 	if s.agent, err = service.Start(cfg, s.physics.board, slog.New(slog.DiscardHandler)); err != nil {
 		return nil, err
 	}
+	s.agent.Jobs.IgnoreOtherFirmware = true
 	s.told = s.agent.Loop.View().Seq
 	s.closers = append(s.closers, s.agent.Stop)
 	return s, nil

@@ -26,6 +26,7 @@ func printCommand() *cobra.Command {
 	cmd.Flags().IntVar(&opts.Baud, "baud", host.DefaultBaud, "the port's speed: 115200 or 250000 on most printers")
 	cmd.Flags().IntVar(&opts.Plate, "plate", 0, "the plate of a 3MF that has several, from 1")
 	cmd.Flags().StringVar(&opts.TrafficPath, "traffic", "", "at the end, write the last lines to and from the printer to this new `file`")
+	cmd.Flags().BoolVar(&opts.Force, "force", false, "print a file that was sliced for other firmware")
 	asJSON := jsonFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		// These would end or freeze the program with the heaters on.

@@ -149,7 +149,14 @@ func TestPrintStreamsSlicersFiles(t *testing.T) {
 		}
 		var fedMM float64
 		b := newPrintBench(t, simprinter.Options{Firmware: firmware, Hotends: 5, OnExtrude: func(_ int, mm float64) { fedMM += mm }}, 1)
-		stdout, stderr, err := lastgram(t, "", "print", "--json", "--plate", fmt.Sprint(plate), "--port", b.Port(), path)
+		args := []string{"print", "--json", "--plate", fmt.Sprint(plate), "--port", b.Port(), path}
+		if why := info.Check(firmware); why != nil {
+			if _, stderr, err := lastgram(t, "", args...); err == nil || !strings.Contains(stderr, why.Error()) || b.Heating() {
+				t.Errorf("%s was not refused on %v: %s", filepath.Base(path), firmware, stderr)
+			}
+			args = append(args, "--force")
+		}
+		stdout, stderr, err := lastgram(t, "", args...)
 		var s printing.Summary
 		if _ = b.Close(); err != nil || json.Unmarshal([]byte(stdout), &s) != nil || s.Commands != info.Commands || s.ResendRate > 0 || math.Abs(s.MM-fedMM) > 0.01 || b.Heating() {
 			t.Errorf("%s on %v: %v, %v mm fed\n%s%s", filepath.Base(path), firmware, err, fedMM, stdout, stderr)

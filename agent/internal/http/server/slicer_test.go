@@ -92,7 +92,7 @@ func TestOrcaSlicerQueuesThePlateThatItNames(t *testing.T) {
 	r.testHost()
 	r.lastJob(r.curlUpload(field("print", "true"), field("path", "a/b"), field("plateindex", "3"), file("Würfel 1.gcode", part)), "Würfel 1.gcode", api.Assigned)
 	project := sliced(t, "bambustudio-2.4-two-plates.gcode.3mf")
-	job := r.lastJob(r.curlUpload(field("print", "true"), field("path", ""), field("plateindex", "2"), file("two.gcode.3mf", project)), "two.gcode.3mf", api.Assigned)
+	job := r.lastJob(r.curlUpload(field("print", "true"), field("path", ""), field("plateindex", "2"), file("two.gcode.3mf", project)), "two.gcode.3mf", api.Waiting) // for a Bambu
 	if mm := job.Needs[0].MM; job.Plate != 2 || mm > 1500 {
 		t.Errorf("plate %d needs %v mm; the second needs about 1,400", job.Plate, mm)
 	}

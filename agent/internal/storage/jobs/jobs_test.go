@@ -1,14 +1,19 @@
 package jobs
 
 import (
+	"bytes"
 	"context"
+	"encoding/base64"
 	"errors"
+	"image"
+	"image/png"
 	"math"
 	"os"
 	"path/filepath"
 	"reflect"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/lastgram/lastgram/agent/api"
 	"github.com/lastgram/lastgram/agent/internal/cell"
@@ -140,8 +145,20 @@ func TestTheOldestEndedFilesGoFirstAndQueuedOnesNever(t *testing.T) {
 		t.Errorf("kept: %v, %v, %v", s.CheckKept(1), s.CheckKept(2), s.CheckKept(3))
 	}
 	delete(q.Files, q.Recent[0].File) // the cell has forgotten it
+	forgotten := q.Recent[0].Order
+	q.Recent = q.Recent[1:]
 	s.prune(keptBytes)
+	wantFiles(t, s, 3)
+	if id, err := s.Again(t.Context(), cell.Submit{Order: forgotten}); err != nil || q.Jobs[len(q.Jobs)-1].ID != id {
+		t.Errorf("printing a forgotten job again: %v", err)
+	}
+	q.Jobs = q.Jobs[:len(q.Jobs)-1]
+	delete(q.Files, forgotten.File)
+	s.prune(0)
 	wantFiles(t, s, 2)
+	if _, err := s.Again(t.Context(), cell.Submit{Order: forgotten}); !errors.As(err, new(api.RefusalError)) || s.Kept(api.Order{}) {
+		t.Errorf("printing a deleted file again: %v", err)
+	}
 }
 
 func TestAStartClearsWhatACrashLeft(t *testing.T) {
@@ -169,10 +186,71 @@ func TestAnUploadNeverFillsTheDisk(t *testing.T) {
 	testkit.Check(t, submit(t, s, twoTools, api.Submission{}))
 	wantFiles(t, s, 1)
 
-	large := strings.NewReader(strings.Repeat(";\n", 2*lookEveryBytes))
+	large := strings.NewReader(strings.Repeat(";\n", 2*checkEveryBytes))
 	s.freeBytes = func() int64 { return spareBytes - (large.Size() - int64(large.Len())) }
 	if _, err := s.Receive(large); !errors.Is(err, errNoRoom) || large.Len() == 0 {
 		t.Errorf("got %v with %d bytes unread", err, large.Len())
 	}
 	wantFiles(t, s, 1)
+}
+
+func TestOfForgottenJobsFilesTheLeastRecentlyPrintedGoesFirst(t *testing.T) {
+	s, q := newStore(t)
+	var orders []api.Order
+	for i := range 3 {
+		testkit.Check(t, submit(t, s, twoTools, api.Submission{}))
+		orders = append(orders, q.Jobs[i].Order)
+		testkit.Check(t, os.Chtimes(s.path(orders[i]), time.Time{}, time.Unix(int64(1000+i), 0)))
+	}
+	_, err := s.Path(orders[0])
+	testkit.Check(t, err)
+	q.Jobs, q.Files = nil, nil
+	s.prune(2 * int64(len(twoTools)))
+	if !s.Kept(orders[0]) || s.Kept(orders[1]) || !s.Kept(orders[2]) {
+		t.Errorf("kept: %v, %v, %v", s.Kept(orders[0]), s.Kept(orders[1]), s.Kept(orders[2]))
+	}
+}
+
+type refusingCell struct{ fake }
+
+func (refusingCell) Do(context.Context, cell.Input) (int, error) {
+	return 0, api.RefusalError("The queue is full.")
+}
+
+func TestAJobThatTheCellRefusesLeavesNoFile(t *testing.T) {
+	s, q := newStore(t)
+	s.cell = refusingCell{fake{q}}
+	if err := submit(t, s, twoTools, api.Submission{}); err == nil {
+		t.Error("the job was taken")
+	}
+	wantFiles(t, s, 0)
+}
+
+func TestAnOrderCarriesItsPrinterAndItsColourChanges(t *testing.T) {
+	const file = "; printer_model = MK4\n; filament_colour = #FF8000\nM83\nG1 X1 E10\n;COLOR_CHANGE,T0,#FFFFFF\nM600\nG1 X2 E20\n"
+	for colour, first := range map[string]string{"": "#FF8000", "black": "black"} {
+		s, q := newStore(t)
+		testkit.Check(t, submit(t, s, file, api.Submission{Colour: colour}))
+		order := q.Jobs[0].Order
+		want := []api.Segment{{MM: 10, Colour: first}, {MM: 20, Colour: "#FFFFFF", Change: 1, Command: 3}}
+		if !reflect.DeepEqual(order.Needs[0].Segments, want) || order.Needs[0].StockColour != (colour == "") || order.Target.Model != "MK4" {
+			t.Errorf("with colour %q: %+v", colour, order)
+		}
+	}
+}
+
+func TestAThumbnailIsThereWhileItsFileIs(t *testing.T) {
+	var picture bytes.Buffer
+	testkit.Check(t, png.Encode(&picture, image.NewGray(image.Rect(0, 0, 2, 2))))
+	s, q := newStore(t)
+	testkit.Check(t, submit(t, s, "; thumbnail begin 2x2 9\n; "+base64.StdEncoding.EncodeToString(picture.Bytes())+"\n; thumbnail end\n"+twoTools, api.Submission{}))
+	order := q.Jobs[0].Order
+	if got, err := s.Thumbnail(t.Context(), order); !bytes.HasPrefix(got, []byte("\x89PNG")) {
+		t.Errorf("got %q, %v", got, err)
+	}
+	q.endFirst()
+	s.prune(0)
+	if got, err := s.Thumbnail(t.Context(), order); got != nil || err != nil {
+		t.Errorf("of a deleted file: %q, %v", got, err)
+	}
 }

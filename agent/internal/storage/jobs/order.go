@@ -33,21 +33,39 @@ func orderFor(ctx context.Context, file string, sub api.Submission) (api.Order, 
 	if err != nil {
 		return api.Order{}, err
 	}
-	order := api.Order{Name: name, Plate: sub.Plate, Seconds: info.Seconds, Commands: info.Commands, Warnings: info.Warnings, Unfit: info.Unfit}
+	order := api.Order{
+		Name: name, Plate: sub.Plate, Seconds: info.Seconds, Commands: info.Commands,
+		Warnings: info.Warnings, Unfit: info.Unfit, Target: info.Target,
+	}
 	for i, t := range info.Tools {
-		if t.VolumeMM3 > t.MM {
-			// Nothing tells the printer that E is a volume, so plan for it to feed E millimetres.
-			for firmware := range t.FirmwareMM {
-				t.FirmwareMM[firmware] *= t.VolumeMM3 / t.MM
-			}
-			t.MM = t.VolumeMM3
-		}
-		order.Needs = append(order.Needs, api.Need{
-			Tool: t.Tool, MM: t.MM, DiameterMM: t.DiameterMM, FirmwareMM: t.FirmwareMM,
-			Material: cmp.Or(oneLine(materials[i]), oneLine(t.Material)), Colour: cmp.Or(oneLine(colours[i]), oneLine(t.Colour)),
-		})
+		order.Needs = append(order.Needs, needOf(t, oneLine(materials[i]), oneLine(colours[i])))
 	}
 	return order, nil
+}
+
+// needOf describes one tool. A material or colour that is given overrules the file's,
+// up to the tool's first colour change.
+func needOf(t jobfile.Tool, material, colour string) api.Need {
+	need := api.Need{
+		Tool: t.Tool, MM: t.MM, DiameterMM: t.DiameterMM, FirmwareMM: t.FirmwareMM, Together: t.Together,
+		Material: cmp.Or(material, oneLine(t.Material)), Colour: cmp.Or(colour, oneLine(t.Colour)),
+		StockColour: t.StockColour && colour == "",
+	}
+	scale := 1.0
+	if t.VolumeMM3 > t.MM {
+		// Nothing tells the printer that E is a volume, so plan for it to feed E millimetres.
+		scale, need.MM = t.VolumeMM3/t.MM, t.VolumeMM3
+	}
+	for firmware := range need.FirmwareMM {
+		need.FirmwareMM[firmware] *= scale
+	}
+	if len(t.Segments) > 1 {
+		for _, s := range t.Segments {
+			need.Segments = append(need.Segments, api.Segment{MM: s.MM * scale, Colour: oneLine(s.Colour), Change: s.Change, Command: s.Command})
+		}
+		need.Segments[0].Colour = need.Colour
+	}
+	return need
 }
 
 // perTool spreads one value over all tools, or splits a list with one for each.

@@ -1,96 +1,85 @@
 package jobs
 
 import (
-	"errors"
-	"fmt"
-	"io"
-	"math"
+	"cmp"
+	"io/fs"
+	"maps"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
-	"syscall"
-
-	"github.com/lastgram/lastgram/agent/api"
 )
 
+// The limits of the files of ended jobs, which are kept so that they can be printed again.
 const (
-	// keptBytes bounds the files of ended jobs, which are only kept for a retry.
 	keptBytes = 1 << 30
-	// spareBytes of the disk are left to the ledger, which no upload may stop.
-	spareBytes     = 64 << 20
-	lookEveryBytes = 4 << 20
+	keptFiles = 5000
 )
 
-var errNoRoom = errors.New("the cell's disk is nearly full; free some space, or send it when the queue is shorter")
-
-// prune keeps the files of queued jobs and of uploads, and those of the latest
-// ended jobs as far as they fit in a number of bytes.
-func (s *Store) prune(budget int64) {
+// pin keeps a file until unpin is called.
+func (s *Store) pin(file string) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	view := s.cell.View()
-	// Until the books are in the view, Files alone knows what is needed.
-	spent := map[string]bool{}
-	for _, job := range view.Recent {
-		if _, seen := spent[job.File]; seen {
-			continue
-		}
-		if info, err := os.Stat(s.path(job.Order)); err == nil {
-			budget -= info.Size()
-			spent[job.File] = budget < 0
-		}
+	s.pinned[file]++
+}
+
+func (s *Store) unpin(file string) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.pinned[file]--
+	if s.pinned[file] <= 0 {
+		delete(s.pinned, file)
 	}
-	for _, job := range view.Jobs {
-		delete(spent, job.File)
-	}
+}
+
+// prune keeps the files of queued jobs and of uploads, and those of the latest
+// ended jobs as far as they fit in a number of bytes. It returns what those take.
+func (s *Store) prune(budget int64) (endedBytes int64) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	needed, recency := s.filesInUse()
+	var ended []fs.FileInfo
 	entries, _ := os.ReadDir(s.dir) // what is missed goes next time
 	for _, entry := range entries {
-		if name, _, _ := strings.Cut(entry.Name(), "."); (!view.Files[name] || spent[name]) && !s.arriving[name] {
+		name, _, isUnfinished := strings.Cut(entry.Name(), ".")
+		switch {
+		case s.pinned[name] > 0, needed[entry.Name()]:
+		case isUnfinished:
 			_ = os.Remove(filepath.Join(s.dir, entry.Name()))
-		}
-	}
-}
-
-// CheckKept refuses an ended job whose file has been pruned.
-func (s *Store) CheckKept(id int) error {
-	for _, job := range s.cell.View().Recent {
-		if job.ID != id {
-			continue
-		}
-		if _, err := os.Stat(s.path(job.Order)); err != nil {
-			return api.RefusalError(fmt.Sprintf("The file of job %d is no longer kept: send it again.", id))
-		}
-	}
-	return nil
-}
-
-// sparing stops an upload before it fills the disk. Ended jobs' files go first.
-type sparing struct {
-	store     *Store
-	from      io.Reader
-	untilLook int
-}
-
-func (r *sparing) Read(p []byte) (int, error) {
-	if r.untilLook <= 0 {
-		r.untilLook = lookEveryBytes
-		if r.store.freeBytes() < spareBytes {
-			r.store.prune(0)
-			if r.store.freeBytes() < spareBytes {
-				return 0, errNoRoom
+		default:
+			info, err := entry.Info()
+			if err == nil {
+				ended = append(ended, info)
 			}
 		}
 	}
-	n, err := r.from.Read(p)
-	r.untilLook -= n
-	return n, err
+	slices.SortFunc(ended, func(a, b fs.FileInfo) int {
+		return cmp.Or(cmp.Compare(recency[b.Name()], recency[a.Name()]), b.ModTime().Compare(a.ModTime()))
+	})
+	for i, file := range ended {
+		if i < keptFiles && endedBytes+file.Size() <= budget {
+			endedBytes += file.Size()
+		} else {
+			_ = os.Remove(filepath.Join(s.dir, file.Name()))
+		}
+	}
+	return endedBytes
 }
 
-// freeBytes has no bound where the file system does not say.
-func freeBytes(dir string) int64 {
-	var fs syscall.Statfs_t
-	if err := syscall.Statfs(dir, &fs); err != nil || fs.Blocks == 0 {
-		return math.MaxInt64
+// filesInUse gives the files that the queue needs, and ranks those of the ended
+// jobs that the books remember, the latest highest. A board's clock may be wrong, so this comes first.
+func (s *Store) filesInUse() (needed map[string]bool, recency map[string]int) {
+	view := s.cell.View()
+	// Until the books are in the view, Files alone knows what is needed.
+	needed = map[string]bool{}
+	maps.Copy(needed, view.Files)
+	recency = map[string]int{}
+	for i, job := range view.Recent {
+		delete(needed, job.File)
+		recency[job.File] = max(recency[job.File], len(view.Recent)-i)
 	}
-	return int64(fs.Bavail * uint64(fs.Bsize))
+	for _, job := range view.Jobs {
+		needed[job.File] = true
+	}
+	return needed, recency
 }

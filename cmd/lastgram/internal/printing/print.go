@@ -23,7 +23,9 @@ type Options struct {
 	Path, Port  string
 	Baud, Plate int
 	TrafficPath string
-	Messages    io.Writer
+	// Force prints a file that is for other firmware.
+	Force    bool
+	Messages io.Writer
 	// Keyboard is nil if nobody is there to resume a pause.
 	Keyboard io.Reader
 }
@@ -88,7 +90,7 @@ func Print(ctx context.Context, opts Options) (_ *Summary, err error) {
 	if err != nil {
 		return nil, notBegun(ctx, err)
 	}
-	if err := info.Check(conn.Firmware().Family); err != nil {
+	if err := info.Check(conn.Firmware().Family); err != nil && !opts.Force {
 		_ = conn.Close() // nothing has heated
 		return nil, fmt.Errorf("%s cannot be printed on this printer: %w", opts.Path, err)
 	}
