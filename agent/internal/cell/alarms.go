@@ -1,47 +1,56 @@
 package cell
 
 import (
-	"fmt"
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/lastgram/lastgram/agent/api"
+	"github.com/lastgram/lastgram/agent/internal/cell/books"
+	"github.com/lastgram/lastgram/agent/internal/cell/reason"
 )
-
-// raise records an alarm once, however its figures change while it stands.
-func (c *Cell) raise(alarm api.Alarm) {
-	if c.books.alarm(alarm.Key) == nil {
-		c.emit(api.Event{Type: api.AlarmRaised, Alarm: &alarm})
-	}
-}
 
 // reviewAlarms makes the alarms that are not sticky match their causes.
 func (c *Cell) reviewAlarms() {
 	causes := c.causes()
 	for _, alarm := range slices.Clone(c.books.Alarms) {
-		if !alarm.Sticky && causes[alarm.Key] == "" && !c.starting() {
-			c.emit(api.Event{Type: api.AlarmCleared, Alarm: &alarm})
+		if !alarm.Sticky && !causes[alarm.Key].Exists() && !c.devices.Starting() {
+			c.books.Record(api.Event{Type: api.AlarmCleared, Alarm: new(api.Alarm(alarm))})
 		}
 	}
 	for _, key := range slices.Sorted(maps.Keys(causes)) {
-		if causes[key] != "" {
-			c.raise(api.Alarm{Key: key, Text: causes[key]})
-		}
+		c.books.Raise(books.Alarm{Key: key}, causes[key])
 	}
 }
 
-func (c *Cell) causes() map[string]string {
-	causes := maps.Clone(c.conditions)
-	for name, scale := range c.scales {
-		if scale.report.State == api.ScaleFault {
-			causes["scale:"+name] = fmt.Sprintf("The scale of slot %s is out of use: %s.", name, strings.TrimSuffix(scale.report.Fault, "."))
+// causes are what is wrong now, by the key of its alarm.
+func (c *Cell) causes() map[string]reason.Reason {
+	causes := map[string]reason.Reason{}
+	for key, text := range c.conditions {
+		if text != "" {
+			causes[key] = reason.Reason{Code: reason.Quoted, Text: text}
 		}
 	}
-	for name, printer := range c.printers {
-		if printer.heard && !printer.report.Online {
-			causes["printer:"+name] = fmt.Sprintf("Printer %s is offline: %s.", name, strings.TrimSuffix(printer.report.Fault, "."))
+	for name, scale := range c.devices.Scales {
+		if scale.Report.State == api.ScaleFault {
+			causes["scale:"+name] = reason.Reason{Code: reason.ScaleFault, Slot: name, Text: scale.Report.Fault}
+		}
+	}
+	for name, printer := range c.devices.Printers {
+		if printer.Heard && !printer.Report.Online {
+			causes["printer:"+name] = reason.Reason{Code: reason.PrinterFault, Printer: name, Text: printer.Report.Fault}
 		}
 	}
 	return causes
+}
+
+func (c *Cell) dismiss(key string) error {
+	alarm := c.books.Alarm(key)
+	if alarm == nil {
+		return reason.Reason{Code: reason.NoSuchAlarm, Text: key}
+	}
+	if !alarm.Sticky {
+		return reason.Reason{Code: reason.AlarmEndsItself, Text: key}
+	}
+	c.books.Record(api.Event{Type: api.AlarmCleared, Alarm: new(api.Alarm(*alarm))})
+	return nil
 }

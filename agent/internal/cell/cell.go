@@ -1,141 +1,141 @@
-// Package cell holds the rules of a print cell. It does no I/O and has no
-// clock: inputs go in, and events and orders for printers come out.
+// Package cell runs the rules of a print cell in order. It does no I/O and has
+// no clock: inputs go in, and events and commands for printers come out.
 //
 // The cell keeps two kinds of state. The books follow from the events. The
 // rest is the latest word from scales and printers, from which any decision
-// can be made again, so a step whose events could not be stored is undone by
-// putting the old books back.
+// can be made again, so a step whose events could not be stored is rolled back
+// by putting the old books back.
 package cell
 
 import (
-	"fmt"
+	"errors"
 	"time"
 
 	"github.com/lastgram/lastgram/agent/api"
-	"github.com/lastgram/lastgram/policy"
+	"github.com/lastgram/lastgram/agent/internal/cell/books"
+	"github.com/lastgram/lastgram/agent/internal/cell/devices"
+	"github.com/lastgram/lastgram/agent/internal/cell/dispatch"
+	"github.com/lastgram/lastgram/agent/internal/cell/inventory"
+	"github.com/lastgram/lastgram/agent/internal/cell/layout"
+	"github.com/lastgram/lastgram/agent/internal/cell/reason"
+	"github.com/lastgram/lastgram/agent/internal/cell/view"
 )
 
 // Cell decides. One goroutine uses it at a time.
 type Cell struct {
-	layout Layout
-	ledger string
-	books  *Books
+	layout     *layout.Layout
+	books      *books.Journal
+	devices    *devices.Devices
+	inventory  *inventory.Inventory
+	dispatcher *dispatch.Dispatcher
+	view       *view.View
 
-	scales     map[string]*liveScale
-	printers   map[string]*livePrinter
-	policies   map[string]PolicyReport
 	conditions map[string]string
 	closing    bool
-
-	now time.Time
-	out Outcome
 }
 
-type liveScale struct {
-	report ScaleReport
-	epoch  int
-	tracking
-}
-
-type livePrinter struct {
-	report   PrinterReport
-	heard    bool
-	checking int // job whose reels are being weighed for its start
-	started  int // job that this process started
-	ended    PrintEnded
-}
-
-// Outcome is what one input led to.
+// Outcome is what one step led to.
 type Outcome struct {
 	// Events must be on disk before Starts are carried out.
 	Events []api.Event
 	Starts []Start
-	// Orders stop, pause or answer a printer. For safety they do not wait for the disk.
-	Orders []api.Action
+	// Commands stop, pause or answer a printer. For safety they do not wait for the disk.
+	Commands []api.Action
 	// Job is the job that a submission made.
 	Job int
 }
 
-// Start tells a printer to print.
-type Start struct {
-	Printer string
-	Job     int
-	Order   api.Order
-	Tools   map[int]int // the file's tools to the printer's
-}
+// The types of the cell's parts that its callers need.
+type (
+	// Layout is a cell's equipment.
+	Layout = layout.Layout
+	// Pool is one filament.
+	Pool = layout.Pool
+	// Printer is one printer.
+	Printer = layout.Printer
+	// Slot is a place for one reel.
+	Slot = layout.Slot
+	// Start tells a printer to print.
+	Start = dispatch.Start
+	// ScaleRequest is what the cell wants of a scale.
+	ScaleRequest = devices.ScaleRequest
+)
+
+// MaxJobs is the longest queue.
+const MaxJobs = dispatch.MaxJobs
 
 // New returns a cell that carries on from the books, which it now owns.
-// Each pool uses best-fit until a PolicyReport arrives.
-func New(layout Layout, ledger string, books *Books) *Cell {
-	c := &Cell{
-		layout: layout, ledger: ledger, books: books,
-		scales: map[string]*liveScale{}, printers: map[string]*livePrinter{},
-		policies: map[string]PolicyReport{}, conditions: map[string]string{},
-	}
-	for _, slot := range layout.Slots {
-		c.scales[slot.Name] = &liveScale{report: ScaleReport{Reading: api.Reading{State: api.ScaleStarting}}}
-	}
-	for _, printer := range layout.Printers {
-		c.printers[printer.Name] = &livePrinter{}
-	}
+func New(l layout.Layout, ledger string, b *books.Books) *Cell {
+	c := &Cell{layout: &l, devices: devices.New(&l), conditions: map[string]string{}}
+	c.books = &books.Journal{Books: b, Cell: l.Name, Ledger: ledger, Word: view.Sentence}
+	c.inventory = inventory.New(c.layout, c.books, c.devices)
+	c.dispatcher = dispatch.New(c.layout, c.books, c.devices, c.inventory)
+	c.view = &view.View{Layout: c.layout, Books: c.books, Devices: c.devices, Inventory: c.inventory, Dispatcher: c.dispatcher}
 	return c
 }
 
-// Undo goes back to earlier books, which the cell now owns.
-func (c *Cell) Undo(books *Books) {
-	c.books = books
-	for name, printer := range c.printers {
-		if books.printingOn(name) == nil {
-			printer.started = 0
-		}
-	}
+// Rollback goes back to earlier books, which the cell now owns.
+func (c *Cell) Rollback(b *books.Books) {
+	c.books.Books = b
+	c.dispatcher.Rollback()
 }
 
 // Handle takes inputs and makes every decision that is due. An error is an
 // api.RefusalError for the last input; the outcome stands all the same.
 func (c *Cell) Handle(now time.Time, inputs ...Input) (Outcome, error) {
-	c.now, c.out = now.UTC().Truncate(time.Millisecond), Outcome{}
-	c.adoptLayout()
+	c.books.Now, c.books.Events = now.UTC().Truncate(time.Millisecond), nil
+	c.dispatcher.Starts, c.dispatcher.Commands = nil, nil
+	c.dispatcher.AdoptLayout()
+	c.inventory.AdoptLayout()
 	var err error
 	for _, in := range inputs {
-		err = in.enter(c)
+		err = in.handle(c)
 	}
 	c.recordPolicies()
-	c.endPrints()
-	c.trackReels()
-	c.watchPrints()
+	c.dispatcher.EndPrints()
+	c.inventory.Track()
+	c.inventory.WatchPrints()
 	c.reviewAlarms()
 	// Until every device has been heard from, the first one up would get all the work.
-	if !c.starting() && !c.closing {
-		c.assignJobs()
-		c.startJobs()
+	if !c.devices.Starting() && !c.closing {
+		c.dispatcher.AssignJobs()
+		c.dispatcher.StartJobs()
 	}
-	return c.out, err
-}
-
-// Wish is what the cell now wants of a slot's scale.
-func (c *Cell) Wish(slot string) ScaleWish {
-	job := c.books.printingFrom(slot)
-	return ScaleWish{
-		Epoch:    c.scales[slot].epoch,
-		Printing: job != nil && c.printers[job.Printer].ended.Job != job.ID,
-		Empty:    c.books.reelIn(slot) == nil && !c.scales[slot].spoolSeen,
+	out := Outcome{Events: c.books.Events, Starts: c.dispatcher.Starts, Commands: c.dispatcher.Commands}
+	for i := range out.Events {
+		if out.Events[i].Type == api.JobSubmitted {
+			out.Job = out.Events[i].Job
+		}
 	}
+	if why, refused := errors.AsType[reason.Reason](err); refused {
+		err = api.RefusalError(view.Sentence(why))
+	}
+	return out, err
 }
 
-func (c *Cell) emit(e api.Event) {
-	e.V, e.Cell, e.Ledger, e.Seq, e.Time = api.EventVersion, c.layout.Name, c.ledger, c.books.Seq+1, c.now
-	c.books.Apply(&e)
-	c.out.Events = append(c.out.Events, e)
+// View is the cell as people and programs see it. It needs books that Handle
+// has brought into line with the layout.
+func (c *Cell) View() api.State { return c.view.State(c.causes()) }
+
+// Outline is the view of books that may name equipment which the layout lacks:
+// it has their totals, and nothing else of them.
+func Outline(l layout.Layout, ledger string, b *books.Books) api.State {
+	state := New(l, ledger, books.New()).View()
+	state.Seq, state.Totals = b.Seq, view.Totals(b.Totals)
+	return state
 }
 
-// floor is the pool's, with any larger margin or reserve that its policy came with.
-func (c *Cell) floor(pool *Pool) policy.Floor {
-	f, raised := pool.Floor, c.policies[pool.Name]
-	f.Margin, f.ReserveG = max(f.Margin, raised.Margin), max(f.ReserveG, raised.ReserveG)
-	return f
-}
+// ScaleRequest is what the cell now wants of a slot's scale.
+func (c *Cell) ScaleRequest(slot string) ScaleRequest { return c.inventory.Request(slot) }
 
-func refuse(format string, args ...any) error {
-	return api.RefusalError(fmt.Sprintf(format, args...))
+func (c *Cell) recordPolicies() {
+	for i := range c.layout.Pools {
+		pool := &c.layout.Pools[i]
+		if setup := c.view.Setup(pool); c.books.Pools[pool.Name].Setup != setup {
+			c.books.Record(api.Event{Type: api.PoolConfigured, Pool: pool.Name, Setup: &setup})
+		}
+		if r := c.devices.Policies[pool.Name]; r.Policy != nil && r.ID != c.books.Pools[pool.Name].PolicyID {
+			c.books.Record(api.Event{Type: api.PolicyChanged, Pool: pool.Name, Policy: r.Policy.Name(), PolicyID: r.ID, Reason: r.Reason})
+		}
+	}
 }

@@ -2,118 +2,73 @@ package cell
 
 import (
 	"github.com/lastgram/lastgram/agent/api"
-	"github.com/lastgram/lastgram/firmware-bridge/gcode"
-	"github.com/lastgram/lastgram/policy"
+	"github.com/lastgram/lastgram/agent/internal/cell/books"
+	"github.com/lastgram/lastgram/agent/internal/cell/devices"
+	"github.com/lastgram/lastgram/agent/internal/cell/reason"
 )
 
 // Input is news for the cell, or a request to it.
 type Input interface {
-	enter(c *Cell) error
+	handle(c *Cell) error
 }
 
 // Tick brings no news: the cell only acts on what it already knows.
 type Tick struct{}
 
-func (Tick) enter(*Cell) error { return nil }
+func (Tick) handle(*Cell) error { return nil }
 
 // Closing says that the agent is about to stop, so that nothing more is started.
 type Closing struct{}
 
-func (Closing) enter(c *Cell) error {
+func (Closing) handle(c *Cell) error {
 	c.closing = true
 	return nil
 }
 
 // ScaleReport is a scale's latest reading.
-type ScaleReport struct {
-	Slot string
-	// Epoch is the ScaleWish.Epoch that stood before the reading's first sample.
-	Epoch int
-	api.Reading
-	// Bare means that nothing is on the scale, though it may not have settled yet.
-	Bare bool
-	// LiftedG is the weight that just came off a bare scale, free of drift, or 0.
-	LiftedG float64
-	// Doubtful means that what is on the scale may be a test weight, so only a
-	// person can call it a reel.
-	Doubtful bool
-}
+type ScaleReport devices.ScaleReport
 
-func (r ScaleReport) enter(c *Cell) error {
-	scale := c.scales[r.Slot]
-	scale.report = r
-	if r.State == api.ScaleFault {
-		scale.watched = false
-	}
+func (r ScaleReport) handle(c *Cell) error {
+	c.inventory.Report(devices.ScaleReport(r))
 	return nil
 }
 
-// ScaleWish is what the cell wants of a scale.
-type ScaleWish struct {
-	// Epoch changes when only samples taken from now on will do.
-	Epoch    int
-	Printing bool
-	// Empty means that the books have nothing on the scale.
-	Empty bool
-}
-
 // PrinterReport is a printer's latest status, with its running job's progress.
-type PrinterReport struct {
-	Printer string
-	api.PrinterStatus
-	Family   string // the gcode.Firmware's Key; empty while it is not known
-	Job      int
-	Commands int
-	UsedMM   [gcode.MaxTools]float64 // by the printer's tool numbers
-}
+type PrinterReport devices.PrinterReport
 
-func (r PrinterReport) enter(c *Cell) error {
-	printer := c.printers[r.Printer]
-	printer.report, printer.heard = r, true
+func (r PrinterReport) handle(c *Cell) error {
+	printer := c.devices.Printers[r.Printer]
+	printer.Report, printer.Heard = devices.PrinterReport(r), true
 	return nil
 }
 
 // PrintEnded says that a printer has stopped, and how.
-type PrintEnded struct {
-	Printer    string
-	Job        int
-	UsedMM     [gcode.MaxTools]float64 // by the printer's tool numbers
-	Failure    string                  // empty if the job finished
-	Cancelled  bool
-	HeatersOff bool
-}
+type PrintEnded devices.PrintEnded
 
-func (p PrintEnded) enter(c *Cell) error {
-	c.printers[p.Printer].ended = p
-	if job := c.books.job(p.Job); job != nil {
+func (p PrintEnded) handle(c *Cell) error {
+	c.devices.Printers[p.Printer].Ended = devices.PrintEnded(p)
+	if job := c.books.Job(p.Job); job != nil {
 		for _, pick := range job.Picks {
-			c.scales[pick.Slot].epoch++
+			c.devices.Scales[pick.Slot].Epoch++
 		}
 	}
 	return nil
 }
 
 // PolicyReport gives a pool its policy. The ledger records each new ID.
-type PolicyReport struct {
-	Pool   string
-	Policy policy.Policy
-	ID     string
-	Reason string
-	// Margin and ReserveG raise the pool's own. They never lower them.
-	Margin, ReserveG float64
-}
+type PolicyReport devices.PolicyReport
 
-func (r PolicyReport) enter(c *Cell) error {
-	c.policies[r.Pool] = r
+func (r PolicyReport) handle(c *Cell) error {
+	c.devices.Policies[r.Pool] = devices.PolicyReport(r)
 	return nil
 }
 
 // PolicyRejection records that a trained policy did not go live.
 type PolicyRejection struct{ Pool, Policy, ID, Reason string }
 
-func (r PolicyRejection) enter(c *Cell) error {
+func (r PolicyRejection) handle(c *Cell) error {
 	if c.books.Pools[r.Pool].Rejected != r.ID {
-		c.emit(api.Event{Type: api.PolicyKept, Pool: r.Pool, Policy: r.Policy, PolicyID: r.ID, Reason: r.Reason})
+		c.books.Record(api.Event{Type: api.PolicyKept, Pool: r.Pool, Policy: r.Policy, PolicyID: r.ID, Reason: r.Reason})
 	}
 	return nil
 }
@@ -121,8 +76,16 @@ func (r PolicyRejection) enter(c *Cell) error {
 // Condition raises an alarm from outside the cell or, with no text, ends it.
 type Condition struct{ Key, Text string }
 
-func (r Condition) enter(c *Cell) error {
+func (r Condition) handle(c *Cell) error {
 	c.conditions[r.Key] = r.Text
+	return nil
+}
+
+// Notice raises an alarm about something that is over, so it stays until it is dismissed.
+type Notice struct{ Key, Text string }
+
+func (n Notice) handle(c *Cell) error {
+	c.books.Raise(books.Alarm{Key: n.Key, Sticky: true}, reason.Reason{Code: reason.Quoted, Text: n.Text})
 	return nil
 }
 
@@ -132,5 +95,24 @@ type Submit struct {
 	Hold  bool
 }
 
+func (s Submit) handle(c *Cell) error { return c.dispatcher.Submit(s.Order, s.Hold) }
+
 // Act is an operator's action.
 type Act api.Action
+
+func (a Act) handle(c *Cell) error {
+	action := api.Action(a)
+	switch a.Do {
+	case api.DoOverrule, api.DoCancel, api.DoHold, api.DoRelease, api.DoRetry:
+		return c.dispatcher.ActOnJob(action)
+	case api.DoBedClear, api.DoPause, api.DoResume, api.DoStop, api.DoAnswer:
+		return c.dispatcher.ActOnPrinter(action)
+	case api.DoThreaded, api.DoIdentify, api.DoLoad, api.DoWeigh, api.DoRemove:
+		return c.inventory.ActOnSlot(action)
+	case api.DoKeep, api.DoDiscard, api.DoName:
+		return c.inventory.ActOnReel(action)
+	case api.DoDismiss:
+		return c.dismiss(a.Alarm)
+	}
+	return reason.Reason{Code: reason.NoSuchAction, Text: string(a.Do)}
+}

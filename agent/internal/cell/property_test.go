@@ -13,6 +13,7 @@ import (
 
 	"github.com/lastgram/lastgram/agent/api"
 	"github.com/lastgram/lastgram/agent/internal/cell"
+	"github.com/lastgram/lastgram/agent/internal/cell/books"
 	"github.com/lastgram/lastgram/firmware-bridge/gcode"
 )
 
@@ -101,7 +102,7 @@ func (d *day) checkBooks(*rapid.T) {
 // checkReplay holds the books that lived through the day against those read from a snapshot and from the log.
 func (d *day) checkReplay() {
 	lived, _ := d.stored.Snapshot()
-	loaded, err := cell.LoadBooks(lived)
+	loaded, err := books.Load(lived)
 	if err != nil {
 		d.t.Fatalf("%v", err)
 	}
@@ -190,7 +191,7 @@ func (d *day) meddle(t *rapid.T) {
 	}
 	for _, slot := range []string{from.Name, to.Name} {
 		if !d.broken[slot] {
-			d.tell(cell.ScaleReport{Slot: slot, Epoch: d.cell.Wish(slot).Epoch, Reading: api.Reading{State: api.ScaleSettling}})
+			d.tell(cell.ScaleReport{Slot: slot, Epoch: d.cell.ScaleRequest(slot).Epoch, Reading: api.Reading{State: api.ScaleSettling}})
 		}
 	}
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/lastgram/lastgram/agent/api"
 	"github.com/lastgram/lastgram/agent/internal/cell"
+	"github.com/lastgram/lastgram/agent/internal/cell/books"
 	"github.com/lastgram/lastgram/firmware-bridge/gcode"
 	"github.com/lastgram/lastgram/policy"
 )
@@ -28,7 +29,7 @@ type shop struct {
 	t      fatal
 	layout cell.Layout
 	cell   *cell.Cell
-	stored *cell.Books
+	stored *books.Books
 	events []api.Event
 	orders []api.Action
 
@@ -73,7 +74,7 @@ func openShop(t fatal, layout cell.Layout, reelsG map[string]float64) *shop {
 
 // restart is a crash: nothing lasts but the events, as JSON.
 func (s *shop) restart() {
-	s.stored, s.running, s.diskFull = cell.NewBooks(), map[string]cell.Start{}, false
+	s.stored, s.running, s.diskFull = books.New(), map[string]cell.Start{}, false
 	for i := range s.events {
 		var e api.Event
 		if data, err := json.Marshal(&s.events[i]); err != nil || json.Unmarshal(data, &e) != nil {
@@ -91,9 +92,9 @@ func (s *shop) restart() {
 
 func (s *shop) handle(in cell.Input) (cell.Outcome, error) {
 	out, err := s.cell.Handle(time.Unix(0, 0), in)
-	s.orders = append(s.orders, out.Orders...)
+	s.orders = append(s.orders, out.Commands...)
 	if s.diskFull {
-		s.cell.Undo(s.stored.Clone())
+		s.cell.Rollback(s.stored.Clone())
 		return cell.Outcome{}, errors.New("the disk is full")
 	}
 	for i := range out.Events {
@@ -127,7 +128,7 @@ func (s *shop) reportPrinter(name string) {
 }
 
 func (s *shop) reportScale(slot string, offG float64) {
-	wish := s.cell.Wish(slot)
+	wish := s.cell.ScaleRequest(slot)
 	r := api.Reading{State: api.ScaleSettled, GrossG: offG, ErrorG: shopErrorG}
 	if reelG, loaded := s.reelsG[slot]; loaded {
 		r.GrossG += reelG + shopSpoolG

@@ -33,19 +33,19 @@ type Printers interface {
 // View is the cell after one step. Nobody may change it.
 type View struct {
 	api.State
-	Wishes map[string]cell.ScaleWish // by slot
-	Files  map[string]bool           // job files that are still needed
+	ScaleRequests map[string]cell.ScaleRequest // by slot
+	Files         map[string]bool              // job files that are still needed
 	// Stale is closed when there is a newer view.
 	Stale <-chan struct{}
 }
 
 // Loop runs a cell. Its methods are safe for concurrent use.
 type Loop struct {
-	layout cell.Layout
-	cell   *cell.Cell
-	keeper *keeper
-	now    func() time.Time
-	log    *slog.Logger
+	layout    cell.Layout
+	cell      *cell.Cell
+	committed *committedBooks
+	now       func() time.Time
+	log       *slog.Logger
 
 	view  atomic.Pointer[View]
 	stale chan struct{}
@@ -54,12 +54,12 @@ type Loop struct {
 	wake, done chan struct{}
 
 	mu        sync.Mutex
-	news      []news
+	pending   []pendingInput
 	busySince time.Time // zero between steps
 	prints    int       // started and not yet ended
 }
 
-type news struct {
+type pendingInput struct {
 	key   string
 	input cell.Input
 }
@@ -76,12 +76,12 @@ type reply struct {
 
 // New rebuilds the books from the store and takes the first step.
 func New(layout cell.Layout, store Store, now func() time.Time, log *slog.Logger) (*Loop, error) {
-	k, err := openBooks(store)
+	committed, err := openBooks(store)
 	if err != nil {
 		return nil, err
 	}
 	l := &Loop{
-		layout: layout, cell: cell.New(layout, store.ID(), k.books.Clone()), keeper: k, now: now, log: log,
+		layout: layout, cell: cell.New(layout, store.ID(), committed.books.Clone()), committed: committed, now: now, log: log,
 		stale: make(chan struct{}), requests: make(chan request), wake: make(chan struct{}, 1), done: make(chan struct{}),
 	}
 	// No printer has been heard from, so this step starts nothing.
@@ -92,11 +92,11 @@ func New(layout cell.Layout, store Store, now func() time.Time, log *slog.Logger
 // View returns the latest view without waiting.
 func (l *Loop) View() *View { return l.view.Load() }
 
-// Post leaves news for the cell and never blocks, so a slow disk cannot stall a
-// print. It replaces any news with the same key that the cell has not yet seen.
+// Post leaves an input for the cell and never blocks, so a slow disk cannot stall a
+// print. It replaces any input with the same key that the cell has not yet seen.
 func (l *Loop) Post(key string, input cell.Input) {
 	l.mu.Lock()
-	l.news = append(slices.DeleteFunc(l.news, func(n news) bool { return n.key == key }), news{key, input})
+	l.pending = append(slices.DeleteFunc(l.pending, func(n pendingInput) bool { return n.key == key }), pendingInput{key, input})
 	if _, ended := input.(cell.PrintEnded); ended {
 		l.prints--
 	}
@@ -137,12 +137,12 @@ func (l *Loop) Do(ctx context.Context, input cell.Input) (job int, err error) {
 	}
 }
 
-// Run steps the cell until the context ends, and then books the last news.
+// Run steps the cell until the context ends, and then books the last inputs.
 func (l *Loop) Run(ctx context.Context, printers Printers) {
 	defer close(l.done)
 	for {
 		var retry <-chan time.Time
-		if l.keeper.fault != nil {
+		if l.committed.fault != nil {
 			retry = time.After(retryEvery)
 		}
 		select {
@@ -159,16 +159,16 @@ func (l *Loop) Run(ctx context.Context, printers Printers) {
 	}
 }
 
-// begin takes the news for a step.
+// begin takes the pending inputs for a step.
 func (l *Loop) begin() []cell.Input {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.busySince = l.now()
-	inputs := make([]cell.Input, len(l.news), len(l.news)+1)
-	for i, n := range l.news {
+	inputs := make([]cell.Input, len(l.pending), len(l.pending)+1)
+	for i, n := range l.pending {
 		inputs[i] = n.input
 	}
-	l.news = l.news[:0]
+	l.pending = l.pending[:0]
 	return inputs
 }
 

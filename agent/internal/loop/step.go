@@ -7,29 +7,29 @@ import (
 	"github.com/lastgram/lastgram/agent/internal/cell"
 )
 
-// step handles the waiting news and then the request, which may be nil.
+// step handles the pending inputs and then the request, which may be nil.
 func (l *Loop) step(printers Printers, request cell.Input) reply {
 	inputs := l.begin()
 	if request != nil {
 		inputs = append(inputs, request)
 	}
-	faulty := l.keeper.fault != nil
-	if faulty && l.keeper.catchUp() == nil {
+	faulty := l.committed.fault != nil
+	if faulty && l.committed.catchUp() == nil {
 		// A write that reported failure may have reached the disk all the same.
-		l.cell.Undo(l.keeper.books.Clone())
+		l.cell.Rollback(l.committed.books.Clone())
 	}
 	out, refusal := l.cell.Handle(l.now(), inputs...)
-	for _, order := range out.Orders {
+	for _, order := range out.Commands {
 		printers.Order(order)
 	}
-	if err := l.keeper.record(out.Events); err != nil {
+	if err := l.committed.record(out.Events); err != nil {
 		if !faulty {
 			l.log.Error("the ledger takes no writes", "error", err)
 		}
-		l.cell.Undo(l.keeper.books.Clone())
+		l.cell.Rollback(l.committed.books.Clone())
 		l.publish()
 		l.finish(0)
-		if len(out.Orders) > 0 {
+		if len(out.Commands) > 0 {
 			return reply{}
 		}
 		// Even a refusal may only be the work of books that have fallen behind.
@@ -50,18 +50,16 @@ func (l *Loop) step(printers Printers, request cell.Input) reply {
 func (l *Loop) publish() {
 	older := l.stale
 	l.stale = make(chan struct{})
-	v := &View{Wishes: map[string]cell.ScaleWish{}, Files: l.keeper.books.Files(), Stale: l.stale}
-	if l.keeper.adopted {
+	v := &View{ScaleRequests: map[string]cell.ScaleRequest{}, Files: l.committed.books.Files(), Stale: l.stale}
+	if l.committed.adopted {
 		v.State = l.cell.View()
 		for _, slot := range l.layout.Slots {
-			v.Wishes[slot.Name] = l.cell.Wish(slot.Name)
+			v.ScaleRequests[slot.Name] = l.cell.ScaleRequest(slot.Name)
 		}
 	} else {
-		// The stored books may name equipment that this config lacks.
-		v.State = cell.New(l.layout, l.keeper.store.ID(), cell.NewBooks()).View()
-		v.Seq, v.Totals = l.keeper.books.Seq, l.keeper.books.Totals
+		v.State = cell.Outline(l.layout, l.committed.store.ID(), l.committed.books)
 	}
-	if fault := l.keeper.fault; fault != nil {
+	if fault := l.committed.fault; fault != nil {
 		v.Prompts = []api.Prompt{} // no answer could be recorded
 		v.Alarms = append(v.Alarms, api.Alarm{
 			Key:  "disk",

@@ -58,7 +58,7 @@ func (g *reporter) grams(counts float64) float64 {
 }
 
 // add takes one Read, begun under that wish, and says whether the report has changed.
-func (g *reporter) add(at time.Duration, wish cell.ScaleWish, count int32, err error) (changed bool) {
+func (g *reporter) add(at time.Duration, wish cell.ScaleRequest, count int32, err error) (changed bool) {
 	if wish.Epoch != g.report.Epoch {
 		g.restart()
 	}

@@ -18,6 +18,7 @@ import (
 
 	"github.com/lastgram/lastgram/agent/api"
 	"github.com/lastgram/lastgram/agent/internal/cell"
+	"github.com/lastgram/lastgram/agent/internal/cell/books"
 	"github.com/lastgram/lastgram/agent/internal/config"
 	"github.com/lastgram/lastgram/agent/internal/testkit"
 	"github.com/lastgram/lastgram/drivers"
@@ -99,7 +100,7 @@ func openShop(t testing.TB, with setup) *shop {
 
 // boot follows a power cut: nothing lasts but the events and the calibration files.
 func (s *shop) boot() {
-	books := cell.NewBooks()
+	books := books.New()
 	for i := range s.events {
 		books.Apply(&s.events[i])
 	}
@@ -130,10 +131,10 @@ func (s *shop) Pin(name string) (gpio.PinIO, error) {
 	return s.numbered(name).hx711.DOUT(), nil
 }
 
-func (s *shop) I2C(name string) (i2c.Bus, error) { return s.numbered(name).nau, nil }
-func (s *shop) SPI(string) (spi.Port, error)     { return nil, errors.ErrUnsupported }
-func (s *shop) Clock(slot string) drivers.Clock  { return s.slot(slot).clock }
-func (s *shop) wish(slot string) cell.ScaleWish  { return s.cell.Wish(slot) }
+func (s *shop) I2C(name string) (i2c.Bus, error)   { return s.numbered(name).nau, nil }
+func (s *shop) SPI(string) (spi.Port, error)       { return nil, errors.ErrUnsupported }
+func (s *shop) Clock(slot string) drivers.Clock    { return s.slot(slot).clock }
+func (s *shop) wish(slot string) cell.ScaleRequest { return s.cell.ScaleRequest(slot) }
 
 func (st *station) Read(context.Context) (int32, error) {
 	st.clock.Advance(busyEvery / 4)

@@ -79,7 +79,7 @@ func (ws *watchers) any() bool {
 	return len(ws.all) > 0
 }
 
-func (ws *watchers) publish(at time.Duration, g *reporter, wish cell.ScaleWish, count int32, err error) {
+func (ws *watchers) publish(at time.Duration, g *reporter, wish cell.ScaleRequest, count int32, err error) {
 	ws.mu.Lock()
 	defer ws.mu.Unlock()
 	for _, w := range ws.all {

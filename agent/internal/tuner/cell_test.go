@@ -10,6 +10,7 @@ import (
 
 	"github.com/lastgram/lastgram/agent/api"
 	"github.com/lastgram/lastgram/agent/internal/cell"
+	"github.com/lastgram/lastgram/agent/internal/cell/books"
 	"github.com/lastgram/lastgram/firmware-bridge/gcode"
 )
 
@@ -36,7 +37,7 @@ type shop struct {
 func openShop(t *testing.T, keys string) *shop {
 	cfg := must(configWith(t.TempDir(), keys))
 	s := &shop{
-		t: t, cell: cell.New(cfg.Layout(), "ledger", cell.NewBooks()), seen: map[api.EventType]int{},
+		t: t, cell: cell.New(cfg.Layout(), "ledger", books.New()), seen: map[api.EventType]int{},
 		fills: rand.New(rand.NewPCG(1, 1)), errors: rand.New(rand.NewPCG(1, 2)),
 	}
 	s.tell(cell.PrinterReport{Printer: "p", PrinterStatus: api.PrinterStatus{Online: true}})
@@ -69,7 +70,7 @@ func (s *shop) tell(inputs ...cell.Input) cell.Outcome {
 func (s *shop) show(slot int, grossG float64) {
 	name := fmt.Sprint(slot)
 	for range 2 { // the cell may ask for a fresh reading
-		s.tell(cell.ScaleReport{Slot: name, Epoch: s.cell.Wish(name).Epoch, Reading: api.Reading{State: api.ScaleSettled, GrossG: grossG, ErrorG: 6}})
+		s.tell(cell.ScaleReport{Slot: name, Epoch: s.cell.ScaleRequest(name).Epoch, Reading: api.Reading{State: api.ScaleSettled, GrossG: grossG, ErrorG: 6}})
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 
 	"github.com/lastgram/lastgram/agent/api"
 	"github.com/lastgram/lastgram/agent/internal/cell"
+	"github.com/lastgram/lastgram/agent/internal/cell/books"
 	"github.com/lastgram/lastgram/firmware-bridge/gcode"
 	"github.com/lastgram/lastgram/policy"
 	"github.com/lastgram/lastgram/policy/index"
@@ -70,7 +71,7 @@ func openShop(p plan, seed uint64, from time.Time) (*shop, error) {
 	for tool := range p.reels {
 		layout.Slots = append(layout.Slots, cell.Slot{Name: strconv.Itoa(tool + 1), Pool: pool.Name, Printers: []string{printer}, Tool: tool, HasScale: true})
 	}
-	s.cell = cell.New(layout, fmt.Sprintf("simulated%d", from.Unix()), cell.NewBooks())
+	s.cell = cell.New(layout, fmt.Sprintf("simulated%d", from.Unix()), books.New())
 	s.reportPrinter(0)
 	for _, slot := range layout.Slots {
 		s.loadNew(slot.Name)
@@ -169,5 +170,5 @@ func (s *shop) weigh(slot string) {
 	if grams, loaded := s.reelsG[slot]; loaded {
 		r.GrossG = spoolG + grams + sdG*s.random.NormFloat64()
 	}
-	s.tell(cell.ScaleReport{Slot: slot, Epoch: s.cell.Wish(slot).Epoch, Reading: r})
+	s.tell(cell.ScaleReport{Slot: slot, Epoch: s.cell.ScaleRequest(slot).Epoch, Reading: r})
 }

@@ -1,13 +1,11 @@
-package cell
+// Package layout describes a cell's equipment, as its config gives it.
+package layout
 
 import (
-	"math"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/lastgram/lastgram/agent/api"
-	"github.com/lastgram/lastgram/firmware-bridge/gcode"
 	"github.com/lastgram/lastgram/policy"
 )
 
@@ -47,17 +45,34 @@ type Slot struct {
 	HasScale   bool
 }
 
-func (l *Layout) pool(name string) *Pool {
+// Pool returns the pool of that name, or nil.
+func (l *Layout) Pool(name string) *Pool {
 	return find(l.Pools, func(p Pool) bool { return p.Name == name })
 }
 
-func (l *Layout) printer(name string) *Printer {
+// Printer returns the printer of that name, or nil.
+func (l *Layout) Printer(name string) *Printer {
 	return find(l.Printers, func(p Printer) bool { return p.Name == name })
 }
 
-func (l *Layout) slot(name string) *Slot {
+// Slot returns the slot of that name, or nil.
+func (l *Layout) Slot(name string) *Slot {
 	return find(l.Slots, func(s Slot) bool { return s.Name == name })
 }
+
+// SlotsOf lists the slots of a pool.
+func (l *Layout) SlotsOf(pool *Pool) []*Slot {
+	var slots []*Slot
+	for i := range l.Slots {
+		if l.Slots[i].Pool == pool.Name {
+			slots = append(slots, &l.Slots[i])
+		}
+	}
+	return slots
+}
+
+// Feeds reports whether the slot can reach a printer.
+func (s *Slot) Feeds(printer string) bool { return slices.Contains(s.Printers, printer) }
 
 func find[T any](items []T, match func(T) bool) *T {
 	if i := slices.IndexFunc(items, match); i >= 0 {
@@ -65,26 +80,3 @@ func find[T any](items []T, match func(T) bool) *T {
 	}
 	return nil
 }
-
-func (s *Slot) feeds(printer string) bool { return slices.Contains(s.Printers, printer) }
-
-// filament names the pool's filament as an operator would: "white PC".
-func (p *Pool) filament() string {
-	for _, colour := range append([]string{p.Colour}, p.ColourAliases...) {
-		if colour != "" && colour != "*" && !strings.HasPrefix(colour, "#") {
-			return colour + " " + p.Material
-		}
-	}
-	return strings.TrimSpace(p.Colour + " " + p.Material)
-}
-
-// gramsPerMM uses the reel's own density if it has one. The reel may be nil.
-func (p *Pool) gramsPerMM(reel *api.Reel) float64 {
-	if reel != nil && reel.Label.Density > 0 {
-		return gcode.GramsPerMM(p.DiameterMM, reel.Label.Density)
-	}
-	return gcode.GramsPerMM(p.DiameterMM, p.Density)
-}
-
-// round keeps the books in whole milligrams, so that they read well and add up.
-func round(grams float64) float64 { return math.Round(grams*1000) / 1000 }

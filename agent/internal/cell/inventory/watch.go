@@ -1,9 +1,10 @@
-package cell
+package inventory
 
 import (
-	"fmt"
-
 	"github.com/lastgram/lastgram/agent/api"
+	"github.com/lastgram/lastgram/agent/internal/cell/books"
+	"github.com/lastgram/lastgram/agent/internal/cell/layout"
+	"github.com/lastgram/lastgram/agent/internal/cell/reason"
 )
 
 // printWatch is what a slot's scale has shown of the running print.
@@ -25,12 +26,12 @@ type printWatch struct {
 	jamRaised, shortRaised bool // each alarm comes once in a print, so that dismissing it lasts
 }
 
-// watchPrints sets running prints against their reels. Drag hides the true
+// WatchPrints sets running prints against their reels. Drag hides the true
 // weight, so only a gap wider than the reading's whole bound counts.
-func (c *Cell) watchPrints() {
-	for i := range c.layout.Slots {
-		slot := &c.layout.Slots[i]
-		job, live := c.books.printingFrom(slot.Name), c.scales[slot.Name]
+func (inv *Inventory) WatchPrints() {
+	for i := range inv.layout.Slots {
+		slot := &inv.layout.Slots[i]
+		job, live := inv.books.PrintingFrom(slot.Name), inv.scales[slot.Name]
 		if job == nil {
 			continue
 		}
@@ -38,14 +39,14 @@ func (c *Cell) watchPrints() {
 		if w.job != job.ID {
 			*w = printWatch{job: job.ID}
 		}
-		reel, printedG := c.books.reelIn(slot.Name), c.printedG(slot.Name)
+		reel, printedG := inv.books.ReelIn(slot.Name), inv.PrintedG(slot.Name)
 		lostG := printedG // the least that the reel has lost
-		if r := live.report; r.State == api.ScalePrinting && r.Epoch == live.epoch {
+		if r := live.Report; r.State == api.ScalePrinting && r.Epoch == live.Epoch {
 			seemsLostG, boundG := reel.GrossG-r.GrossG, r.ErrorG+reel.ErrorG+slackG
-			c.watchForJam(slot, job, printedG, seemsLostG, boundG)
+			inv.watchForJam(slot, job, printedG, seemsLostG, boundG)
 			lostG = max(lostG, seemsLostG-min(boundG, w.mostLift(printedG, seemsLostG, r.ErrorG, 2*reel.ErrorG+slackG)))
 		}
-		c.watchForRunOut(slot, job, printedG, lostG)
+		inv.watchForRunOut(slot, job, printedG, lostG)
 	}
 }
 
@@ -65,40 +66,37 @@ func (w *printWatch) mostLift(printedG, seemsLostG, dragBoundG, restBoundG float
 	return restBoundG + dragBoundG
 }
 
-func (c *Cell) watchForJam(slot *Slot, job *api.Job, printedG, lostG, boundG float64) {
-	live := c.scales[slot.Name]
+func (inv *Inventory) watchForJam(slot *layout.Slot, job *books.Job, printedG, lostG, boundG float64) {
+	live := inv.scales[slot.Name]
 	w := &live.print
 	jammed := func(extrudedG float64) bool { return extrudedG > 0 && lostG+boundG < extrudedG*(1-useTolerance) }
 	switch {
 	case w.jamRaised:
 	case jammed(w.jamAtG):
-		c.raiseJam(slot.Name, job.Printer, printedG, lostG)
+		inv.raiseJam(slot.Name, job.Printer, printedG, lostG)
 		w.jamRaised = true
 	case jammed(printedG):
 		w.jamAtG = printedG
-		live.epoch++
+		live.Epoch++
 	default:
 		w.jamAtG = 0
 	}
 }
 
-func (c *Cell) watchForRunOut(slot *Slot, job *api.Job, printedG, lostG float64) {
-	w, reel := &c.scales[slot.Name].print, c.books.reelIn(slot.Name)
+func (inv *Inventory) watchForRunOut(slot *layout.Slot, job *books.Job, printedG, lostG float64) {
+	w, reel := &inv.scales[slot.Name].print, inv.books.ReelIn(slot.Name)
 	outlook := func(lostG float64) (leftG, restG float64) {
-		restG = max(0, pickOf(job, slot.Name).Grams-printedG)
+		restG = max(0, job.PickIn(slot.Name).Grams-printedG)
 		// The rest goes at the planned rate, or at the faster one that the scale proves.
 		if printedG > 5*slackG {
 			restG *= max(1, lostG/printedG)
 		}
-		return reel.Grams - c.tailG(slot, reel) - lostG, restG
+		return reel.Grams - inv.TailG(slot, reel) - lostG, restG
 	}
 	if w.short && printedG > w.shortAtG && !w.shortRaised {
 		if leftG, restG := outlook(max(printedG, w.shortLostG)); leftG < restG {
-			c.raise(api.Alarm{
-				Key: "runout:" + slot.Name, Sticky: true,
-				Text: fmt.Sprintf("Slot %s is heading for a run-out: about %s left and %s still to print. Pause and check the reel.",
-					slot.Name, grams(leftG), grams(restG)),
-			})
+			inv.books.Raise(books.Alarm{Key: "runout:" + slot.Name, Sticky: true},
+				reason.Reason{Code: reason.RunningOut, Slot: slot.Name, Grams: leftG, OtherG: restG})
 			w.shortRaised = true
 		}
 	}
@@ -106,10 +104,7 @@ func (c *Cell) watchForRunOut(slot *Slot, job *api.Job, printedG, lostG float64)
 	w.short, w.shortAtG, w.shortLostG = leftG < restG, printedG, lostG
 }
 
-func (c *Cell) raiseJam(slot, printer string, extrudedG, lostG float64) {
-	c.raise(api.Alarm{
-		Key: "jam:" + slot, Sticky: true, Blocks: printer,
-		Text: fmt.Sprintf("Printer %s extruded %s but the reel in slot %s lost %s: look for a jam, a break or the wrong reel.",
-			printer, grams(extrudedG), slot, grams(lostG)),
-	})
+func (inv *Inventory) raiseJam(slot, printer string, extrudedG, lostG float64) {
+	inv.books.Raise(books.Alarm{Key: "jam:" + slot, Sticky: true, Blocks: printer},
+		reason.Reason{Code: reason.Jam, Slot: slot, Printer: printer, Grams: extrudedG, OtherG: lostG})
 }

@@ -1,4 +1,4 @@
-package cell
+package books
 
 import (
 	"slices"
@@ -10,36 +10,36 @@ import (
 // books come out the same under any later config.
 func (b *Books) Apply(e *api.Event) {
 	b.Seq = e.Seq
-	b.Totals.CorrectionsG = round(b.Totals.CorrectionsG + e.CorrectionG)
+	b.Totals.CorrectionsG = Round(b.Totals.CorrectionsG + e.CorrectionG)
 	b.applyToJob(e)
 	b.applyToReel(e)
 	b.applyToSlot(e)
 	b.applyToPool(e)
 	switch e.Type {
 	case api.BedCleared:
-		b.Beds[e.Printer] = bedClear
+		b.Beds[e.Printer] = BedClear
 	case api.LedgerRestored:
-		b.distrust()
+		b.resetAfterRestore()
 	case api.SpoolLearned:
-		b.Spools[e.Spool.Name] = *e.Spool
+		b.Spools[e.Spool.Name] = Spool(*e.Spool)
 	case api.AlarmRaised, api.AlarmCleared:
-		b.Alarms = slices.DeleteFunc(b.Alarms, func(a api.Alarm) bool { return a.Key == e.Alarm.Key })
+		b.Alarms = slices.DeleteFunc(b.Alarms, func(a Alarm) bool { return a.Key == e.Alarm.Key })
 		if e.Type == api.AlarmRaised {
-			b.Alarms = append(b.Alarms, *e.Alarm)
+			b.Alarms = append(b.Alarms, Alarm(*e.Alarm))
 		}
 	}
 }
 
-// distrust forgets what people had confirmed: the cell has worked on since its
+// resetAfterRestore forgets what people had confirmed: the cell has worked on since its
 // backup was made, and may have printed these jobs already.
-func (b *Books) distrust() {
+func (b *Books) resetAfterRestore() {
 	for _, job := range b.Jobs {
 		if job.State != api.Printing {
-			*job = api.Job{ID: job.ID, Order: job.Order, State: api.Held, Reason: "It was restored from a backup, and may have been printed since."}
+			*job = Job{ID: job.ID, Order: job.Order, State: api.Held, Restored: true}
 		}
 	}
 	for printer := range b.Beds {
-		b.Beds[printer] = bedFailed
+		b.Beds[printer] = BedFailed
 	}
 	for name, slot := range b.Slots {
 		slot.Threaded = ""
@@ -50,25 +50,31 @@ func (b *Books) distrust() {
 func (b *Books) applyToJob(e *api.Event) {
 	b.LastJob = max(b.LastJob, e.Job)
 	if e.Type == api.JobSubmitted {
-		b.Jobs = append(b.Jobs, &api.Job{ID: e.Job, Order: *e.Order, State: api.Waiting})
+		b.Jobs = append(b.Jobs, &Job{ID: e.Job, Order: e.Order, State: api.Waiting})
 	}
-	job := b.job(e.Job)
+	job := b.Job(e.Job)
 	if job == nil {
 		return
 	}
 	switch e.Type {
 	case api.JobHeld:
-		*job = api.Job{ID: job.ID, Order: job.Order, State: api.Held}
+		*job = Job{ID: job.ID, Order: job.Order, State: api.Held}
 	case api.JobWaiting:
-		*job = api.Job{ID: job.ID, Order: job.Order, State: api.Waiting, Reason: e.Reason}
+		*job = Job{ID: job.ID, Order: job.Order, State: api.Waiting, Reason: e.Reason}
 	case api.JobReleased:
-		job.State, job.Reason = api.Waiting, ""
+		job.State = api.Waiting
+		job.Reason, job.Restored = "", false
 		b.Jobs = append(b.without(job), job)
 	case api.JobAssigned:
-		job.State, job.Printer, job.Picks, job.Reason = api.Assigned, e.Printer, e.Picks, e.Reason
+		job.State, job.Printer = api.Assigned, e.Printer
+		job.Reason, job.Restored = e.Reason, false
+		job.Picks = nil
+		for _, p := range e.Picks {
+			job.Picks = append(job.Picks, Pick{Tool: p.Tool, Slot: p.Slot, Pool: p.Pool, Grams: p.Grams, Swap: p.Swap, Policy: p.Policy, Candidates: p.Candidates})
+		}
 		job.Pinned, job.Rechecked = e.Pinned, e.Rechecked
 	case api.JobStarted:
-		job.State, b.Beds[e.Printer] = api.Printing, bedFailed
+		job.State, b.Beds[e.Printer] = api.Printing, BedFailed
 		job.Picks = slices.Clone(job.Picks)
 		for i, use := range e.Uses {
 			job.Picks[i].Grams, job.Picks[i].Swap = use.Grams, false
@@ -77,7 +83,7 @@ func (b *Books) applyToJob(e *api.Event) {
 		b.Jobs = slices.Insert(b.without(job), 0, job)
 	case api.JobFinished:
 		b.Totals.Jobs++
-		b.Beds[e.Printer] = bedUsed
+		b.Beds[e.Printer] = BedUsed
 		b.bookPrint(job, e, &b.Totals.UsedG)
 		b.end(job, api.Finished)
 	case api.JobFailed:
@@ -90,32 +96,32 @@ func (b *Books) applyToJob(e *api.Event) {
 			b.end(job, api.Failed)
 		}
 	case api.JobCancelled:
-		job.Reason = ""
+		job.Reason, job.Restored = "", false
 		b.end(job, api.Cancelled)
 	}
 }
 
-func (b *Books) without(job *api.Job) []*api.Job {
-	return slices.DeleteFunc(b.Jobs, func(j *api.Job) bool { return j == job })
+func (b *Books) without(job *Job) []*Job {
+	return slices.DeleteFunc(b.Jobs, func(j *Job) bool { return j == job })
 }
 
-func (b *Books) end(job *api.Job, state api.JobState) {
+func (b *Books) end(job *Job, state api.JobState) {
 	job.State, b.Jobs = state, b.without(job)
-	b.Recent = append([]api.Job{*job}, b.Recent[:min(len(b.Recent), recentJobs-1)]...)
+	b.Recent = append([]Job{*job}, b.Recent[:min(len(b.Recent), RecentJobs-1)]...)
 }
 
-func (b *Books) bookPrint(job *api.Job, e *api.Event, total *float64) {
+func (b *Books) bookPrint(job *Job, e *api.Event, total *float64) {
 	for i, use := range e.Uses {
 		reel := b.Reels[use.Reel]
-		*total = round(*total + use.Grams)
-		reel.Grams, reel.GrossG = round(reel.Grams-use.Grams), round(reel.GrossG-use.Grams)
+		*total = Round(*total + use.Grams)
+		reel.Grams, reel.GrossG = Round(reel.Grams-use.Grams), Round(reel.GrossG-use.Grams)
 		reel.Jobs++
-		u := api.Unweighed{Job: job.ID, Printer: job.Printer, ExtrudedG: use.Grams}
+		u := Unweighed{Job: job.ID, Printer: job.Printer, ExtrudedG: use.Grams}
 		if e.Interrupted {
-			u.UpToG = round(job.Picks[i].Grams - use.Grams)
+			u.UpToG = Round(job.Picks[i].Grams - use.Grams)
 		}
 		if reel.Unweighed != nil {
-			u.ExtrudedG, u.UpToG = round(u.ExtrudedG+reel.Unweighed.ExtrudedG), round(u.UpToG+reel.Unweighed.UpToG)
+			u.ExtrudedG, u.UpToG = Round(u.ExtrudedG+reel.Unweighed.ExtrudedG), Round(u.UpToG+reel.Unweighed.UpToG)
 		}
 		reel.Unweighed = &u
 	}
@@ -124,8 +130,8 @@ func (b *Books) bookPrint(job *api.Job, e *api.Event, total *float64) {
 func (b *Books) applyToReel(e *api.Event) {
 	if e.Type == api.ReelLoaded {
 		b.LastReel = e.Reel
-		b.Reels[e.Reel] = &api.Reel{ID: e.Reel, Pool: e.Pool, Slot: e.Slot, Weight: *e.Weight, LoadedG: e.Weight.Grams, New: e.New}
-		b.Totals.LoadedG = round(b.Totals.LoadedG + e.Weight.Grams)
+		b.Reels[e.Reel] = &Reel{ID: e.Reel, Pool: e.Pool, Slot: e.Slot, Weight: Weight(*e.Weight), LoadedG: e.Weight.Grams, New: e.New}
+		b.Totals.LoadedG = Round(b.Totals.LoadedG + e.Weight.Grams)
 	}
 	reel := b.Reels[e.Reel]
 	if reel == nil {
@@ -133,12 +139,12 @@ func (b *Books) applyToReel(e *api.Event) {
 	}
 	switch e.Type {
 	case api.ReelWeighed:
-		reel.Weight = *e.Weight
+		reel.Weight = Weight(*e.Weight)
 		if e.Job != 0 {
 			reel.Unweighed = nil
 		}
 		for _, use := range e.Uses {
-			b.Totals.FailedG = round(b.Totals.FailedG + use.Grams)
+			b.Totals.FailedG = Round(b.Totals.FailedG + use.Grams)
 		}
 	case api.ReelRemoved:
 		reel.Shelf = true
@@ -154,11 +160,11 @@ func (b *Books) applyToReel(e *api.Event) {
 	case api.ReelKept:
 		reel.Fate = api.FateKept
 	case api.ReelNamed:
-		reel.Label = *e.Label
+		reel.Label = Label(*e.Label)
 	case api.ReelDiscarded:
 		delete(b.Reels, e.Reel)
 		b.Totals.Swaps++
-		b.Totals.WasteG = round(b.Totals.WasteG + *e.WasteG)
+		b.Totals.WasteG = Round(b.Totals.WasteG + *e.WasteG)
 	}
 }
 
@@ -166,7 +172,7 @@ func (b *Books) applyToSlot(e *api.Event) {
 	slot := b.Slots[e.Slot]
 	switch e.Type {
 	case api.ReelLoaded, api.ReelReturned:
-		slot = slotBook{Reel: e.Reel, EverUsed: true}
+		slot = Slot{Reel: e.Reel, EverUsed: true}
 	case api.ReelRemoved:
 		slot.Reel, slot.Threaded = 0, ""
 	case api.SwapRequested:
@@ -191,7 +197,7 @@ func (b *Books) applyToPool(e *api.Event) {
 	case api.PolicyKept:
 		pool.Rejected = e.PolicyID
 	case api.ReelDiscarded:
-		pool.WasteG = round(pool.WasteG + *e.WasteG)
+		pool.WasteG = Round(pool.WasteG + *e.WasteG)
 	default:
 		return
 	}

@@ -1,10 +1,12 @@
-package cell
+package inventory
 
 import (
-	"fmt"
 	"math"
 
 	"github.com/lastgram/lastgram/agent/api"
+	"github.com/lastgram/lastgram/agent/internal/cell/books"
+	"github.com/lastgram/lastgram/agent/internal/cell/layout"
+	"github.com/lastgram/lastgram/agent/internal/cell/reason"
 	"github.com/lastgram/lastgram/drivers/scale"
 )
 
@@ -29,25 +31,25 @@ type tracking struct {
 	print  printWatch
 }
 
-// settled returns a slot's reading if it is of a reel at rest, and no older than the cell wants.
-func (c *Cell) settled(slot *Slot) (api.Reading, bool) {
-	live := c.scales[slot.Name]
-	return live.report.Reading, slot.HasScale && live.report.State == api.ScaleSettled &&
-		live.report.Epoch == live.epoch && c.books.printingFrom(slot.Name) == nil
+// Settled returns a slot's reading if it is of a reel at rest, and no older than the cell wants.
+func (inv *Inventory) Settled(slot *layout.Slot) (api.Reading, bool) {
+	live := inv.scales[slot.Name]
+	return live.Report.Reading, slot.HasScale && live.Report.State == api.ScaleSettled &&
+		live.Report.Epoch == live.Epoch && inv.books.PrintingFrom(slot.Name) == nil
 }
 
 // bare reports whether a slot's scale has nothing on it. That shows long before
 // it has settled, so even a quick swap is seen.
-func (c *Cell) bare(slot *Slot) bool {
-	live := c.scales[slot.Name]
-	if r, settled := c.settled(slot); settled {
+func (inv *Inventory) bare(slot *layout.Slot) bool {
+	live := inv.scales[slot.Name]
+	if r, settled := inv.Settled(slot); settled {
 		return r.GrossG < emptyG
 	}
-	return live.report.Bare && live.report.Epoch == live.epoch && c.books.printingFrom(slot.Name) == nil
+	return live.Report.Bare && live.Report.Epoch == live.Epoch && inv.books.PrintingFrom(slot.Name) == nil
 }
 
 // couldBe reports whether a reading is what a reel should weigh by now.
-func couldBe(reel *api.Reel, r api.Reading) bool {
+func couldBe(reel *books.Reel, r api.Reading) bool {
 	below, above := 0.0, 0.0
 	if u := reel.Unweighed; u != nil {
 		below, above = u.UpToG+useTolerance*(u.ExtrudedG+u.UpToG), useTolerance*u.ExtrudedG
@@ -56,120 +58,117 @@ func couldBe(reel *api.Reel, r api.Reading) bool {
 }
 
 // couldHaveJammed also allows for a print that took nothing from the reel, or too much.
-func couldHaveJammed(reel *api.Reel, r api.Reading) bool {
+func couldHaveJammed(reel *books.Reel, r api.Reading) bool {
 	u := reel.Unweighed
 	return u != nil && within(reel, r, u.UpToG+3*useTolerance*(u.ExtrudedG+u.UpToG), u.ExtrudedG)
 }
 
-func within(reel *api.Reel, r api.Reading, belowG, aboveG float64) bool {
+func within(reel *books.Reel, r api.Reading, belowG, aboveG float64) bool {
 	gapG, boundG := r.GrossG-reel.GrossG, r.ErrorG+reel.ErrorG+slackG
 	return r.GrossG >= emptyG && gapG >= -belowG-boundG && gapG <= aboveG+boundG
 }
 
 // stillThere reports whether a reading is of the reel that the books have in a slot.
-func (c *Cell) stillThere(slot *Slot, r api.Reading) bool {
-	reel := c.books.reelIn(slot.Name)
-	return reel != nil && (couldBe(reel, r) || c.scales[slot.Name].watched && couldHaveJammed(reel, r))
+func (inv *Inventory) stillThere(slot *layout.Slot, r api.Reading) bool {
+	reel := inv.books.ReelIn(slot.Name)
+	return reel != nil && (couldBe(reel, r) || inv.scales[slot.Name].watched && couldHaveJammed(reel, r))
 }
 
-// trackReels makes the books follow the scales wherever there is no doubt.
-func (c *Cell) trackReels() {
+// Track makes the books follow the scales wherever there is no doubt.
+func (inv *Inventory) Track() {
 	// After a power cut, a reel can only be traced once every scale has spoken.
-	if c.starting() {
+	if inv.devices.Starting() {
 		return
 	}
-	for i := range c.layout.Slots {
-		slot := &c.layout.Slots[i]
-		live, reel := c.scales[slot.Name], c.books.reelIn(slot.Name)
-		switch r, settled := c.settled(slot); {
-		case c.bare(slot):
+	for i := range inv.layout.Slots {
+		slot := &inv.layout.Slots[i]
+		live, reel := inv.scales[slot.Name], inv.books.ReelIn(slot.Name)
+		switch r, settled := inv.Settled(slot); {
+		case inv.bare(slot):
 			live.watched, live.spoolSeen = true, false
 			if reel != nil {
 				live.lifted = reel.ID
-				c.emit(reelEvent(api.ReelRemoved, reel))
+				inv.books.Record(reel.Event(api.ReelRemoved))
 			}
-			c.weighLifted(slot)
+			inv.weighLifted(slot)
 		case !settled:
-		case c.stillThere(slot, r):
-			c.reweigh(reel, r, live.watched)
+		case inv.stillThere(slot, r):
+			inv.reweigh(reel, r, live.watched)
 			live.watched = true
 		default:
 			live.lifted = 0
-			if q := c.examine(slot, r); q != nil && q.sure {
-				c.identify(slot, r, q.choices[0].Action)
+			if q := inv.examine(slot, r); q != nil && q.Sure {
+				inv.identify(slot, r, q.Answers[0].Action(slot.Name))
 			}
 		}
 	}
 }
 
 // weighLifted takes the zero's drift out of a reel that has just come off, and so out of the waste.
-func (c *Cell) weighLifted(slot *Slot) {
-	live := c.scales[slot.Name]
-	reel, liftedG := c.books.Reels[live.lifted], live.report.LiftedG
+func (inv *Inventory) weighLifted(slot *layout.Slot) {
+	live := inv.scales[slot.Name]
+	reel, liftedG := inv.books.Reels[live.lifted], live.Report.LiftedG
 	if reel == nil || !reel.Shelf || reel.Slot != slot.Name || reel.Unweighed != nil || liftedG == 0 {
 		return
 	}
 	// A wider gap is not drift, but a hand that was on the reel.
-	if gapG := math.Abs(liftedG - reel.GrossG); gapG > 1 && gapG <= reel.ErrorG+live.report.ErrorG {
-		c.weigh(reel, api.Reading{GrossG: liftedG, ErrorG: reel.ErrorG})
+	if gapG := math.Abs(liftedG - reel.GrossG); gapG > 1 && gapG <= reel.ErrorG+live.Report.ErrorG {
+		inv.weigh(reel, api.Reading{GrossG: liftedG, ErrorG: reel.ErrorG})
 	}
 }
 
 // reweigh books a reading of a reel that has stayed put, if it is news.
-func (c *Cell) reweigh(reel *api.Reel, r api.Reading, watched bool) {
+func (inv *Inventory) reweigh(reel *books.Reel, r api.Reading, watched bool) {
 	gapG := r.GrossG - reel.GrossG
 	stepped := reel.Unweighed == nil && math.Abs(gapG) > r.ErrorG+reel.ErrorG+1
 	if stepped && !watched {
-		c.raise(api.Alarm{
-			Key: "step:" + reel.Slot, Sticky: true,
-			Text: fmt.Sprintf("The scale of slot %s reads %+.0f g since it was last on. If its reel is the same, take that off and zero the scale.", reel.Slot, gapG),
-		})
+		inv.books.Raise(books.Alarm{Key: "step:" + reel.Slot, Sticky: true}, reason.Reason{Code: reason.ScaleStepped, Slot: reel.Slot, Grams: gapG})
 	}
-	spoolG, spoolErrorG := c.spoolUnder(reel)
+	spoolG, spoolErrorG := inv.spoolUnder(reel)
 	switch {
 	case reel.Unweighed != nil, gapG < -max(r.ErrorG, 1):
-		c.weigh(reel, r)
+		inv.weigh(reel, r)
 	case stepped: // filament does not grow, so the books keep the lower weight
 	case gapG > max(r.ErrorG, 1), r.ErrorG+2 <= reel.ErrorG:
-		c.weigh(reel, r)
+		inv.weigh(reel, r)
 	}
 	if reel.SpoolG != spoolG || reel.SpoolErrorG != spoolErrorG { // the config has changed
-		c.respool(reel, spoolG, spoolErrorG)
+		inv.respool(reel, spoolG, spoolErrorG)
 	}
 }
 
 // weigh books a settled reading of a reel.
-func (c *Cell) weigh(reel *api.Reel, r api.Reading) {
-	spoolG, spoolErrorG := c.spoolUnder(reel)
+func (inv *Inventory) weigh(reel *books.Reel, r api.Reading) {
+	spoolG, spoolErrorG := inv.spoolUnder(reel)
 	w := netWeight(r, spoolG, spoolErrorG)
-	e := reelEvent(api.ReelWeighed, reel)
-	e.Weight, e.CorrectionG = &w, round(reel.Grams-w.Grams)
+	e := reel.Event(api.ReelWeighed)
+	e.Weight, e.CorrectionG = &w, books.Round(reel.Grams-w.Grams)
 	if u := reel.Unweighed; u != nil {
-		lostG := round(reel.GrossG + u.ExtrudedG - r.GrossG)
+		lostG := books.Round(reel.GrossG + u.ExtrudedG - r.GrossG)
 		e.Job = u.Job
 		if u.UpToG > 0 {
 			bookInterrupted(&e, u)
 		} else {
 			e.Check = &api.Check{PredictedG: u.ExtrudedG, MeasuredG: lostG}
 			if math.Abs(lostG-u.ExtrudedG) > r.ErrorG+reel.ErrorG+slackG+useTolerance*u.ExtrudedG {
-				c.raiseJam(reel.Slot, u.Printer, u.ExtrudedG, lostG)
+				inv.raiseJam(reel.Slot, u.Printer, u.ExtrudedG, lostG)
 			}
 		}
 	}
-	c.emit(e)
+	inv.books.Record(e)
 }
 
 // bookInterrupted puts what a reel has lost down to a print that the agent did not see end.
-func bookInterrupted(e *api.Event, u *api.Unweighed) {
+func bookInterrupted(e *api.Event, u *books.Unweighed) {
 	if u.UpToG > 0 {
 		failedG := min(max(e.CorrectionG, 0), u.UpToG)
 		e.Uses = []api.Use{{Slot: e.Slot, Pool: e.Pool, Reel: e.Reel, Grams: failedG}}
-		e.CorrectionG = round(e.CorrectionG - failedG)
+		e.CorrectionG = books.Round(e.CorrectionG - failedG)
 	}
 }
 
 func netWeight(r api.Reading, spoolG, spoolErrorG float64) api.Weight {
 	return api.Weight{
-		Grams: round(max(0, r.GrossG-spoolG)), ErrorG: round(r.ErrorG), GrossG: round(r.GrossG), SpoolG: spoolG, SpoolErrorG: spoolErrorG,
+		Grams: books.Round(max(0, r.GrossG-spoolG)), ErrorG: books.Round(r.ErrorG), GrossG: books.Round(r.GrossG), SpoolG: spoolG, SpoolErrorG: spoolErrorG,
 	}
 }
