@@ -34,6 +34,7 @@ type Config struct {
 	HTTP     HTTP      `toml:"http"`
 	MQTT     MQTT      `toml:"mqtt"`
 	Spoolman Spoolman  `toml:"spoolman"`
+	Notify   Notify    `toml:"notify"`
 	Pools    []Pool    `toml:"pool"`
 	Printers []Printer `toml:"printer"`
 	Slots    []Slot    `toml:"slot"`
@@ -86,6 +87,7 @@ func (c *Config) check(at place) {
 	c.HTTP.check(at.key("http"))
 	c.MQTT.check(at.key("mqtt"))
 	c.Spoolman.check(at.key("spoolman"))
+	c.Notify.check(at.key("notify"))
 	checkPools(at.key("pool"), c.Pools)
 	checkPrinters(at.key("printer"), c.Printers)
 	c.checkSlots(at.key("slot"))

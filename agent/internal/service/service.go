@@ -15,6 +15,7 @@ import (
 	"github.com/lastgram/lastgram/agent/internal/config"
 	"github.com/lastgram/lastgram/agent/internal/loop"
 	"github.com/lastgram/lastgram/agent/internal/mqtt/report"
+	"github.com/lastgram/lastgram/agent/internal/notify"
 	"github.com/lastgram/lastgram/agent/internal/printer"
 	"github.com/lastgram/lastgram/agent/internal/scales"
 	"github.com/lastgram/lastgram/agent/internal/spoolman"
@@ -34,6 +35,7 @@ type Agent struct {
 	Reporter *report.Reporter
 
 	spoolman *spoolman.Link
+	notifier *notify.Notifier
 
 	stages []func() // each stops some parts and waits for them
 }
@@ -56,9 +58,13 @@ func Start(cfg *config.Config, hw scales.Hardware, log *slog.Logger) (*Agent, er
 	a.Scales = scales.New(cfg, hw, a.Loop)
 	a.Printers = printer.New(cfg, a.Jobs, a.Loop)
 	a.spoolman = spoolman.New(cfg, events, a.Loop)
+	a.notifier = notify.New(cfg, notify.Cell{
+		State: func() *api.State { return &a.Loop.View().State },
+		Alarm: func(key, text string) { a.Loop.Post(key, cell.Condition{Key: key, Text: text}) },
+	}, time.Now)
 
 	// Stages stop in reverse: heaters go off, that is booked, and then it is reported.
-	a.stage(a.Reporter.Run, a.spoolman.Run)
+	a.stage(a.Reporter.Run, a.spoolman.Run, a.notifier.Run)
 	a.stage(func(ctx context.Context) { a.Loop.Run(ctx, a.Printers) })
 	a.stage(a.Printers.Run, a.Scales.Run, func(ctx context.Context) { tuner.Run(ctx, cfg, events, a.Loop) })
 	return a, nil
@@ -90,6 +96,7 @@ func (a *Agent) State() (api.State, <-chan struct{}) {
 	view := a.Loop.View()
 	state := view.State
 	state.Broker, state.Spoolman = a.Reporter.Status(), a.Config.Spoolman.URL != ""
+	state.Notifications = a.Config.Notify.URLsFile != ""
 	return state, view.Stale
 }
 
@@ -97,6 +104,9 @@ func (a *Agent) State() (api.State, <-chan struct{}) {
 func (a *Agent) Act(ctx context.Context, action api.Action) error {
 	if action.Do == api.DoSpoolman {
 		return a.spoolman.Pick(ctx, action.Slot, action.Spool)
+	}
+	if action.Do == api.DoTestNotify {
+		return a.notifier.Test(ctx)
 	}
 	if action.Do == api.DoRetry {
 		if err := a.Jobs.CheckKept(action.Job); err != nil {
