@@ -48,7 +48,7 @@ type Replay struct {
 const StateVersion = 1
 
 // State is the payload of the state topic. Its size depends on the cell's
-// equipment, and never on its queue or its history.
+// equipment and filaments, and never on its queue, its shelf or its history.
 type State struct {
 	V        int        `json:"v"`
 	Cell     string     `json:"cell"`
@@ -57,6 +57,7 @@ type State struct {
 	Time     time.Time  `json:"time,omitzero"` // the board's clock at sending
 	Slots    []Slot     `json:"slots"`
 	Printers []Printer  `json:"printers"`
+	Stock    []Stock    `json:"stock,omitzero"`
 	Totals   api.Totals `json:"totals"`
 	Queued   int        `json:"queued"`
 	Prompts  []string   `json:"prompts"`
@@ -73,6 +74,22 @@ type Slot struct {
 	Grams      float64 `json:"grams"`
 	ReelG      float64 `json:"reel_g"`
 	SwapNeeded bool    `json:"swap_needed"`
+	Hex        string  `json:"hex,omitzero"` // the filament's colour as #RRGGBB
+}
+
+// Stock is the open reels of one filament. Reels that belong to no pool share an entry without one.
+type Stock struct {
+	Pool         string  `json:"pool"`
+	Filament     string  `json:"filament"`
+	Hex          string  `json:"hex,omitzero"`
+	LoadedReels  int     `json:"loaded_reels"`
+	LoadedG      float64 `json:"loaded_g"`
+	ShelvedReels int     `json:"shelved_reels"`
+	ShelvedG     float64 `json:"shelved_g"`
+	// Sealed counts its unopened reels, if anyone does.
+	Sealed *int `json:"sealed,omitzero"`
+	// Short means that the stock will not cover the queue.
+	Short bool `json:"short,omitzero"`
 }
 
 // PrinterState is a printer in one word.

@@ -3,6 +3,8 @@ package report
 import (
 	"encoding/json"
 	"fmt"
+	"maps"
+	"slices"
 	"strings"
 	"time"
 
@@ -32,9 +34,9 @@ type origin struct {
 
 type component struct {
 	Platform    string              `json:"platform"`
-	UniqueID    string              `json:"unique_id"`
-	Name        string              `json:"name"`
-	Template    string              `json:"value_template"`
+	UniqueID    string              `json:"unique_id,omitzero"`
+	Name        string              `json:"name,omitzero"`
+	Template    string              `json:"value_template,omitzero"`
 	DeviceClass string              `json:"device_class,omitzero"`
 	StateClass  string              `json:"state_class,omitzero"`
 	Unit        string              `json:"unit_of_measurement,omitzero"`
@@ -43,12 +45,35 @@ type component struct {
 
 func (r *Reporter) birthTopic() string { return r.mqtt.HomeAssistantPrefix + "/status" }
 
+// discover describes the cell to Home Assistant when that is due, and whenever its filaments change.
 func (s *session) discover(view *loop.View) error {
-	if s.discoverAt.IsZero() || time.Now().Before(s.discoverAt) {
+	due := !s.discoverAt.IsZero() && !time.Now().Before(s.discoverAt)
+	samePools := slices.EqualFunc(view.Pools, s.describedPools, func(a, b api.Pool) bool { return a.Name == b.Name && a.Filament == b.Filament })
+	if !s.mqtt.HomeAssistant || !due && samePools {
 		return nil
 	}
 	s.discoverAt = time.Time{}
+	s.describedPools = view.Pools
 	d := s.describe(&view.State)
+	// Home Assistant removes an entity that is sent with only its platform, and then left out.
+	removal := d
+	removal.Components = maps.Clone(d.Components)
+	for key, old := range s.described {
+		_, kept := d.Components[key]
+		if !kept {
+			removal.Components[key] = component{Platform: old.Platform}
+		}
+	}
+	if len(removal.Components) > len(d.Components) {
+		if err := s.publishDiscovery(removal); err != nil {
+			return err
+		}
+	}
+	s.described = d.Components
+	return s.publishDiscovery(d)
+}
+
+func (s *session) publishDiscovery(d discovery) error {
 	payload, err := json.Marshal(d)
 	if err != nil {
 		return err
@@ -77,6 +102,14 @@ func (r *Reporter) describe(state *api.State) discovery {
 	add("swap", problem("Swap needed", "slots | selectattr('swap_needed') | list"))
 	add("waiting", problem("Waiting for a person", "prompts"))
 	add("alarm", problem("Alarm", "alarms"))
+	add("short", problem("Stock short", "stock | default([]) | selectattr('short', 'defined') | list"))
+	for _, pool := range state.Pools[:min(len(state.Pools), maxStockEntries)] {
+		// Filaments come and go while the cell runs, so each is found by name and not by its place.
+		name, _ := json.Marshal(pool.Name) // a text always encodes, and as one that a template can hold
+		ofPool := fmt.Sprintf("stock | default([]) | selectattr('pool', 'eq', %s)", name)
+		add("loaded/"+pool.Name, weight("Loaded "+pool.Filament, ofPool+" | sum(attribute='loaded_g')", "measurement"))
+		add("shelved/"+pool.Name, weight("Shelved "+pool.Filament, ofPool+" | sum(attribute='shelved_g')", "measurement"))
+	}
 	for i, slot := range state.Slots {
 		add("reel/"+slot.Name, weight("Slot "+slot.Name+" reel", fmt.Sprintf("slots[%d].grams", i), "measurement"))
 		add("swap/"+slot.Name, problem("Slot "+slot.Name+" swap needed", fmt.Sprintf("slots[%d].swap_needed", i)))

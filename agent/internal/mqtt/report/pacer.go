@@ -74,6 +74,10 @@ func withoutProgress(state mqtt.State) mqtt.State {
 	for i := range state.Slots {
 		state.Slots[i].Grams = 0
 	}
+	state.Stock = slices.Clone(state.Stock)
+	for i := range state.Stock {
+		state.Stock[i].LoadedG = 0
+	}
 	for i := range state.Printers {
 		state.Printers[i].Progress = 0
 	}

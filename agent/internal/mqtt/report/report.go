@@ -54,6 +54,9 @@ type Reporter struct {
 	saved     uint64
 	savedAt   time.Time
 	downSince time.Time
+	// What Home Assistant was last told of.
+	described      map[string]component
+	describedPools []api.Pool
 
 	mu     sync.Mutex
 	status api.Broker

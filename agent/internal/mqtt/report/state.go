@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"encoding/json"
 	"math"
 	"slices"
@@ -48,27 +49,40 @@ func (s *session) publishState(state mqtt.State, now time.Time) error {
 // StateOf is the payload of the state topic. It rounds weights and progress, so
 // that a scale's noise sends no message.
 func StateOf(full *api.State) mqtt.State {
+	// Readers take any prompt to mean that the cell waits for a person.
+	prompts := slices.DeleteFunc(slices.Clone(full.Prompts), func(p api.Prompt) bool { return p.Optional })
 	state := mqtt.State{
 		V: mqtt.StateVersion, Cell: full.Cell, Ledger: full.Ledger, Seq: full.Seq, Totals: full.Totals, Queued: len(full.Jobs),
-		Slots: []mqtt.Slot{}, Printers: []mqtt.Printer{},
-		Prompts: sentences(full.Prompts, func(p api.Prompt) string { return p.Text }),
+		Slots: []mqtt.Slot{}, Printers: []mqtt.Printer{}, Stock: stockOf(full),
+		Prompts: sentences(prompts, func(p api.Prompt) string { return p.Text }),
 		Alarms:  sentences(full.Alarms, func(a api.Alarm) string { return a.Text }),
 	}
 	for _, slot := range full.Slots {
-		brief := mqtt.Slot{Name: slot.Name, Pool: slot.Pool, Grams: math.Round(slot.Grams), SwapNeeded: slot.SwapNeeded}
-		i := slices.IndexFunc(full.Pools, func(p api.Pool) bool { return p.Name == slot.Pool })
-		if i >= 0 {
-			brief.Filament, brief.ReelG = full.Pools[i].Filament, full.Pools[i].ReelG
-		}
-		if slot.Reel != nil {
-			brief.Reel, brief.ReelName = slot.Reel.ID, slot.Reel.Label.Name
-		}
-		state.Slots = append(state.Slots, brief)
+		state.Slots = append(state.Slots, slotOf(slot, full.Pools))
 	}
 	for _, p := range full.Printers {
-		state.Printers = append(state.Printers, mqtt.Printer{Name: p.Name, State: printerState(p, full.Prompts), Job: p.Job, Progress: math.Round(100*p.Progress) / 100})
+		state.Printers = append(state.Printers, mqtt.Printer{Name: p.Name, State: printerState(p, prompts), Job: p.Job, Progress: math.Round(100*p.Progress) / 100})
 	}
 	return state
+}
+
+func slotOf(slot api.Slot, pools []api.Pool) mqtt.Slot {
+	brief := mqtt.Slot{Name: slot.Name, Pool: slot.Pool, Grams: math.Round(slot.Grams), SwapNeeded: slot.SwapNeeded}
+	i := slices.IndexFunc(pools, func(p api.Pool) bool { return p.Name == slot.Pool })
+	if i >= 0 {
+		brief.Filament = pools[i].Filament
+		brief.Hex = pools[i].Hex
+		brief.ReelG = pools[i].ReelG
+	}
+	reel := slot.Reel
+	if reel != nil {
+		brief.Reel = reel.ID
+		brief.ReelName = reel.Label.Name
+		brief.Filament = cmp.Or(reel.Words, brief.Filament)
+		brief.Hex = cmp.Or(reel.Hex, brief.Hex)
+		brief.ReelG = cmp.Or(reel.Filament.ReelG, brief.ReelG)
+	}
+	return brief
 }
 
 func printerState(p api.Printer, prompts []api.Prompt) mqtt.PrinterState {
