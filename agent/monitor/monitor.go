@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"log/slog"
 	"net/http"
+	"regexp"
 	"strings"
 	"sync"
 	"time"
@@ -18,6 +19,8 @@ import (
 	"github.com/lastgram/lastgram/agent/monitor/internal/site"
 	"github.com/lastgram/lastgram/agent/monitor/internal/store"
 )
+
+var currencyName = regexp.MustCompile(`^[\pL\p{Sc}.]{0,5}$`)
 
 // Options say which broker to follow, and where to keep what it delivers.
 type Options struct {
@@ -30,6 +33,8 @@ type Options struct {
 	CAFile, CertFile, KeyFile string
 
 	Dir string
+	// Currency is that of the cells' prices, as a code such as "EUR" or a sign such as "€".
+	Currency string
 	// Login has the page offer to log out.
 	Login bool
 	// Log defaults to slog's own.
@@ -64,13 +69,17 @@ func Open(opts Options) (*Monitor, error) {
 	if opts.Dir == "" {
 		return nil, errors.New("the monitor needs a folder for its database: name one with --dir")
 	}
+	currency := strings.TrimSpace(opts.Currency)
+	if !currencyName.MatchString(currency) {
+		return nil, fmt.Errorf("--currency: %q is not a currency: give its code or its sign, such as EUR or €", opts.Currency)
+	}
 	db, err := store.Open(opts.Dir, time.Local)
 	if err != nil {
 		return nil, err
 	}
 	return &Monitor{
 		broker: broker, log: cmp.Or(opts.Log, slog.Default()), store: db, inbox: newInbox(), requests: make(chan request, maxRequests),
-		health: site.Health{Revision: rand.Text()[:8], Login: opts.Login},
+		health: site.Health{Revision: rand.Text()[:8], Login: opts.Login, Currency: currency},
 	}, nil
 }
 

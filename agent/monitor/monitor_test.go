@@ -161,6 +161,7 @@ func TestBadFlagsAreRefusedWithARemedy(t *testing.T) {
 		"--prefix a/#":               "--prefix: ",
 		"--password-file " + dir:     "give the username",
 		"--api-key-file nowhere":     "check the file's name",
+		"--currency 12.50":           "such as EUR",
 		"--dir=":                     "--dir",
 		"":                           "is damaged",
 	} {

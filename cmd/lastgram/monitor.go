@@ -29,6 +29,7 @@ func monitorCommand() *cobra.Command {
 	flags.StringVar(&server.Listen, "listen", monitor.DefaultListen, "the `address` to serve on")
 	flags.StringVar(&server.APIKey, "api-key", "", "the `key` to the page and the API (default $LASTGRAM_MONITOR_KEY)")
 	flags.StringVar(&server.APIKeyFile, "api-key-file", "", "read that key from this `file`")
+	flags.StringVar(&opts.Currency, "currency", "", "show costs in this `currency`, such as EUR: that of the cells' prices")
 	flags.StringVar(&opts.Prefix, "prefix", "lastgram", "the `start` of every topic")
 	flags.StringVar(&opts.Username, "username", "", "log in to the broker under this `name`")
 	flags.StringVar(&opts.PasswordFile, "password-file", "", "read the broker's password from this `file`")

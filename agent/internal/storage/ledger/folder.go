@@ -3,13 +3,9 @@ package ledger
 import (
 	"errors"
 	"fmt"
-	"io/fs"
 	"os"
 
 	"golang.org/x/sys/unix"
-
-	"github.com/lastgram/lastgram/agent/internal/storage/database"
-	"github.com/lastgram/lastgram/agent/internal/storage/durable"
 )
 
 // ErrLocked means that an agent is running on the folder.
@@ -39,22 +35,4 @@ func InUse(dir string) bool {
 		_ = lock.Close() // nothing was written
 	}
 	return errors.Is(err, ErrLocked)
-}
-
-// Install gives a database its name once build has made it whole.
-func Install(path string, build func(part string) error) error {
-	part := path + ".part"
-	if err := os.Remove(part); err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return err
-	}
-	// A log left by a database that was moved away would be played into the new one.
-	if _, err := os.Stat(path + "-wal"); err == nil {
-		if err := os.Rename(path+"-wal", path+"-wal."+database.NewID()); err != nil {
-			return err
-		}
-	}
-	if err := build(part); err != nil {
-		return err
-	}
-	return durable.Commit(part, path)
 }

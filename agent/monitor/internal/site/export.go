@@ -80,21 +80,36 @@ func (s site) exportSwaps(out sheet, f store.Filter) error {
 }
 
 func (s site) exportDays(out sheet, f store.Filter) error {
-	if err := out.row("day,cell,pool,material,colour,jobs,used_g,swaps,waste_g,cost,failed_jobs,failed_g,estimated_saved_g"); err != nil {
+	const header = "day,cell,pool,material,colour,jobs,used_g,swaps,waste_g,cost,failed_jobs,failed_g,estimated_saved_g," +
+		"first_come_saved_g,reel_changes,started_jobs,mean_wait_s"
+	if err := out.row(header); err != nil {
 		return err
 	}
-	return s.store.EachDay(f, func(days []store.Daily) (err error) {
+	return s.store.EachDay(f, func(days []store.Daily) error {
 		for _, d := range days {
-			cost, saved := "", ""
-			if d.Cost != nil {
-				cost = number(d.Cost.Waste)
+			if err := out.row(dayFields(d)...); err != nil {
+				return err
 			}
-			if d.Estimate != nil {
-				saved = number(d.Estimate.SavedG)
-			}
-			err = out.row(d.Day.String(), text(d.Cell), text(d.Pool), text(d.Material), text(d.Colour), whole(d.Jobs), number(d.UsedG),
-				whole(d.Swaps), number(d.WasteG), cost, whole(d.FailedJobs), number(d.FailedG), saved)
 		}
-		return err
+		return nil
 	})
+}
+
+func dayFields(d store.Daily) []string {
+	var cost, saved, firstComeSaved, wait string
+	if d.Cost != nil {
+		cost = number(d.Cost.Waste)
+	}
+	if d.Estimate != nil {
+		saved = number(d.Estimate.SavedG)
+		firstComeSaved = number(d.Estimate.FirstComeSavedG)
+	}
+	if d.MeanWaitS != nil {
+		wait = number(*d.MeanWaitS)
+	}
+	return []string{
+		d.Day.String(), text(d.Cell), text(d.Pool), text(d.Material), text(d.Colour), whole(d.Jobs), number(d.UsedG),
+		whole(d.Swaps), number(d.WasteG), cost, whole(d.FailedJobs), number(d.FailedG), saved,
+		firstComeSaved, whole(d.ReelChanges), whole(d.StartedJobs), wait,
+	}
 }

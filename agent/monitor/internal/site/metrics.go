@@ -52,11 +52,15 @@ func (c collector) collectBooks(define definer) error {
 		events     = define(counter, "events_total", "Events of every type.", "cell")
 		jobs       = define(counter, "jobs_total", "Jobs finished.", "cell")
 		failedJobs = define(counter, "failed_jobs_total", "Prints that failed or were cancelled.", "cell")
+		changes    = define(counter, "reel_changes_total", "Reels put on a printer for a job.", "cell")
+		started    = define(counter, "started_jobs_total", "Jobs started whose wait is known.", "cell")
+		waited     = define(counter, "wait_seconds_total", "Time from submission to start of those jobs.", "cell")
 		swaps      = define(counter, "swaps_total", "Reels discarded.", "cell", "pool")
 		waste      = define(counter, "waste_grams_total", "Filament on discarded reels.", "cell", "pool")
 		used       = define(counter, "used_grams_total", "Filament in finished jobs.", "cell", "pool")
 		failed     = define(counter, "failed_grams_total", "Filament in failed prints.", "cell", "pool")
 		saved      = define(gauge, "estimated_saved_grams", "Waste of best-fit replayed on the same jobs, less the real waste.", "cell", "pool")
+		firstCome  = define(gauge, "first_come_saved_grams", "Waste of first-come replayed on the same jobs, less the real waste.", "cell", "pool")
 	)
 	all, err := c.store.Lifetimes()
 	for _, l := range all {
@@ -64,6 +68,9 @@ func (c collector) collectBooks(define definer) error {
 			events(float64(l.Events), l.Cell)
 			jobs(float64(l.Jobs), l.Cell)
 			failedJobs(float64(l.FailedJobs), l.Cell)
+			changes(float64(l.ReelChanges), l.Cell)
+			started(float64(l.StartedJobs), l.Cell)
+			waited(l.WaitedS, l.Cell)
 			continue
 		}
 		swaps(float64(l.Swaps), l.Cell, l.Pool)
@@ -72,6 +79,7 @@ func (c collector) collectBooks(define definer) error {
 		failed(l.FailedG, l.Cell, l.Pool)
 		if l.Estimate != nil {
 			saved(l.Estimate.SavedG, l.Cell, l.Pool)
+			firstCome(l.Estimate.FirstComeSavedG, l.Cell, l.Pool)
 		}
 	}
 	return err
@@ -84,6 +92,7 @@ func (c collector) collectCells(define definer) error {
 		alarms  = define(gauge, "cell_alarms", "Alarms that stand.", "cell")
 		missing = define(gauge, "missing_events", "Events known to exist that have not arrived.", "cell")
 		reel    = define(gauge, "reel_grams", "Filament on the reel in a slot.", "cell", "slot")
+		stock   = define(gauge, "stock_grams", "Filament on a pool's open reels.", "cell", "pool", "place")
 	)
 	all, err := c.cells(query{})
 	for _, cell := range all.Cells {
@@ -106,6 +115,14 @@ func (c collector) collectCells(define definer) error {
 			if !seen[slot.Name] {
 				seen[slot.Name] = true
 				reel(slot.Grams, cell.Cell, slot.Name)
+			}
+		}
+		clear(seen)
+		for _, s := range cell.Stock {
+			if !seen[s.Pool] {
+				seen[s.Pool] = true
+				stock(s.LoadedG, cell.Cell, s.Pool, "loaded")
+				stock(s.ShelvedG, cell.Cell, s.Pool, "shelved")
 			}
 		}
 	}

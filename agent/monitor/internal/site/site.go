@@ -25,6 +25,8 @@ type Health struct {
 	// Revision changes whenever any reply may have.
 	Revision string `json:"revision"`
 	Login    bool   `json:"login"`
+	// Currency is that of every cost, if the monitor was told it.
+	Currency string `json:"currency,omitzero"`
 }
 
 // Status is the reply of GET /api/v1/status.
@@ -44,7 +46,8 @@ func New(db *store.Store, health func() Health) http.Handler {
 	s, mux := site{db, health}, http.NewServeMux()
 	mux.Handle("GET /{$}", assets.Files(embedded, "files"))
 	mux.Handle("GET /page/{file}", assets.Files(embedded, "files"))
-	mux.Handle("GET /look/{file}", assets.Assets())
+	mux.Handle("GET /assets/{file}", assets.Assets())
+	mux.Handle("GET /look/{file}", assets.Assets()) // their address in the first release
 	mux.Handle("GET /api/v1/status", reply(s.status))
 	mux.Handle("GET /api/v1/summary", reply(s.summary))
 	mux.Handle("GET /api/v1/cells", reply(s.cells))

@@ -3,12 +3,12 @@ package store
 import (
 	"database/sql"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"time"
 
 	"github.com/lastgram/lastgram/agent/internal/mqtt"
-	"github.com/lastgram/lastgram/agent/monitor/internal/bestfit"
+	"github.com/lastgram/lastgram/agent/internal/storage/database"
+	"github.com/lastgram/lastgram/agent/monitor/internal/baseline"
 )
 
 const (
@@ -20,7 +20,7 @@ const (
 	maxCellLedgers = 1000
 )
 
-var errUnreadable = errors.New("a part of it cannot be read")
+const errUnreadable = database.DamageError("a part of it cannot be read")
 
 // cell is what is known of a name. Its exported fields are stored.
 type cell struct {
@@ -43,9 +43,11 @@ type cell struct {
 // stream is what is known of one ledger. Its exported fields are stored as JSON.
 type stream struct {
 	Holes holes `json:"holes,omitzero"`
-	// Replayed is the last event that best-fit has seen. It takes them strictly in order.
-	Replayed uint64                     `json:"replayed"`
-	Pools    map[string]*bestfit.Replay `json:"pools,omitzero"`
+	// Replayed is the last event that the estimate has seen. It takes them strictly in order.
+	Replayed uint64                    `json:"replayed"`
+	Pools    map[string]*baseline.Pool `json:"baselines,omitzero"`
+	// LastUndone is the highest number that an undo has named.
+	LastUndone uint64 `json:"last_undone,omitzero"`
 	// Copied is set if another ledger holds copies of this one's events.
 	Copied bool `json:"copied,omitzero"`
 	// ClockFrom is the last event from before the cell's clock was found wrong.
@@ -64,12 +66,12 @@ func eventID(ledger int64, seq uint64) int64 { return ledger<<seqBits | int64(se
 // cache is the writer's copy of the cells and ledgers tables.
 type cache struct {
 	cells   map[string]*cell
-	ledgers int64
+	streams map[int64]*stream // by id, from 1
 	gapped  map[*stream]bool
 }
 
 func loadCache(db querier) (*cache, error) {
-	m := &cache{cells: map[string]*cell{}, gapped: map[*stream]bool{}}
+	m := &cache{cells: map[string]*cell{}, streams: map[int64]*stream{}, gapped: map[*stream]bool{}}
 	var data []byte
 	err := each(db, func(rows *sql.Rows) error {
 		c := &cell{ledgers: map[string]*stream{}}
@@ -90,7 +92,8 @@ func loadCache(db querier) (*cache, error) {
 		if err != nil || s.cell == nil || json.Unmarshal(data, s) != nil {
 			return errUnreadable
 		}
-		s.cell.ledgers[s.name], m.ledgers = s, max(m.ledgers, s.id)
+		s.cell.ledgers[s.name] = s
+		m.streams[s.id] = s
 		if len(s.Holes) > 0 {
 			m.gapped[s] = true
 		}
@@ -123,11 +126,11 @@ func (b *batch) stream(cellName, name string) (*stream, error) {
 	if s != nil {
 		return s, nil
 	}
-	if len(c.ledgers) >= maxCellLedgers || b.cache.ledgers >= maxLedgers {
+	if len(c.ledgers) >= maxCellLedgers || len(b.cache.streams) >= maxLedgers {
 		return nil, refusal{OverLimit, fmt.Sprintf("the monitor holds at most %d ledgers of a cell, and %d in all", maxCellLedgers, maxLedgers)}
 	}
-	b.cache.ledgers++
-	s = &stream{id: b.cache.ledgers, cell: c, name: name}
+	s = &stream{id: int64(len(b.cache.streams)) + 1, cell: c, name: name}
+	b.cache.streams[s.id] = s
 	c.ledgers[name] = s
 	b.streams[s] = true
 	return s, nil

@@ -19,6 +19,8 @@ const (
 	MaxPayload   = 256 << 10
 	maxNameBytes = 200
 	maxGrams     = 1e6
+	maxWaitS     = 366 * 24 * 3600
+	maxChanges   = 1000 // for one job
 )
 
 // Reason is why a message was set aside.
@@ -61,6 +63,14 @@ type event struct {
 	Uses   []api.Use      `json:"uses"`
 	Weight api.Weight     `json:"weight"`
 	Setup  *api.PoolSetup `json:"setup"`
+	From   string         `json:"from"`
+	Undoes uint64         `json:"undoes"`
+
+	Job     int64   `json:"job"`
+	Attempt string  `json:"attempt"`
+	Foreign bool    `json:"foreign"`
+	WaitedS float64 `json:"waited_s"`
+	Changes int64   `json:"changes"`
 }
 
 func decodeObject[T any](payload []byte, into *T) error {
@@ -102,10 +112,13 @@ func decodeEvent(cell string, payload []byte) (*event, error) {
 	e.Uses = slices.DeleteFunc(e.Uses, func(u api.Use) bool { return !isWeight(math.Abs(u.Grams)) })
 	for i := range e.Uses {
 		e.Uses[i].Pool = shortName(e.Uses[i].Pool)
+		e.Uses[i].Slot = shortName(e.Uses[i].Slot)
 	}
-	e.Pool = shortName(e.Pool)
-	e.Slot = shortName(e.Slot)
-	e.Label.Name = shortName(e.Label.Name)
+	for _, name := range []*string{&e.Pool, &e.From, &e.Slot, &e.Label.Name} {
+		*name = shortName(*name)
+	}
+	e.WaitedS = min(max(e.WaitedS, 0), maxWaitS)
+	e.Changes = min(max(e.Changes, 0), maxChanges)
 	return e, nil
 }
 

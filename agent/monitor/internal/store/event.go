@@ -3,6 +3,7 @@ package store
 import (
 	"bytes"
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -21,8 +22,7 @@ func (b *batch) handleEvent(m *Message) error {
 	if err != nil {
 		return err
 	}
-	// A copy, from a restore or from before a renaming, is counted under its original's number.
-	original, err := b.stream(cmp.Or(shortName(e.Formerly), e.Cell), cmp.Or(e.Origin, e.Ledger))
+	original, err := b.originalStream(e)
 	if err != nil {
 		return err
 	}
@@ -47,20 +47,32 @@ func (b *batch) handleEvent(m *Message) error {
 	}
 	s.stored++
 	s.firstDay, s.lastDay = min(cmp.Or(s.firstDay, day), day), max(s.lastDay, day)
-	if e.Seq == s.Replayed+1 {
-		b.replay(s, e, day, counted)
+	row := storedRow{id, e, day, counted}
+	if counted {
+		err = errors.Join(b.noteCopy(s, original, row), b.count(row, at, redated))
 	}
-	err = b.describePool(id, e)
-	if err != nil || !counted {
+	err = errors.Join(err, b.describePool(id, e), b.followUndos(s, e))
+	if err != nil || e.Seq != s.Replayed+1 {
 		return err
 	}
-	if original != s {
-		original.Copied, b.streams[original] = true, true
-		if _, err := b.exec("INSERT INTO originals VALUES (?)", eventID(original.id, e.Seq)); err != nil {
-			return err
-		}
+	return b.estimate(s, row)
+}
+
+// originalStream is the ledger in which an event first had its number. A copy,
+// from a restore or from before a renaming, is counted under its original's.
+func (b *batch) originalStream(e *event) (*stream, error) {
+	return b.stream(cmp.Or(shortName(e.Formerly), e.Cell), cmp.Or(e.Origin, e.Ledger))
+}
+
+// noteCopy records that an original was counted through a copy, if it was.
+func (b *batch) noteCopy(s, original *stream, row storedRow) error {
+	if original == s {
+		return nil
 	}
-	return b.count(id, e, at.In(b.zone), redated)
+	original.Copied = true
+	b.streams[original] = true
+	_, err := b.exec("INSERT INTO originals VALUES (?, ?)", eventID(original.id, row.event.Seq), row.id)
+	return err
 }
 
 // isFirst reports whether neither an event's original nor another copy has been counted.
@@ -95,61 +107,26 @@ func (b *batch) describePool(id int64, e *event) error {
 	if e.Type != api.PoolConfigured || e.Setup == nil {
 		return nil
 	}
+	setup := e.Setup
 	_, err := b.exec(`INSERT INTO pools VALUES (?1, ?2, ?3, ?4, ?5, ?6)
 		ON CONFLICT DO UPDATE SET event = ?3, material = ?4, colour = ?5, price_per_kg = ?6 WHERE ?3 > event`,
-		e.Cell, e.Pool, id, shortName(e.Setup.Material), shortName(e.Setup.Colour), min(max(e.Setup.PricePerKg, 0), maxPricePerKg))
+		e.Cell, e.Pool, id, shortName(setup.Material), shortName(setup.Colour), min(max(setup.PricePerKg, 0), maxPricePerKg))
 	return err
 }
 
-// count keeps the books as the cell keeps its own.
-func (b *batch) count(id int64, e *event, at time.Time, redated bool) error {
-	day := DayOf(at)
-	total := b.tallies.at(e.Cell, everyPool, day)
-	pool := func(name string) *tally { return b.tallies.at(e.Cell, poolScope(name), day) }
-	use := func(figure int) {
-		for _, u := range e.Uses {
-			total[figure] += micrograms(u.Grams)
-			pool(u.Pool)[figure] += micrograms(u.Grams)
-		}
-	}
-	job := func(figure int) {
-		total[figure]++
-		for i, u := range e.Uses {
-			if !slices.ContainsFunc(e.Uses[:i], func(other api.Use) bool { return other.Pool == u.Pool }) {
-				pool(u.Pool)[figure]++
-			}
-		}
-		if len(e.Uses) == 0 {
-			pool(e.Pool)[figure]++
-		}
-	}
+// count adds a new event to the tallies and, if a reel was thrown away, to the log.
+func (b *batch) count(row storedRow, at time.Time, redated bool) error {
+	e := row.event
+	total := b.tallies.at(e.Cell, everyPool, row.day)
 	total[nEvents]++
 	if redated {
 		total[nRedated]++
 	}
-	switch e.Type {
-	case api.JobFinished:
-		job(nJobs)
-		use(ugUsed)
-	case api.JobFailed:
-		job(nFailedJobs)
-		use(ugFailed)
-	case api.ReelWeighed: // what a print took before the agent stopped
-		use(ugFailed)
-	case api.ReelDiscarded:
-		size := 0
-		for size < len(sizeEdgesG) && e.WasteG >= sizeEdgesG[size] {
-			size++
-		}
-		for _, t := range []*tally{total, pool(e.Pool)} {
-			t[nSwaps]++
-			t[nSize+size]++
-			t[ugWaste] += micrograms(e.WasteG)
-			t[wasteSquared] += int64(1000 * e.WasteG * e.WasteG)
-		}
-		_, err := b.exec("INSERT INTO swaps VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-			int64(day), at.UnixMilli(), id, e.Cell, e.Pool, e.Slot, e.Reel, e.Label.Name, e.WasteG, redated)
-		return err
+	entry{b.tallies, e, row.day, 1}.count()
+	if e.Type != api.ReelDiscarded {
+		return nil
 	}
-	return nil
+	_, err := b.exec("INSERT INTO swaps VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, 0)",
+		int64(row.day), at.UnixMilli(), row.id, e.Cell, e.Pool, e.Slot, e.Reel, e.Label.Name, e.WasteG, redated)
+	return err
 }

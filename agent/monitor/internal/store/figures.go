@@ -13,54 +13,26 @@ type Figures struct {
 
 	WastePerJobG *float64 `json:"waste_per_job_g"`
 	// WasteShare is of all the filament that was used up: printed, failed and wasted.
-	WasteShare *float64  `json:"waste_share"`
-	Estimate   *Estimate `json:"estimate,omitzero"`
-	Cost       *Cost     `json:"cost,omitzero"`
+	WasteShare *float64 `json:"waste_share"`
+
+	// ReelChanges counts the reels that were put on a printer for a job, new or not.
+	ReelChanges int64 `json:"reel_changes"`
+	// StartedJobs are those from the cell's queue whose wait is known. The next two are means over them.
+	StartedJobs   int64    `json:"started_jobs"`
+	ChangesPerJob *float64 `json:"changes_per_job"`
+	MeanWaitS     *float64 `json:"mean_wait_s"`
+
+	Estimate *Estimate `json:"estimate,omitzero"`
+	Cost     *Cost     `json:"cost,omitzero"`
 }
 
-// Estimate sets the waste beside that of best-fit, replayed on the same jobs.
+// Estimate sets the waste beside that of best-fit and of first-come, on the same jobs.
 type Estimate struct {
-	WasteG        float64 `json:"waste_g"` // of the pools that could be replayed
-	BestFitWasteG float64 `json:"best_fit_waste_g"`
-	SavedG        float64 `json:"saved_g"`
-}
-
-// Cost is at each pool's latest price, in the currency of the cells' configs.
-type Cost struct {
-	Waste          float64 `json:"waste"`
-	Failed         float64 `json:"failed"`
-	EstimatedSaved float64 `json:"estimated_saved"`
-	// PricedWasteG is the waste of the pools that have a price.
-	PricedWasteG float64 `json:"priced_waste_g"`
-}
-
-// account is a tally, and the cost of those parts of it that have a price.
-type account struct {
-	tally
-	cost *Cost
-}
-
-func (a *account) charge(t *tally, pricePerKg float64) {
-	if pricePerKg == 0 {
-		return
-	}
-	if a.cost == nil {
-		a.cost = &Cost{}
-	}
-	perG := pricePerKg / 1000
-	a.cost.Waste += grams(t[ugWaste]) * perG
-	a.cost.Failed += grams(t[ugFailed]) * perG
-	a.cost.EstimatedSaved += grams(t[ugBestFit]-t[ugCompared]) * perG
-	a.cost.PricedWasteG += grams(t[ugWaste])
-}
-
-func (a *account) figures() Figures {
-	f := a.tally.figures()
-	c := a.cost
-	if c != nil {
-		f.Cost = &Cost{roundToMillionths(c.Waste), roundToMillionths(c.Failed), roundToMillionths(c.EstimatedSaved), roundToMillionths(c.PricedWasteG)}
-	}
-	return f
+	WasteG          float64 `json:"waste_g"` // of the pools that have an estimate
+	BestFitWasteG   float64 `json:"best_fit_waste_g"`
+	SavedG          float64 `json:"saved_g"` // against best-fit
+	FirstComeWasteG float64 `json:"first_come_waste_g"`
+	FirstComeSavedG float64 `json:"first_come_saved_g"`
 }
 
 func (t *tally) figures() Figures {
@@ -75,8 +47,18 @@ func (t *tally) figures() Figures {
 	if printedG > 0 {
 		f.WasteShare = new(roundToMillionths(f.WasteG / (printedG + f.WasteG)))
 	}
+	f.ReelChanges = t[nChanges]
+	f.StartedJobs = t[nStarts]
+	if f.StartedJobs > 0 {
+		f.ChangesPerJob = new(roundToMillionths(float64(f.ReelChanges) / float64(f.StartedJobs)))
+		f.MeanWaitS = new(math.Round(float64(t[msWaited])/float64(f.StartedJobs)) / 1000)
+	}
 	if t[nCompared] > 0 || t[ugCompared] > 0 {
-		f.Estimate = &Estimate{grams(t[ugCompared]), grams(t[ugBestFit]), grams(t[ugBestFit] - t[ugCompared])}
+		f.Estimate = &Estimate{
+			WasteG:        grams(t[ugCompared]),
+			BestFitWasteG: grams(t[ugBestFit]), SavedG: grams(t[ugBestFit] - t[ugCompared]),
+			FirstComeWasteG: grams(t[ugFirstCome]), FirstComeSavedG: grams(t[ugFirstCome] - t[ugCompared]),
+		}
 	}
 	return f
 }

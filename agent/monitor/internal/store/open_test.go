@@ -62,7 +62,7 @@ func TestANewerOrDamagedDatabaseIsRefusedAndLeftAlone(t *testing.T) {
 		data []byte
 		says string
 	}{
-		"newer":     {patched(versionAt, binary.BigEndian.AppendUint32(nil, version+1)), "upgrade Lastgram"},
+		"newer":     {patched(versionAt, binary.BigEndian.AppendUint32(nil, uint32(format().Version()+1))), "upgrade Lastgram"},
 		"foreign":   {patched(applicationAt, []byte("LGLD")), "not a monitor's database"},
 		"empty":     {[]byte{}, "damaged"},
 		"text":      {bytes.Repeat([]byte("no database\n"), 500), "damaged"},

@@ -28,6 +28,7 @@ type Cell struct {
 	ClockBehindS float64        `json:"clock_behind_s"`
 	Ledgers      []Ledger       `json:"ledgers"`
 	Slots        []mqtt.Slot    `json:"slots"`
+	Stock        []mqtt.Stock   `json:"stock"`
 	Printers     []mqtt.Printer `json:"printers"`
 	Queued       int            `json:"queued"`
 	Prompts      []string       `json:"prompts"`
@@ -58,7 +59,7 @@ func (s *Store) Cells(now time.Time) ([]*Cell, error) {
 		c := &Cell{
 			Cell: name, Status: cmp.Or(known.Status, Unknown), SharedName: now.Sub(known.SharedNameAt) < sharedNameFor, ClockBehindS: known.ClockBehind.Seconds(),
 			Ledgers: []Ledger{}, Slots: orEmpty(state.Slots), Printers: orEmpty(state.Printers), Queued: state.Queued,
-			Prompts: orEmpty(state.Prompts), Alarms: orEmpty(state.Alarms),
+			Stock: orEmpty(state.Stock), Prompts: orEmpty(state.Prompts), Alarms: orEmpty(state.Alarms),
 		}
 		if known.Retired || known.Status == "" && known.Ledger == "" && len(stateData) == len("{}") { // only copies name it
 			c.Status = Retired
@@ -130,6 +131,7 @@ type Lifetime struct {
 	Cell, Pool string
 	Whole      bool
 	Events     int64
+	WaitedS    float64
 	Figures
 }
 
@@ -137,7 +139,7 @@ type Lifetime struct {
 func (s *Store) Lifetimes() ([]Lifetime, error) {
 	var all []Lifetime
 	err := eachPart(s.reader, Filter{}, span{to: math.MaxInt32}, func(p *part) {
-		all = append(all, Lifetime{p.cell, p.filament.Pool, p.scope == everyPool, p.tally[nEvents], p.figures()})
+		all = append(all, Lifetime{p.cell, p.filament.Pool, p.scope == everyPool, p.tally[nEvents], float64(p.tally[msWaited]) / 1000, p.figures()})
 	})
 	return all, s.explain(err)
 }

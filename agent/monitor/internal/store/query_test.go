@@ -83,7 +83,7 @@ func TestAJobOfTwoPoolsIsOneJobAndOnlyPricedPoolsCost(t *testing.T) {
 	s.write(sent(events)...)
 	sum := s.summary(Filter{})
 	want(t, "all pools", sum.Figures, Figures{
-		WasteG: 125, Swaps: 2, Jobs: 1, UsedG: 350, FailedJobs: 1, FailedG: 25, WastePerJobG: new(125.0), WasteShare: new(0.25), Cost: &Cost{1, 1, 0, 25},
+		WasteG: 125, Swaps: 2, Jobs: 1, UsedG: 350, FailedJobs: 1, FailedG: 25, WastePerJobG: new(125.0), WasteShare: new(0.25), Cost: &Cost{Waste: 1, Failed: 1, PricedWasteG: 25},
 	})
 	want(t, "the sizes", sum.Leftovers[2:5], []Size{{25, 50, 1}, {50, 100, 0}, {100, 200, 1}})
 	want(t, "the red pool", sum.Pools[1], PoolFigures{Filament{"red", "PLA", "red"}, s.summary(Filter{Pool: "red"}).Figures})

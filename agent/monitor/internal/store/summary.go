@@ -109,7 +109,8 @@ type part struct {
 
 // eachPart visits, in order, the cells' own series in which anything happened. The part is reused.
 func eachPart(db querier, f Filter, days span, visit func(*part)) error {
-	query := "SELECT s.cell, scope, coalesce(material, ''), coalesce(colour, ''), coalesce(price_per_kg, 0), " + runningTally("?1") + ", " + runningTally("?2") + `
+	query := "SELECT s.cell, scope, coalesce(material, ''), coalesce(colour, ''), coalesce(price_per_kg, 0), " +
+		runningTally("?1") + ", " + runningTally("?2") + `
 		FROM series s LEFT JOIN pools p ON p.cell = s.cell AND p.name = substr(scope, 2) AND scope != ''
 		WHERE (?4 = '' OR scope = ?4) AND s.cell `
 	if f.Cell == everyCell {

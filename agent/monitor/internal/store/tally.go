@@ -19,12 +19,22 @@ const (
 	ugUsed
 	ugFailed
 	wasteSquared // summed over swaps, in thousandths of a gram squared
-	// Of the events that best-fit has seen: the prints, the real waste, and its own.
+	// Of the events that the estimate has seen: the prints, the real waste, and best-fit's.
 	nCompared
 	ugCompared
 	ugBestFit
-	nSize   // the first of the counts of leftovers by size
-	figures = nSize + len(sizeEdgesG) + 1
+	nSize // the first of the counts of leftovers by size
+)
+
+// The figures that version 2 added.
+const (
+	figuresV1 = nSize + len(sizeEdgesG) + 1
+
+	ugFirstCome = figuresV1
+	nChanges    = figuresV1 + 1
+	nStarts     = figuresV1 + 2 // those whose wait is known
+	msWaited    = figuresV1 + 3
+	figures     = figuresV1 + 4
 )
 
 // sizeEdgesG part the sizes of leftovers. An edge belongs to the size above it.
@@ -69,6 +79,9 @@ func (t *tally) Scan(value any) error {
 	}
 	data, _ := value.([]byte)
 	for i := range t {
+		if i == figuresV1 && len(data) == 0 {
+			break
+		}
 		n, size := binary.Varint(data)
 		if size <= 0 {
 			return errUnreadable
@@ -155,8 +168,13 @@ func (b *batch) saveSeries(s series, changed map[Day]*tally) error {
 		sums = old
 		if day >= first && err == nil {
 			sums.add(&added)
-			_, err = b.exec("INSERT INTO tallies VALUES (?1, ?2, ?3, ?4) ON CONFLICT DO UPDATE SET sums = ?4", s.cell, s.scope, int64(day), sums.encode())
+			err = b.saveTally(s, day, &sums)
 		}
 	}
+	return err
+}
+
+func (b *batch) saveTally(s series, day Day, sums *tally) error {
+	_, err := b.exec("INSERT INTO tallies VALUES (?1, ?2, ?3, ?4) ON CONFLICT DO UPDATE SET sums = ?4", s.cell, s.scope, int64(day), sums.encode())
 	return err
 }

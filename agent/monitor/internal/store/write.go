@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/lastgram/lastgram/agent/internal/mqtt"
+	"github.com/lastgram/lastgram/agent/internal/storage/database"
 )
 
 const (
@@ -46,24 +47,35 @@ type batch struct {
 
 // Write stores all the messages, or none. It reports whether any changed something.
 func (s *Store) Write(messages []Message) (changed bool, err error) {
-	if s.cache == nil {
-		if s.cache, err = loadCache(s.writer); err != nil {
-			s.cache = nil
-			return false, s.explain(err)
+	err = s.transact(func(b *batch) error {
+		if err := b.handleAll(messages); err != nil {
+			return err
 		}
+		changed = len(b.cells)+len(b.streams)+len(b.counters) > 0
+		return b.save()
+	})
+	return changed, s.explain(err)
+}
+
+// transact commits what work does, or none of it.
+func (s *Store) transact(work func(*batch) error) error {
+	if s.cache == nil {
+		loaded, err := loadCache(s.writer)
+		if err != nil {
+			return err
+		}
+		s.cache = loaded
 	}
-	b := &batch{Store: s, statements: map[string]*sql.Stmt{}, cells: map[*cell]bool{}, streams: map[*stream]bool{}, tallies: changes{}, counters: map[string]int64{}}
-	if b.tx, err = s.writer.Begin(); err != nil {
-		return false, s.explain(err)
-	}
-	if err = b.handleAll(messages); err == nil {
-		err = b.tx.Commit()
-	}
+	err := database.Write(s.writer, func(tx *sql.Tx) error {
+		return work(&batch{
+			Store: s, tx: tx, statements: map[string]*sql.Stmt{},
+			cells: map[*cell]bool{}, streams: map[*stream]bool{}, tallies: changes{}, counters: map[string]int64{},
+		})
+	})
 	if err != nil {
-		_ = b.tx.Rollback() // SQLite may have rolled back already
 		s.cache = nil
 	}
-	return len(b.cells)+len(b.streams)+len(b.counters) > 0, s.explain(err)
+	return err
 }
 
 // byCell keeps the order of each cell's messages, and of reconnections. One
@@ -97,6 +109,17 @@ func (b *batch) handleAll(messages []Message) error {
 			return err
 		}
 	}
+	return nil
+}
+
+// save writes what has changed in memory.
+func (b *batch) save() error {
+	defer func() {
+		clear(b.streams)
+		clear(b.cells)
+		clear(b.counters)
+		clear(b.tallies)
+	}()
 	for s := range b.streams {
 		if err := errors.Join(b.catchUp(s), b.saveStream(s)); err != nil {
 			return err
