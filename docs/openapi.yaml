@@ -596,6 +596,7 @@ components:
       required: [grams]
       properties:
         grams: {type: number, description: The test weight now on the scale.}
+        check: {type: boolean, description: "Straight after a calibration, test it with a second weight of at least 1.5 times the first. A scale that fails is out of use."}
     ScaleResult:
       type: object
       required: [message, stored, zero_counts, counts_per_gram]

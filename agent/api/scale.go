@@ -15,6 +15,9 @@ type ZeroRequest struct {
 // CalibrateRequest is the body of POST /api/v1/scales/{slot}/calibrate.
 type CalibrateRequest struct {
 	Grams float64 `json:"grams"` // the test weight now on the scale
+	// Check, straight after a calibration, tests it with a second weight, of at least 1.5 times the
+	// first. Grams is all that is on the scale. A scale that fails is out of use until it is calibrated again.
+	Check bool `json:"check,omitzero"`
 }
 
 // ScaleResult is the reply to a step of a calibration.

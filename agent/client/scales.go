@@ -34,6 +34,11 @@ func (c Client) Calibrate(ctx context.Context, slot string, grams float64) (api.
 	return post(ctx, c, scaleRoute(slot, "calibrate"), api.CalibrateRequest{Grams: grams})
 }
 
+// CheckCalibration follows Calibrate, with a second weight added: grams is all that is on the scale.
+func (c Client) CheckCalibration(ctx context.Context, slot string, grams float64) (api.ScaleResult, error) {
+	return post(ctx, c, scaleRoute(slot, "calibrate"), api.CalibrateRequest{Grams: grams, Check: true})
+}
+
 // EndCalibration puts a scale back into use without waiting for its test weight to come off.
 func (c Client) EndCalibration(ctx context.Context, slot string) error {
 	_, err := call[struct{}](ctx, c, http.MethodDelete, scaleRoute(slot, "calibrate"), nil)

@@ -28,31 +28,30 @@ const (
 )
 
 func (d *doctor) checkScales() {
-	for _, slot := range d.cfg.Slots {
-		subject := "scale " + slot.Name
-		if slot.Scale == nil || !d.mayOpen(subject, deviceOf(slot.Scale)) {
+	for _, s := range d.cfg.Scales() {
+		subject := "scale " + s.Name
+		if !d.mayOpen(subject, cmp.Or(s.Bus, s.SPI)) {
 			continue
 		}
-		health, err := scales.Probe(d.ctx, d.cfg, d.hw, slot.Name)
+		health, err := scales.Probe(d.ctx, d.cfg, d.hw, s.Name)
 		if err != nil {
 			d.failWith(subject, err, scaleRemedy)
-		} else {
-			d.judgeScale(slot.Name, health)
+			continue
 		}
+		d.judgeScale(s, health)
 	}
 }
 
-// deviceOf is the file that must be open to this user, or "" for a kernel driver, which is only read.
-func deviceOf(s *config.Scale) string {
+// droppedFramesRemedy depends on the wiring, since only pins depend on the board's speed.
+func droppedFramesRemedy(s *config.Scale) string {
 	if s.ClockPin != "" {
-		return "/dev/gpiochip0"
+		return "this board is too slow or busy to clock the chip by pins: wire it to SPI, or use a NAU7802"
 	}
-	return cmp.Or(s.Bus, s.SPI)
+	return "check its supply, and keep its wires short and away from motors"
 }
 
-func (d *doctor) judgeScale(slot string, h scales.Health) {
-	const timing = "this board is too slow or busy to clock the chip by pins: wire it to SPI, or use the kernel's driver (iio)"
-	subject := "scale " + slot
+func (d *doctor) judgeScale(s config.NamedScale, h scales.Health) {
+	subject, timing := "scale "+s.Name, droppedFramesRemedy(s.Scale)
 	text := fmt.Sprintf("%.0f samples a second, %.0f%% of frames dropped", h.SamplesPerSecond, 100*h.DroppedShare)
 	if h.Calibrated {
 		text += fmt.Sprintf(", noise %.1f g, reads %.0f g", h.NoiseG, h.GrossG)

@@ -8,9 +8,14 @@ import (
 	"testing"
 	"time"
 
+	"periph.io/x/conn/v3/gpio"
+
 	"github.com/lastgram/lastgram/agent/internal/config"
 	"github.com/lastgram/lastgram/agent/internal/scales"
 	"github.com/lastgram/lastgram/agent/internal/testkit"
+	"github.com/lastgram/lastgram/drivers"
+	"github.com/lastgram/lastgram/drivers/hx711/hx711sim"
+	"github.com/lastgram/lastgram/drivers/sim"
 )
 
 func TestEveryLayoutThatInitOffersIsAValidConfig(t *testing.T) {
@@ -72,9 +77,51 @@ func TestAScaleIsJudgedByItsTimingAndNoise(t *testing.T) {
 		{scales.Health{SamplesPerSecond: 10, Calibrated: true, NoiseG: 9}, Warning, "shakes"},
 	} {
 		var d doctor
-		if d.judgeScale("1", c.health); d.findings[0].Verdict != c.verdict || !strings.Contains(d.findings[0].Remedy, c.remedy) {
+		if d.judgeScale(config.NamedScale{Scale: &config.Scale{ClockPin: "GPIO5"}}, c.health); d.findings[0].Verdict != c.verdict || !strings.Contains(d.findings[0].Remedy, c.remedy) {
 			t.Errorf("%+v: %+v", c.health, d.findings)
 		}
+	}
+}
+
+// slowBoard has an HX711 on pins whose every write takes too long for the chip.
+type slowBoard struct {
+	scales.Board
+	clock *sim.Clock
+	chip  *hx711sim.Chip
+}
+
+func (b slowBoard) Clock(string) drivers.Clock { return b.clock }
+
+func (b slowBoard) Pin(name string) (gpio.PinIO, error) {
+	if name != "GPIO5" {
+		return b.chip.DOUT(), nil
+	}
+	sck := b.chip.SCK()
+	sck.Cost = 40 * time.Microsecond
+	return sck, nil
+}
+
+func TestASlowBoardIsSentToSPIAndNotToItsWiring(t *testing.T) {
+	plan, path := DefaultPlan(), filepath.Join(t.TempDir(), "cell.toml")
+	plan.Slots = 1
+	_, err := plan.Write(path, false)
+	testkit.Check(t, err)
+	clock := sim.NewClock(0)
+	d := doctor{ctx: t.Context(), hw: slowBoard{clock: clock, chip: hx711sim.New(sim.NewLoadCell(1, sim.Flaws{}), clock)}}
+	d.cfg, err = config.Load(path)
+	testkit.Check(t, err)
+	d.checkScales()
+	f := d.findings[0]
+	if f.Verdict != Failure || !strings.Contains(f.Text, "too slow") || f.Remedy != "use an SPI port for it, or a NAU7802" {
+		t.Errorf("got %+v", f)
+	}
+}
+
+func TestDroppedFramesOnABusAreNotBlamedOnTheBoardsSpeed(t *testing.T) {
+	var d doctor
+	d.judgeScale(config.NamedScale{Scale: &config.Scale{Bus: "/dev/i2c-1"}}, scales.Health{SamplesPerSecond: 6, DroppedShare: 0.4})
+	if !strings.Contains(d.findings[0].Remedy, "its supply") {
+		t.Errorf("got %+v", d.findings)
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 	"os"
 
 	"github.com/spf13/cobra"
+	"golang.org/x/term"
 
 	"github.com/lastgram/lastgram/agent"
 	"github.com/lastgram/lastgram/agent/api"
@@ -17,7 +18,7 @@ func scaleCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "scale",
 		Short:   "Calibrate, zero, watch, record or replay a scale",
-		Long:    "These commands go through the running agent. If none is running, they use the hardware that the config names.",
+		Long:    "SLOT is the name of a slot or a weighing station.\nThese commands go through the running agent. If none is running, they use the hardware that the config names.",
 		Example: "  lastgram scale calibrate 1",
 		Args:    takes(0, 0),
 		RunE:    func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
@@ -62,11 +63,13 @@ func calibrateCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "calibrate SLOT",
 		Short:   "Calibrate a scale with a known weight, step by step",
-		Example: "  lastgram scale calibrate 1\n  lastgram scale calibrate 1 --grams 2000",
+		Example: "  lastgram scale calibrate 1\n  lastgram scale calibrate 1 --grams 500 --check-grams 1700",
 	}
 	grams, asJSON := cmd.Flags().String("grams", "", "the test weight, which is otherwise asked for"), jsonFlag(cmd)
+	checkGrams := cmd.Flags().String("check-grams", "", "check the result with a second weight added: the grams of both together")
 	return onScale(cmd, func(ctx context.Context, scales agent.Scales, slot string) error {
-		guide := scaletext.Guide{Scales: scales, Slot: slot, In: cmd.InOrStdin(), Out: cmd.ErrOrStderr()}
+		guide := scaletext.Guide{Scales: scales, Slot: slot, In: cmd.InOrStdin(), Out: cmd.ErrOrStderr(), CheckGrams: *checkGrams}
+		guide.AskCheck = *grams == "" && term.IsTerminal(int(os.Stdin.Fd()))
 		return guide.Calibrate(ctx, *grams, func(result api.ScaleResult) error { return printScaleResult(cmd, result, *asJSON) })
 	})
 }

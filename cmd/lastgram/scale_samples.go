@@ -78,9 +78,12 @@ func replayCommand() *cobra.Command {
 			}
 		}
 		defer recording.Close()
-		events, err := replay.Run(recording, limits)
+		events, warnings, err := replay.RunWithWarnings(recording, limits)
 		if err != nil {
 			return fmt.Errorf("%s cannot be replayed: %w", args[0], err)
+		}
+		for _, warning := range warnings {
+			fmt.Fprintf(cmd.ErrOrStderr(), "Warning: %s.\n", warning)
 		}
 		return scaletext.WriteEvents(cmd.OutOrStdout(), events, *asJSON)
 	}

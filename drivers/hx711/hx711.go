@@ -30,7 +30,7 @@ const (
 )
 
 var (
-	errStretched = fmt.Errorf("%w: the board was too slow for the HX711's clock, which spi or iio would cure", drivers.ErrDropped)
+	errStretched = fmt.Errorf("%w: the board was too slow for the HX711's clock: use an SPI port for it, or a NAU7802", drivers.ErrDropped)
 	errOutOfStep = fmt.Errorf("%w: the HX711 missed a clock pulse", drivers.ErrDropped)
 	errSilent    = fmt.Errorf("%w (its data wire stays high)", drivers.ErrAbsent)
 	errHeldLow   = fmt.Errorf("%w (its data wire stays low, or its clock wire is off)", drivers.ErrAbsent)

@@ -18,6 +18,7 @@ type bench struct {
 	random          *rand.Rand
 	now             time.Duration
 	noiseSDG        float64
+	extrudedG       float64
 	empty, printing bool
 }
 
@@ -27,7 +28,7 @@ func newBench(seed uint64, noiseSDG float64) *bench {
 
 func (b *bench) add(grams float64) scale.Reading {
 	b.now += 100 * time.Millisecond
-	return b.Add(scale.Sample{At: b.now, Grams: grams + b.noiseSDG*b.random.NormFloat64(), Empty: b.empty, Printing: b.printing})
+	return b.Add(scale.Sample{At: b.now, Grams: grams + b.noiseSDG*b.random.NormFloat64(), Empty: b.empty, Printing: b.printing, ExtrudedG: b.extrudedG})
 }
 
 func (b *bench) hold(seconds int, grams float64) (r scale.Reading) {

@@ -45,6 +45,9 @@ type Sample struct {
 	Printing bool
 	// Empty is true if the caller knows that nothing should be on the scale. Only then is its zero followed.
 	Empty bool
+	// ExtrudedG is what printers have drawn from the reel since the scale was last at rest, or 0 if
+	// that is not known. A weight that disagrees with it, either way, has a wider bound.
+	ExtrudedG float64
 }
 
 // State is what a scale is doing.
@@ -59,7 +62,7 @@ const (
 )
 
 // Reading is what the samples so far amount to. When Settled or Printing, the
-// truth lies within ErrorG of Grams.
+// truth lies within ErrorG of Grams: three standard deviations, and any drift that was seen.
 type Reading struct {
 	State         State
 	Grams, ErrorG float64
@@ -71,6 +74,8 @@ type Reading struct {
 	// Calm means that nothing has happened for a while, so a sample a second will do.
 	Calm  bool
 	Fault string
+	// NeedsLift means that the zero may have moved so far that the scale should be left empty for half a minute.
+	NeedsLift bool
 }
 
 // Weigher follows one scale. One goroutine uses it at a time.
@@ -80,6 +85,7 @@ type Weigher struct {
 	zero   zero
 	linger linger
 	lift   lift
+	prints printCheck
 
 	printing                   bool
 	rest                       *plateau // the weight, while the scale is at rest
@@ -109,7 +115,7 @@ func (s *streak) lasted(samples int, d time.Duration) bool {
 
 // NewWeigher starts from a zero that was last checked so long before the first sample.
 func NewWeigher(limits Limits, zeroAge time.Duration) *Weigher {
-	return &Weigher{limits: limits, zero: zero{age: zeroAge, swingG: limits.DriftG, leastSwingG: limits.DriftG / 4}}
+	return &Weigher{limits: limits, zero: newZero(limits.DriftG, zeroAge)}
 }
 
 // Restart forgets the samples so far, so that the next weight is a fresh one.
@@ -125,6 +131,9 @@ func (w *Weigher) Restart() {
 
 // Zero is how far the zero has been followed from the calibrated one, and how long ago it was last checked.
 func (w *Weigher) Zero() (offsetG float64, age time.Duration) { return w.zero.offsetG, w.zero.age }
+
+// SeenDriftG is how far the zero is known to have moved since it was last checked, without sign.
+func (w *Weigher) SeenDriftG() float64 { return w.zero.seenDriftG() }
 
 // Lingers reports whether weight keeps lingering after unloading, as it does when the mounting binds.
 func (w *Weigher) Lingers() bool { return w.linger.inARow >= 3 }
@@ -146,13 +155,19 @@ func (w *Weigher) Add(s Sample) Reading {
 		w.window.add(point{s.At, s.Grams}, !s.Printing)
 		w.bare.add(s.At, s.Grams-w.zero.offsetG < BareG)
 	}
+	w.prints.printed = w.prints.printed || s.Printing
+	if w.bare.lasted(2, confirmAfter) {
+		w.prints = printCheck{}
+	}
 	switch {
 	case len(w.window.points) == 0:
 		return Reading{}
 	case s.Printing && len(w.window.points) < 3:
 		return Reading{}
 	case s.Printing:
-		return Reading{State: Printing, Grams: w.window.level(5) - w.zero.offsetG, ErrorG: w.bound(0) + w.limits.DragG, Calm: true}
+		grams := w.window.level(5) - w.zero.offsetG
+		w.zero.creep.underLoad(grams)
+		return Reading{State: Printing, Grams: grams, ErrorG: w.bound(0) + w.limits.DragG, Calm: true}
 	}
 	return w.atRest(s)
 }
@@ -199,6 +214,12 @@ func (w *Weigher) atRest(s Sample) Reading {
 	}
 	r.Bare = w.rest.grams-w.zero.offsetG < BareG
 	r.LiftedG = w.lift.rest(s.At, w.rest.grams, r.Bare)
+	w.zero.creep.underLoad(w.rest.grams - w.zero.offsetG)
+	if !r.Bare {
+		w.zero.mismatchG += w.prints.rest(w.rest.grams, s.ExtrudedG, math.Hypot(w.limits.ReadSDG, w.rest.sdG))
+		w.zero.reviewLift()
+		r.NeedsLift = w.zero.needsLift
+	}
 	if w.rest.final() {
 		w.zero.rest(w.rest.grams)
 		if s.Empty && r.Bare && w.rest.span >= longRest {

@@ -16,9 +16,11 @@ const (
 	headroom = 1.5
 	// swingMemory is how long it takes for a swing that has not come again to count half.
 	swingMemory = 7 * 24 * time.Hour
+	// The range of the drift at which a lift is asked for. It is under BareG, so that the lifted scale counts as empty.
+	leastLiftAtG, mostLiftAtG = 20, 35
 )
 
-// zero knows how far the scale's zero may be from where it was last checked.
+// zero tracks how far the scale's zero may be from where it was last checked.
 //
 // A reel that nobody touches keeps its weight, so whatever its reading does is
 // drift. That only widens the bound and is never taken out, since filament
@@ -35,6 +37,19 @@ type zero struct {
 	fromG, latest float64
 	// swingG is the most that this scale has lately drifted.
 	swingG, leastSwingG float64
+	// mismatchG is how far the zero may have moved during prints, going by their extrusion.
+	mismatchG float64
+	creep     creep
+
+	liftAtG   float64
+	needsLift bool
+}
+
+func newZero(driftG float64, age time.Duration) zero {
+	z := zero{age: age, swingG: driftG, leastSwingG: driftG / 4, liftAtG: min(max(2.5*driftG, leastLiftAtG), mostLiftAtG)}
+	z.creep.sharePerDay = creepPerDay * driftG / DefaultLimits().DriftG
+	z.creep.passTime(age, false)
+	return z
 }
 
 func (z *zero) passTime(now time.Duration) {
@@ -42,10 +57,12 @@ func (z *zero) passTime(now time.Duration) {
 	if z.begun && elapsed > 0 {
 		z.age += elapsed
 		z.swingG = max(z.leastSwingG, z.swingG*math.Exp2(-elapsed.Hours()/swingMemory.Hours()))
+		z.creep.passTime(elapsed, z.inSight)
 	}
 	z.now, z.begun = now, true
 }
 
+// driftG is the drift that was seen at rest, with its sign.
 func (z *zero) driftG() float64 {
 	if z.inSight && math.Abs(z.latest-z.fromG) > stillG {
 		return z.seenG + z.latest - z.fromG
@@ -53,10 +70,19 @@ func (z *zero) driftG() float64 {
 	return z.seenG
 }
 
-func (z *zero) seenDriftG() float64 { return min(math.Abs(z.driftG()), BareG) }
+func (z *zero) seenDriftG() float64 { return math.Abs(z.driftG() + z.mismatchG) }
 
-// unseenDriftG rises fast at first, as a room warms within hours, and doubles after four days.
-func (z *zero) unseenDriftG() float64 { return z.swingG * min(2, math.Cbrt(z.age.Hours()/12)) }
+func (z *zero) unseenDriftG() float64 { return math.Hypot(z.swingG*z.ageFactor(), z.creep.allowanceG) }
+
+// ageFactor rises fast at first, as a room warms within hours. It is 1 after half a day, and 2 from four days on.
+func (z *zero) ageFactor() float64 { return min(2, math.Cbrt(z.age.Hours()/12)) }
+
+// reviewLift decides whether a loaded scale should be emptied. The request ends
+// at a lower error than it begins at, so that it does not flap.
+func (z *zero) reviewLift() {
+	errorG := max(z.seenDriftG(), z.creep.allowanceG)
+	z.needsLift = errorG > z.liftAtG || z.needsLift && errorG > z.liftAtG/2
+}
 
 func (z *zero) loseSight() { z.seenG, z.inSight = z.driftG(), false }
 
@@ -72,22 +98,29 @@ func (z *zero) rest(grams float64) {
 		z.fromG, z.inSight = grams, true
 	}
 	z.latest = grams
-	z.swingG = max(z.swingG, z.seenDriftG()/2)
+	z.swingG = max(z.swingG, min(math.Abs(z.driftG()), BareG)/2)
 }
 
 // follow takes an empty scale's reading as its zero, if drift can explain it.
 // Otherwise something small may lie there, and every bound allows for either.
 func (z *zero) follow(grams, boundG float64) {
 	offG := grams - z.offsetG
-	explained := math.Abs(offG) <= 2*max(boundG-z.seenDriftG(), 3) || math.Abs(offG-z.driftG()) <= 3 && z.age > fullRest*10
+	withinUnseenDrift := math.Abs(offG) <= 2*max(boundG-z.seenDriftG(), 3)
+	matchesSeenDrift := math.Abs(offG-z.driftG()-z.mismatchG) <= 3 && z.age > fullRest*10
+	liftedOnRequest := z.needsLift && math.Abs(offG) <= boundG
+	explained := withinUnseenDrift || matchesSeenDrift || liftedOnRequest || offG < 0
 	z.fromG, z.seenG = grams, offG
-	if (explained || offG < 0) && math.Abs(grams) <= MaxFollowG {
+	if explained && math.Abs(grams) <= MaxFollowG {
 		if math.Abs(offG) > stillG {
-			z.offsetG, z.swingG = grams, max(z.swingG, headroom*math.Abs(offG))
+			z.offsetG = grams
+			z.swingG = max(z.swingG, headroom*math.Abs(offG)/max(1, z.ageFactor()))
 		}
 		z.seenG = 0
 	}
 	z.age = 0
+	z.mismatchG = 0
+	z.creep.allowanceG = 0
+	z.needsLift = false
 }
 
 // lift remembers the last load at rest, to set against the empty scale that follows.

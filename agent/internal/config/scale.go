@@ -47,7 +47,8 @@ func checkScales(at place, slots []Slot) {
 		if s == nil {
 			continue
 		}
-		switch s.Chip = at.key("chip").oneOf(s.Chip, "hx711", "nau7802"); {
+		s.Chip = at.key("chip").oneOf(s.Chip, "hx711", "nau7802")
+		switch {
 		case s.Chip == "nau7802":
 			onlyWiredBy(at, "a nau7802", "bus", "mux", "channel")
 			w.checkI2C(at, s)
@@ -69,13 +70,46 @@ func checkScales(at place, slots []Slot) {
 	}
 }
 
+// NamedScale is a scale, with what the rest of the config says about it.
+type NamedScale struct {
+	*Scale
+	// Name is that of its slot or station, and Kind is "slot" or "station".
+	Name, Kind string
+	Limits     scale.Limits
+}
+
+// Scales lists every scale of the cell.
+func (c *Config) Scales() (scales []NamedScale) {
+	for i := range c.Slots {
+		slot := &c.Slots[i]
+		if slot.Scale != nil {
+			scales = append(scales, NamedScale{Scale: slot.Scale, Name: slot.Name, Kind: "slot", Limits: c.ScaleLimits(slot)})
+		}
+	}
+	return scales
+}
+
 // ScaleLimits say how far a slot's scale can be trusted.
 func (c *Config) ScaleLimits(slot *Slot) scale.Limits {
-	pool, s := c.Pool(slot.Pool), slot.Scale
-	l := scale.Limits{ReadSDG: pool.Floor.ReadSDG, DriftG: s.DriftG, DragG: s.DragG, CapacityG: s.CapacityG}
-	if l.CapacityG == 0 {
-		l.CapacityG = max(scale.DefaultLimits().CapacityG, 2*pool.ReelG)
+	pool := c.Pool(slot.Pool)
+	if pool == nil {
+		return slot.Scale.limits(c.Pools)
 	}
+	return slot.Scale.limits([]Pool{*pool})
+}
+
+// limits suit the heaviest reel and the least precise floor of the pools whose reels may come onto the scale.
+func (s *Scale) limits(pools []Pool) scale.Limits {
+	l := scale.DefaultLimits()
+	l.DriftG, l.DragG = s.DriftG, s.DragG
+	if len(pools) > 0 {
+		l.ReadSDG = 0
+	}
+	for i := range pools {
+		l.ReadSDG = max(l.ReadSDG, pools[i].Floor.ReadSDG)
+		l.CapacityG = max(l.CapacityG, 2*pools[i].ReelG)
+	}
+	l.CapacityG = cmp.Or(s.CapacityG, l.CapacityG)
 	return l
 }
 
@@ -92,17 +126,21 @@ func (w wiring) checkPins(at place, s *Scale) {
 		at   place
 		name *string
 	}{{at.key("clock_pin"), &s.ClockPin}, {at.key("data_pin"), &s.DataPin}} {
-		if *pin.name = pinName(*pin.name); *pin.name == "" {
-			pin.at.failf("the scale has no %s: add one, such as %[1]s = \"GPIO5\", or use spi or iio", pin.at.last())
+		*pin.name = pinName(*pin.name)
+		if *pin.name == "" {
+			pin.at.failf("the scale has no %s: add one, such as %[1]s = \"GPIO5\", or use spi", pin.at.last())
 		}
 	}
-	if first, taken := w.taken[strings.ToLower(s.ClockPin)]; taken && first.last() == "clock_pin" && (!s.SharedClock || w.shared[s.ClockPin] == 0) {
+	first, taken := w.taken[strings.ToLower(s.ClockPin)]
+	sharedByAll := s.SharedClock && w.shared[s.ClockPin] > 0
+	if taken && first.last() == "clock_pin" && !sharedByAll {
 		at.key("clock_pin").failf("pin %s is used twice, here and on line %d: give each its own, or set shared_clock = true in every scale on it", s.ClockPin, first.line())
 	} else if w.shared[s.ClockPin] == 0 {
 		at.key("clock_pin").unique(w.taken, "pin", s.ClockPin)
 	}
 	if s.SharedClock {
-		if w.shared[s.ClockPin]++; w.shared[s.ClockPin] > hx711.MaxShared {
+		w.shared[s.ClockPin]++
+		if w.shared[s.ClockPin] > hx711.MaxShared {
 			at.key("clock_pin").failf("pin %s clocks more than %d scales: use a second pin", s.ClockPin, hx711.MaxShared)
 		}
 	}
@@ -119,7 +157,8 @@ var (
 // pinName gives a pin's spellings one name: "5", "bcm5" and the Pi header's "P1_29" are GPIO5.
 func pinName(name string) string {
 	name = strings.ToUpper(strings.TrimSpace(name))
-	if m := numberedPin.FindStringSubmatch(name); m != nil {
+	m := numberedPin.FindStringSubmatch(name)
+	if m != nil {
 		return "GPIO" + m[1]
 	}
 	// The header's pin for each GPIO number.
@@ -127,7 +166,8 @@ func pinName(name string) string {
 		"27", "28", "3", "5", "7", "29", "31", "26", "24", "21", "19", "23", "32", "33",
 		"8", "10", "36", "11", "12", "35", "38", "40", "15", "16", "18", "22", "37", "13",
 	}
-	if m := headerPin.FindStringSubmatch(name); m != nil && slices.Contains(header, m[1]) {
+	m = headerPin.FindStringSubmatch(name)
+	if m != nil && slices.Contains(header, m[1]) {
 		return "GPIO" + strconv.Itoa(slices.Index(header, m[1]))
 	}
 	return name
@@ -145,7 +185,8 @@ func (w wiring) checkSPI(at place, s *Scale) {
 }
 
 func (w wiring) checkI2C(at place, s *Scale) {
-	if m := numberedI2C.FindStringSubmatch(strings.TrimSpace(s.Bus)); m != nil {
+	m := numberedI2C.FindStringSubmatch(strings.TrimSpace(s.Bus))
+	if m != nil {
 		s.Bus = "/dev/i2c-" + m[1]
 	} else {
 		at.key("bus").failf("the scale has no I2C bus: name one, such as bus = \"/dev/i2c-1\"")

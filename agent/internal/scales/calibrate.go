@@ -60,7 +60,7 @@ func (s *Scales) do(ctx context.Context, slot string, step func(context.Context,
 
 // refuse names the cause of a step that has changed nothing.
 func (r *runner) refuse(done string, cause error) error {
-	return refuse("Slot %s was not %s, and is as it was, because %v.", r.slot.Name, done, cause)
+	return refuse("%s was not %s, and is as it was, because %v.", r.title(), done, cause)
 }
 
 func (r *runner) zero(ctx context.Context, request api.ZeroRequest) (result api.ScaleResult, err error) {
@@ -82,7 +82,7 @@ func (r *runner) zero(ctx context.Context, request api.ZeroRequest) (result api.
 	}
 	// A zero taken under a reel would make it vanish, and every later one look that much lighter.
 	offG := g.grams(result.ZeroCounts)
-	if !request.Force && math.Abs(offG) > scale.BareG {
+	if !request.Force && math.Abs(offG) > scale.BareG+g.weigher.SeenDriftG() {
 		return result, r.refuse("zeroed", fmt.Errorf("it reads %.0f g: take everything off it or, if its holder has changed, force the zero", offG))
 	}
 	if err := r.store(scale.Calibration{ZeroCounts: result.ZeroCounts, CountsPerGram: result.CountsPerGram}); err != nil {
@@ -90,7 +90,7 @@ func (r *runner) zero(ctx context.Context, request api.ZeroRequest) (result api.
 	}
 	g.session = nil
 	result.Stored = true
-	result.Message = fmt.Sprintf("Slot %s is zeroed: it was reading %.1f g.", r.slot.Name, offG)
+	result.Message = fmt.Sprintf("%s is zeroed: it was reading %.1f g.", r.title(), offG)
 	r.publishReport()
 	return result, nil
 }
@@ -113,7 +113,7 @@ func (r *runner) calibrate(ctx context.Context, grams float64) (api.ScaleResult,
 	if err != nil {
 		return api.ScaleResult{}, r.refuse("calibrated", err)
 	}
-	message := fmt.Sprintf("Slot %s is calibrated, at %.2f counts a gram.", r.slot.Name, c.CountsPerGram)
+	message := fmt.Sprintf("%s is calibrated, at %.2f counts a gram.", r.title(), c.CountsPerGram)
 	if g.uncalibrated == nil {
 		message += fmt.Sprintf(" Before, it would have read this weight as %.0f g.", (counts-s.zeroCounts)/g.calibration.CountsPerGram)
 	}
@@ -121,13 +121,15 @@ func (r *runner) calibrate(ctx context.Context, grams float64) (api.ScaleResult,
 		return api.ScaleResult{}, err
 	}
 	s.loaded = true
+	s.testG = grams
+	s.calibration = c
 	r.publishReport()
 	return api.ScaleResult{Message: message, Stored: true, ZeroCounts: c.ZeroCounts, CountsPerGram: c.CountsPerGram}, nil
 }
 
 func (r *runner) store(c scale.Calibration) error {
 	c.Checked = r.clock.Now().UTC().Truncate(time.Second)
-	if err := SaveCalibration(r.dir, r.slot.Name, c); err != nil {
+	if err := SaveCalibration(r.dir, r.scale.Name, c); err != nil {
 		return err
 	}
 	r.stored, r.zeroChecked = c, time.Time{}
@@ -138,7 +140,7 @@ func (r *runner) store(c scale.Calibration) error {
 // publishReport tells the cell before the reply tells a person to put a weight on.
 func (r *runner) publishReport() {
 	if r.reporter.update(r.now(), r.reporter.report.Epoch) {
-		r.cell.Post("scale:"+r.slot.Name, r.reporter.report)
+		r.cell.Post("scale:"+r.scale.Name, r.reporter.report)
 	}
 }
 
@@ -146,7 +148,7 @@ func (r *runner) publishReport() {
 func (r *runner) steady(ctx context.Context) (float64, error) {
 	steady, start := scale.NewSteady(r.reporter.calibration.CountsPerGram), r.now()
 	for rails := 0; ; {
-		if r.cell.wish(r.slot.Name).Printing {
+		if r.cell.wish(r.scale.Name).Printing {
 			return 0, errors.New("it is printing: wait until that has ended")
 		}
 		count, err := r.sample(ctx)

@@ -28,9 +28,10 @@ type month struct {
 	readings, booked                  coverage
 }
 
-type coverage struct{ all, inside, boundsG float64 }
+type coverage struct{ all, inside, boundsG, squaredShares float64 }
 
 func (c *coverage) add(offG, boundG float64) {
+	c.squaredShares += offG * offG / (boundG * boundG)
 	if c.all, c.boundsG = c.all+1, c.boundsG+boundG; math.Abs(offG) <= boundG {
 		c.inside++
 	}
@@ -194,7 +195,8 @@ func (m *month) judge(seed uint64) {
 		m.t.Errorf("seed %d: that is over 3 g", seed)
 	}
 	for name, c := range map[string]coverage{"settled readings": m.readings, "reels' weights": m.booked} {
-		m.t.Logf("  %.2f%% of %.0f %s are inside their bound, of %.1f g on average", 100*c.inside/c.all, c.all, name, c.boundsG/c.all)
+		m.t.Logf("  %.2f%% of %.0f %s are inside their bound, of %.1f g on average, which is %.1f standard deviations",
+			100*c.inside/c.all, c.all, name, c.boundsG/c.all, math.Sqrt(c.all/c.squaredShares))
 		if !(c.inside >= 0.99*c.all) {
 			m.t.Errorf("seed %d: that is under 99%%", seed)
 		}

@@ -21,7 +21,7 @@ type Health struct {
 	GrossG              float64
 }
 
-// Probe opens one slot's scale for three seconds. No agent may be running on
+// Probe opens one scale for three seconds. No agent may be running on
 // the same pins. Its error names a remedy.
 func Probe(ctx context.Context, cfg *config.Config, hw Hardware, slot string) (h Health, _ error) {
 	s, err := Alone(cfg, hw, slot)

@@ -37,9 +37,11 @@ type reporter struct {
 
 // calibrationSession is a calibration under way.
 type calibrationSession struct {
-	zeroCounts float64
-	until      time.Duration
-	loaded     bool // the test weight has been measured
+	zeroCounts  float64
+	until       time.Duration
+	loaded      bool // the test weight has been measured
+	testG       float64
+	calibration scale.Calibration // that the test weight gave
 }
 
 func newReporter(slot string, limits scale.Limits) *reporter {
@@ -104,7 +106,7 @@ func (g *reporter) update(at time.Duration, epoch int) (changed bool) {
 	old, r := g.report, g.reading
 	next := cell.ScaleReport{Slot: old.Slot, Epoch: epoch, Bare: r.Bare, Doubtful: g.session != nil || old.Doubtful && !r.Bare}
 	// By way of an integer, because an empty scale would otherwise show -0.
-	weight := api.Reading{GrossG: float64(int64(math.Round(2*r.Grams))) / 2, ErrorG: math.Ceil(r.ErrorG)}
+	weight := api.Reading{GrossG: float64(int64(math.Round(2*r.Grams))) / 2, ErrorG: math.Ceil(r.ErrorG), NeedsLift: r.NeedsLift}
 	switch {
 	case g.session != nil:
 		next.State = api.ScaleCalibrating

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"strings"
 	"time"
 
 	"github.com/lastgram/lastgram/agent/internal/cell"
@@ -23,7 +24,7 @@ const (
 
 // runner is one scale's goroutine.
 type runner struct {
-	slot  *config.Slot
+	scale config.NamedScale
 	dir   string
 	chips *chipSet
 	clock drivers.Clock
@@ -41,10 +42,10 @@ type runner struct {
 	lingers        bool
 }
 
-func newRunner(cfg *config.Config, slot *config.Slot, chips *chipSet, to cellLink) *runner {
+func newRunner(dir string, s config.NamedScale, chips *chipSet, to cellLink) *runner {
 	return &runner{
-		slot: slot, dir: cfg.Dir, chips: chips, clock: chips.hw.Clock(slot.Name), cell: to,
-		steps: make(chan func(context.Context)), stopped: make(chan struct{}), reporter: newReporter(slot.Name, cfg.ScaleLimits(slot)),
+		scale: s, dir: dir, chips: chips, clock: chips.hw.Clock(s.Name), cell: to,
+		steps: make(chan func(context.Context)), stopped: make(chan struct{}), reporter: newReporter(s.Name, s.Limits),
 	}
 }
 
@@ -95,7 +96,7 @@ func (r *runner) rest(ctx context.Context, d time.Duration) {
 
 // load never takes a zero: reels stay on their scales through a power cut.
 func (r *runner) load() {
-	c, err := loadCalibration(r.dir, r.slot.Name)
+	c, err := loadCalibration(r.dir, r.scale.Name)
 	if err != nil {
 		r.reporter.uncalibrated = err
 		return
@@ -115,7 +116,7 @@ func (r *runner) sample(ctx context.Context) (count int32, err error) {
 	if since < busyEvery/2 {
 		err = r.clock.Sleep(ctx, busyEvery*3/4-since)
 	}
-	wish := r.cell.wish(r.slot.Name)
+	wish := r.cell.wish(r.scale.Name)
 	if err == nil {
 		count, err = r.read(ctx)
 	}
@@ -124,7 +125,7 @@ func (r *runner) sample(ctx context.Context) (count int32, err error) {
 	}
 	r.sampled = r.clock.Now()
 	if r.reporter.add(r.now(), wish, count, err) {
-		r.cell.Post("scale:"+r.slot.Name, r.reporter.report)
+		r.cell.Post("scale:"+r.scale.Name, r.reporter.report)
 	}
 	r.watchers.publish(r.now(), r.reporter, wish, count, err)
 	if r.reporter.weigher != nil {
@@ -134,10 +135,15 @@ func (r *runner) sample(ctx context.Context) (count int32, err error) {
 	return count, err
 }
 
+// title names the scale at the start of a sentence, as in "Slot 1".
+func (r *runner) title() string {
+	return strings.ToUpper(r.scale.Kind[:1]) + r.scale.Kind[1:] + " " + r.scale.Name
+}
+
 func (r *runner) now() time.Duration { return r.clock.Now().Sub(r.start) }
 
 func (r *runner) read(ctx context.Context) (int32, error) {
-	adc, err := r.chips.adc(r.slot)
+	adc, err := r.chips.adc(r.scale)
 	if err != nil {
 		return 0, err
 	}
@@ -157,8 +163,13 @@ func (r *runner) storeZero() {
 		c.FollowedG = c.FollowedG + followedG
 		c.Checked = r.zeroChecked
 		r.zeroChecked = time.Time{}
+		worthStoring := math.Abs(c.FollowedG-r.stored.FollowedG) >= 1 || c.Checked.Sub(r.stored.Checked).Abs() > time.Hour
+		if !worthStoring {
+			return
+		}
 		// If this fails, a restart has an older zero, and a wider bound to go with it.
-		if (math.Abs(c.FollowedG-r.stored.FollowedG) >= 1 || c.Checked.Sub(r.stored.Checked).Abs() > time.Hour) && SaveCalibration(r.dir, r.slot.Name, c) == nil {
+		err := SaveCalibration(r.dir, r.scale.Name, c)
+		if err == nil {
 			r.stored = c
 		}
 	}
@@ -168,10 +179,10 @@ func (r *runner) warnOfLingering() {
 	if r.lingers == r.reporter.weigher.Lingers() {
 		return
 	}
-	warning := cell.Condition{Key: "linger:" + r.slot.Name}
+	warning := cell.Condition{Key: "linger:" + r.scale.Name}
 	r.lingers = !r.lingers
 	if r.lingers {
-		warning.Text = fmt.Sprintf("Weight keeps lingering on the scale of slot %s after unloading: check that the load cell's screws are tight and that nothing rubs.", r.slot.Name)
+		warning.Text = fmt.Sprintf("Weight keeps lingering on the scale of %s %s after unloading: check that the load cell's screws are tight and that nothing rubs.", r.scale.Kind, r.scale.Name)
 	}
 	r.cell.Post(warning.Key, warning)
 }

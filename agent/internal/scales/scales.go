@@ -1,4 +1,4 @@
-// Package scales reads each slot's scale and tells the cell what it weighs.
+// Package scales reads the scales of slots and weighing stations, and tells the cell what they weigh.
 package scales
 
 import (
@@ -40,7 +40,7 @@ func New(cfg *config.Config, hw Hardware, l *loop.Loop) *Scales {
 	return newScales(cfg, hw, loopLink{l})
 }
 
-// Alone is one slot's scale with no cell behind it. The caller must hold the lock on the cell's folder.
+// Alone is one scale with no cell behind it. The caller must hold the lock on the cell's folder.
 func Alone(cfg *config.Config, hw Hardware, slot string) (*Scales, error) {
 	s := newScales(cfg, hw, noCell{})
 	r, err := s.runner(slot)
@@ -50,11 +50,8 @@ func Alone(cfg *config.Config, hw Hardware, slot string) (*Scales, error) {
 
 func newScales(cfg *config.Config, hw Hardware, to cellLink) *Scales {
 	s := &Scales{chips: newChipSet(cfg, hw)}
-	for i := range cfg.Slots {
-		slot := &cfg.Slots[i]
-		if slot.Scale != nil {
-			s.runners = append(s.runners, newRunner(cfg, slot, s.chips, to))
-		}
+	for _, named := range cfg.Scales() {
+		s.runners = append(s.runners, newRunner(cfg.Dir, named, s.chips, to))
 	}
 	return s
 }
@@ -70,18 +67,18 @@ func (s *Scales) Run(ctx context.Context) {
 }
 
 func (s *Scales) runner(slot string) (*runner, error) {
-	i := slices.IndexFunc(s.runners, func(r *runner) bool { return r.slot.Name == slot })
+	i := slices.IndexFunc(s.runners, func(r *runner) bool { return r.scale.Name == slot })
 	if i >= 0 {
 		return s.runners[i], nil
 	}
 	var names []string
 	for _, r := range s.runners {
-		names = append(names, r.slot.Name)
+		names = append(names, r.scale.Name)
 	}
 	if names == nil {
 		return nil, refuse("No slot has a scale: add a [slot.scale] table to the config.")
 	}
-	return nil, refuse("There is no scale in a slot %q: name one of %s.", slot, strings.Join(names, ", "))
+	return nil, refuse("There is no scale in a slot %q, and no station of that name: name one of %s.", slot, strings.Join(names, ", "))
 }
 
 func refuse(format string, args ...any) error { return api.RefusalError(fmt.Sprintf(format, args...)) }

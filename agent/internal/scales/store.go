@@ -30,6 +30,15 @@ func SaveCalibration(dir, slot string, c scale.Calibration) error {
 	return nil
 }
 
+func removeCalibration(dir, slot string) error {
+	path := calibrationPath(dir, slot)
+	err := os.Remove(path)
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return fmt.Errorf("cannot remove a wrong calibration (%w): check who owns the folder", err)
+	}
+	return durable.Sync(filepath.Dir(path))
+}
+
 func loadCalibration(dir, slot string) (scale.Calibration, error) {
 	data, err := os.ReadFile(calibrationPath(dir, slot))
 	if errors.Is(err, fs.ErrNotExist) {

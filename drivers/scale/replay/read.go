@@ -24,23 +24,22 @@ const (
 
 var errNoSamples = errors.New("it has no samples: give a CSV with the columns seconds, grams and printing, as scale record writes")
 
-// read passes on each sample, with its time from the first, and returns the first's seconds.
-func read(from io.Reader, each func(scale.Sample)) (origin float64, _ error) {
+// read passes on each sample, with its time from the first, and returns the recording's timeline.
+func read(from io.Reader, each func(scale.Sample)) (*timeline, error) {
 	text := bufio.NewReaderSize(decode(from), headBytes)
 	head, err := text.Peek(headBytes)
 	if err != nil && !errors.Is(err, io.EOF) {
-		return 0, err
+		return nil, err
 	}
 	l, found := findLayout(strings.FieldsFunc(string(head), isLineEnd))
 	if !found {
-		return 0, errNoSamples
+		return nil, errNoSamples
 	}
 	lines := bufio.NewScanner(text)
 	lines.Split(splitLines)
-	var last float64
+	var times timeline
 	var cutShort error
-	headed := false
-	begun := false
+	pastHeader := false
 	number := 0
 	for lines.Scan() {
 		number++
@@ -48,40 +47,40 @@ func read(from io.Reader, each func(scale.Sample)) (origin float64, _ error) {
 		_, numbered := l.number(cell(cells, l.seconds))
 		if !numbered {
 			_, header := headerOf(cells)
-			headed = headed || header
-			if header || !begun && isPreamble(lines.Text(), headed) || l.ignores(cells) {
+			pastHeader = pastHeader || header
+			if header || !times.begun && isPreamble(lines.Text(), pastHeader) || l.ignores(cells) {
 				continue
 			}
-		} else if l.hasHeader && !headed {
+		} else if l.hasHeader && !pastHeader {
 			continue
 		}
 		if cutShort != nil {
-			return 0, cutShort
+			return nil, cutShort
 		}
 		seconds, sample, err := l.parse(cells)
-		if err == nil && begun && !(seconds >= last && seconds-origin <= maxSeconds) {
-			err = fmt.Errorf("the time goes from %v to %v seconds: sort the rows, and keep to one recording of under 30 years", last, seconds)
+		if err == nil {
+			seconds, err = times.add(number, seconds)
 		}
 		if err != nil {
 			cutShort = fmt.Errorf("line %d: %w", number, err)
 			// A logger that is killed leaves half a line, which is no fault if it is the last.
-			if begun && len(cells) <= max(l.seconds, l.grams, l.printing) {
+			if times.begun && len(cells) <= max(l.seconds, l.grams, l.printing) {
 				continue
 			}
-			return 0, cutShort
+			return nil, cutShort
 		}
-		if !begun {
-			begun, origin = true, seconds
-		}
-		last, sample.At = seconds, time.Duration(math.Round((seconds-origin)*1e6))*time.Microsecond
+		sample.At = time.Duration(math.Round(seconds*1e6)) * time.Microsecond
 		each(sample)
 	}
-	if errors.Is(lines.Err(), bufio.ErrTooLong) {
-		return 0, fmt.Errorf("line %d is over 64 kB: give a CSV with one sample to a line", number+1)
-	} else if lines.Err() == nil && !begun {
-		return 0, errNoSamples
+	switch {
+	case errors.Is(lines.Err(), bufio.ErrTooLong):
+		return nil, fmt.Errorf("line %d is over 64 kB: give a CSV with one sample to a line", number+1)
+	case lines.Err() != nil:
+		return nil, lines.Err()
+	case !times.begun:
+		return nil, errNoSamples
 	}
-	return origin, lines.Err()
+	return &times, times.check()
 }
 
 // isPreamble is true of titles, which come before any header, and of a row of units under it.

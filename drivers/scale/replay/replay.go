@@ -44,6 +44,12 @@ const (
 // Run reads a CSV of seconds, gross grams and, optionally, printing (0 or 1),
 // as a logger or a spreadsheet saves it. Its zero is taken to be fresh.
 func Run(recording io.Reader, limits scale.Limits) ([]Event, error) {
+	events, _, err := RunWithWarnings(recording, limits)
+	return events, err
+}
+
+// RunWithWarnings is Run, and also names flaws that it worked around, such as a clock that stepped back.
+func RunWithWarnings(recording io.Reader, limits scale.Limits) (events []Event, warnings []string, _ error) {
 	d := eventDetector{weigher: scale.NewWeigher(limits, 0), dragG: limits.DragG}
 	stuck := stuckDetector{next: d.add, fault: func(sample scale.Sample) {
 		d.interrupt(sample.At, fmt.Sprintf("the reading is stuck at %.6g g: check the load cell's wires and the chip's supply", sample.Grams))
@@ -53,18 +59,18 @@ func Run(recording io.Reader, limits scale.Limits) ([]Event, error) {
 		d.interrupt(from+unobservedAfter, fmt.Sprintf("there are no samples for %.0f s: check the scale's wiring, and whatever recorded it", (to-from).Seconds()))
 	}}
 	sampler := downsampler{next: gaps.add}
-	origin, err := read(recording, sampler.add)
+	times, err := read(recording, sampler.add)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	sampler.flush()
 	gaps.release(0)
 	stuck.flush()
 	d.confirmStep()
 	for i := range d.events {
-		d.events[i].Seconds = math.Round(1000*(origin+d.events[i].Seconds)) / 1000
+		d.events[i].Seconds = math.Round(1000*(times.origin+d.events[i].Seconds)) / 1000
 	}
-	return d.events, nil
+	return d.events, times.warnings(), nil
 }
 
 // eventDetector turns readings into events.

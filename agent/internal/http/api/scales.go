@@ -13,6 +13,7 @@ import (
 type Scales interface {
 	Zero(ctx context.Context, slot string, request api.ZeroRequest) (api.ScaleResult, error)
 	Calibrate(ctx context.Context, slot string, grams float64) (api.ScaleResult, error)
+	CheckCalibration(ctx context.Context, slot string, grams float64) (api.ScaleResult, error)
 	EndCalibration(ctx context.Context, slot string) error
 	Watch(ctx context.Context, slot string, each func(api.ScaleSample) error) error
 }
@@ -50,7 +51,11 @@ func (h scaleHandlers) calibrate(w http.ResponseWriter, r *http.Request) {
 		web.Fail(w, err)
 		return
 	}
-	result, err := h.scales.Calibrate(r.Context(), r.PathValue("slot"), request.Grams)
+	step := h.scales.Calibrate
+	if request.Check {
+		step = h.scales.CheckCalibration
+	}
+	result, err := step(r.Context(), r.PathValue("slot"), request.Grams)
 	web.Reply(w, result, err)
 }
 

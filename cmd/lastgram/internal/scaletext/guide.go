@@ -23,6 +23,9 @@ type Guide struct {
 	Slot   string
 	In     io.Reader
 	Out    io.Writer
+	// CheckGrams is a second, heavier weight with which to check the calibration. If it is empty, AskCheck says whether to ask for one.
+	CheckGrams string
+	AskCheck   bool
 
 	lines *bufio.Reader
 }
@@ -36,13 +39,18 @@ func (g *Guide) Calibrate(ctx context.Context, given string, show func(api.Scale
 			return err
 		}
 	}
+	if g.CheckGrams != "" {
+		if _, err := parseGrams(g.CheckGrams); err != nil {
+			return err
+		}
+	}
 	// A wrong slot or a missing agent should show before anyone lifts a reel.
 	err = g.Scales.Watch(ctx, g.Slot, func(api.ScaleSample) error { return errEnough })
 	if !errors.Is(err, errEnough) {
 		return err
 	}
 	g.lines = bufio.NewReader(g.In)
-	if _, err := g.ask(ctx, "1. Take everything off slot "+g.Slot+" but its holder, and press Enter."); err != nil {
+	if _, err := g.ask(ctx, "1. Take everything off scale "+g.Slot+" but its holder, and press Enter."); err != nil {
 		return err
 	}
 	fmt.Fprintln(g.Out, "   Weighing: keep your hands off.")
@@ -50,15 +58,63 @@ func (g *Guide) Calibrate(ctx context.Context, given string, show func(api.Scale
 		return err
 	}
 	result, err := g.weigh(ctx, grams)
+	if err == nil {
+		err = show(result)
+	}
+	if err == nil {
+		err = g.check(ctx)
+	}
 	if err != nil {
 		leaving, cancel := context.WithTimeout(context.WithoutCancel(ctx), 10*time.Second)
 		defer cancel()
 		_ = g.Scales.EndCalibration(leaving, g.Slot) // otherwise it ends by itself, later
 		return err
 	}
-	err = show(result)
-	fmt.Fprintln(g.Out, "3. Take the weight off, wait five seconds, and put the reel back.")
-	return err
+	fmt.Fprintln(g.Out, "4. Take the weights off, wait five seconds, and put the reel back.")
+	return nil
+}
+
+// checker is what both a running agent and a scale without one offer beyond agent.Scales.
+type checker interface {
+	CheckCalibration(ctx context.Context, slot string, grams float64) (api.ScaleResult, error)
+}
+
+// check tries the new calibration with a second weight, if there is one.
+func (g *Guide) check(ctx context.Context) error {
+	scales, canCheck := g.Scales.(checker)
+	typed, err := g.askSecondWeight(ctx)
+	if err != nil {
+		return err
+	}
+	if !canCheck || strings.TrimSpace(typed) == "" {
+		fmt.Fprintln(g.Out, "3. Not checked with a second weight (--check-grams): see that a full reel weighs what it should.")
+		return nil
+	}
+	grams, err := parseGrams(typed)
+	if err != nil {
+		return err
+	}
+	fmt.Fprintln(g.Out, "   Weighing: keep your hands off.")
+	result, err := scales.CheckCalibration(ctx, g.Slot, grams)
+	if err != nil {
+		return err
+	}
+	fmt.Fprintln(g.Out, result.Message)
+	return nil
+}
+
+func (g *Guide) askSecondWeight(ctx context.Context) (typed string, err error) {
+	switch {
+	case g.CheckGrams != "":
+		typed = g.CheckGrams
+		_, err = g.ask(ctx, "3. Leave it on, add weight up to "+typed+" in all, and press Enter.")
+	case g.AskCheck:
+		typed, err = g.ask(ctx, "3. Leave it on, and add a second known weight, such as a full reel. Type the grams of both together, or nothing to skip, and press Enter.")
+	}
+	if err != nil {
+		return "", errors.New("the new calibration is stored, but its check was cut short: run it again")
+	}
+	return typed, nil
 }
 
 func (g *Guide) weigh(ctx context.Context, grams float64) (result api.ScaleResult, err error) {
