@@ -16,6 +16,7 @@ bench-rules:
 
 fuzz: fuzz-rules
 fuzz-rules:
-	go test -run '^$$' -fuzz FuzzRead -fuzztime $(FUZZ_TIME) -fuzzminimizetime 1s ./policy/demandfile
+	go test -run '^$$' -fuzz 'FuzzRead$$' -fuzztime $(FUZZ_TIME) -fuzzminimizetime 1s ./policy/demandfile
+	go test -run '^$$' -fuzz FuzzReadLog -fuzztime $(FUZZ_TIME) -fuzzminimizetime 1s ./policy/demandfile
 	go test -run '^$$' -fuzz FuzzSolvedPolicyFile -fuzztime $(FUZZ_TIME) -fuzzminimizetime 1s ./policy/catalog
 	go test -run '^$$' -fuzz FuzzDecide -fuzztime $(FUZZ_TIME) -fuzzminimizetime 1s ./cmd/lastgram/internal/planning

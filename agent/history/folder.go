@@ -13,7 +13,10 @@ import (
 	"github.com/lastgram/lastgram/firmware-bridge/jobfile"
 )
 
-const usualDiameterMM = 1.75
+const (
+	usualDiameterMM = 1.75
+	unknownMaterial = "unknown"
+)
 
 func fromFolder(ctx context.Context, dir string, progress func(float64)) (History, error) {
 	names, err := slicedFiles(ctx, dir)
@@ -42,7 +45,8 @@ func fromFolder(ctx context.Context, dir string, progress func(float64)) (Histor
 			}
 			for _, t := range info.Tools {
 				if t.Grams > 0 {
-					jobs[poolName(t)] = append(jobs[poolName(t)], Job{Name: job, Grams: t.Grams})
+					pool := poolName(t.Material, t.Colour, t.DiameterMM)
+					jobs[pool] = append(jobs[pool], Job{Name: job, Grams: t.Grams, Place: i})
 				}
 			}
 		}
@@ -81,12 +85,12 @@ func slicedFiles(ctx context.Context, dir string) ([]string, error) {
 	return names, err
 }
 
-func poolName(t jobfile.Tool) string {
-	name := cmp.Or(strings.ToUpper(t.Material), "unknown")
-	if t.Colour != "" {
-		name += " " + strings.ToUpper(t.Colour)
+func poolName(material, colour string, diameterMM float64) string {
+	name := cmp.Or(strings.ToUpper(material), unknownMaterial)
+	if colour != "" {
+		name += " " + strings.ToUpper(colour)
 	}
-	if t.DiameterMM > usualDiameterMM+0.5 {
+	if diameterMM > usualDiameterMM+0.5 {
 		// Slicers are often given a measured diameter, such as 1.73 or 2.88.
 		name += " 2.85 mm"
 	}

@@ -1,8 +1,9 @@
 // Package history finds a shop's past jobs, pool by pool, in a folder of sliced
-// files or in a cell's ledger.
+// files, a cell's ledger, another program's export, or a Moonraker server.
 package history
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -10,6 +11,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/lastgram/lastgram/agent/api"
 	"github.com/lastgram/lastgram/agent/internal/storage/ledger"
@@ -22,6 +24,21 @@ type History struct {
 	Pools []Pool
 	// Skipped says, for each sliced file that could not be read, why not.
 	Skipped []string
+	// Columns names the columns of an export that were used.
+	Columns []string
+	// LeftOut counts the rows or jobs that are in no pool, by reason.
+	LeftOut []Omission
+	// Assumed says in sentences what the source left open, and how it was read.
+	Assumed []string
+	// UnfinishedG is the filament that failed and cancelled prints are listed with.
+	UnfinishedG float64
+}
+
+// Omission is some rows or jobs that were left out for one reason.
+type Omission struct {
+	Count int `json:"count"`
+	// Reason follows the count, as in "3 with no amount".
+	Reason string `json:"reason"`
 }
 
 // Pool is the jobs that drew on one filament.
@@ -32,10 +49,19 @@ type Pool struct {
 	Jobs  []Job
 }
 
-// Job is one draw on one reel.
+// Job is one draw on one reel. What the source does not say is zero.
 type Job struct {
 	Name  string
 	Grams float64
+	// Count is how many jobs it stands for, or its share of them all. Zero means one.
+	Count float64
+	// Place is its place in the source, among the jobs of all pools.
+	Place int
+	// Start is when it was submitted or, if that is not known, when it started.
+	Start time.Time
+	// Hours is its time on the printer. The draws of one print share its time.
+	Hours   float64
+	Printer string
 }
 
 // Holds reports whether the path is a folder or a ledger, and so for Read.
@@ -104,9 +130,20 @@ func (p Pool) Demand(reelG float64, floor policy.Floor) (policy.Demand, error) {
 		if err := floor.CheckJob(reelG, job.Grams); err != nil {
 			return policy.Demand{}, fmt.Errorf("%s: %w", job.Name, err)
 		}
-		sizes[i] = policy.Size{Grams: job.Grams, Share: 1}
+		sizes[i] = policy.Size{Grams: job.Grams, Share: cmp.Or(job.Count, 1)}
 	}
 	return policy.NewDemand(sizes)
+}
+
+// leaveOut counts jobs that are left out for a reason.
+func (h *History) leaveOut(count int, reason string) {
+	at := slices.IndexFunc(h.LeftOut, func(o Omission) bool { return o.Reason == reason })
+	switch {
+	case at >= 0:
+		h.LeftOut[at].Count += count
+	case count > 0:
+		h.LeftOut = append(h.LeftOut, Omission{count, reason})
+	}
 }
 
 func sortedPools(jobs map[string][]Job, setups map[string]api.PoolSetup) []Pool {
@@ -114,6 +151,8 @@ func sortedPools(jobs map[string][]Job, setups map[string]api.PoolSetup) []Pool 
 	for _, name := range slices.Sorted(maps.Keys(jobs)) {
 		pools = append(pools, Pool{Name: name, Setup: setups[name], Jobs: jobs[name]})
 	}
-	slices.SortStableFunc(pools, func(a, b Pool) int { return len(b.Jobs) - len(a.Jobs) })
+	slices.SortStableFunc(pools, func(a, b Pool) int {
+		return cmp.Or(len(b.Jobs)-len(a.Jobs), a.Jobs[0].Place-b.Jobs[0].Place)
+	})
 	return pools
 }

@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/lastgram/lastgram/agent/api"
 	"github.com/lastgram/lastgram/agent/history"
@@ -91,5 +92,37 @@ func TestALedgerInUseGivesItsFinishedJobs(t *testing.T) {
 		if red := h.Pools[0]; !history.Holds(path) || h.List() != `"red" (2), "blue" (1)` || red.Setup.ReelG != 750 || red.Jobs[1].Grams != 60 {
 			t.Errorf("%s: %+v", path, h)
 		}
+	}
+}
+
+func TestALedgersLaterEventsCorrectItsEarlierOnes(t *testing.T) {
+	dir := t.TempDir()
+	l, err := ledger.Open(dir)
+	testkit.Check(t, err)
+	defer l.Close()
+	use := func(grams float64) api.Use { return api.Use{Pool: "red", Slot: "1", Grams: grams} }
+	events := []api.Event{
+		{Type: api.JobSubmitted, Job: 1},
+		{Type: api.JobStarted, Job: 1},
+		{Type: api.SlotOpened, Job: 1, Uses: []api.Use{use(10)}},
+		{Type: api.JobFinished, Job: 1, Uses: []api.Use{use(10), use(30)}},
+		{Type: api.JobFinished, Job: 2, Uses: []api.Use{use(500)}},
+		{Type: api.JobFinished, Job: 3, Uses: []api.Use{use(20)}},
+		{Type: api.JobMarkedBad, Job: 2, Undoes: 5, Uses: []api.Use{use(500)}},
+		{Type: api.JobMarkedBad, Job: 3, Undoes: 6, Entry: 8, Uses: []api.Use{use(20)}},
+		{Type: api.EntryUndone, Undoes: 8},
+		{Type: api.PoolRenamed, From: "red", Pool: "ruby"},
+	}
+	for i := range events {
+		events[i].V, events[i].Ledger = 1, l.ID()
+		events[i].Seq, events[i].Time = uint64(i+1), time.Unix(int64(3600*i), 0)
+	}
+	testkit.Check(t, l.Append(events))
+	h, err := history.Read(t.Context(), dir, nil)
+	testkit.Check(t, err)
+	checkPool(t, h, "ruby", 2, 30)
+	first := h.Pools[0].Jobs[0]
+	if fmt.Sprint(h.LeftOut) != "[{1 marked as bad parts}]" || h.UnfinishedG != 500 || first.Hours != 2 || first.Start.Unix() != 0 {
+		t.Errorf("%+v", h)
 	}
 }

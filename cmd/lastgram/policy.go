@@ -17,8 +17,10 @@ import (
 
 func demandFlags(cmd *cobra.Command, r *planning.Request) {
 	flags := cmd.Flags()
-	flags.StringVar(&r.Source, "demand", "", "the jobs: a `CSV`, a folder of sliced files, a cell's folder, or case1 to case4")
-	flags.StringVar(&r.Pool, "pool", "", "the pool's `NAME`, where sliced files or a ledger hold several; all joins them (default: the busiest)")
+	flags.StringVar(&r.Source, "demand", "", "the jobs: a `FILE` (CSV, .xlsx or JSON), a Moonraker's URL, a folder of sliced files,\n"+
+		"a cell's folder, or case1 to case4")
+	flags.StringVar(&r.APIKeyFile, "api-key-file", "", "a `FILE` with the key of a Moonraker that needs one")
+	flags.StringVar(&r.Pool, "pool", "", "the pool's `NAME`, where the jobs use several filaments; all joins them (default: the busiest)")
 	flags.StringVar(&r.Floor, "floor", "", "how far weights can be trusted, by `NAME`: ideal, good or rough\n"+
 		"(default: good; a ledger's own; ideal for case1 to case4 and for exact)")
 }

@@ -1,6 +1,7 @@
-// Package demandfile reads a demand from a CSV file as spreadsheets save it.
-// The file has a column "grams", and optionally "count" or "share"; without
-// either, each row is one past job.
+// Package demandfile reads a demand, or a whole job history, from a file as
+// spreadsheets and printer hosts save it. The simplest file has a column
+// "grams", and optionally "count" or "share"; without either, each row is one
+// past job.
 package demandfile
 
 import (
@@ -54,60 +55,31 @@ func LoadFor(source string, reelG float64, floor policy.Floor) (policy.Demand, e
 	return demand, nil
 }
 
-// Read parses a CSV of up to 64 MB and two million rows, whose every job a new
-// reel must be able to take.
+// Read takes the finished jobs of a file that ReadLog accepts, of whatever
+// material. Each must have a weight, which a new reel must be able to take.
 func Read(from io.Reader, reelG float64, floor policy.Floor) (policy.Demand, error) {
-	data, err := io.ReadAll(io.LimitReader(from, maxBytes+1))
+	log, err := ReadLog(from)
 	if err != nil {
 		return policy.Demand{}, err
 	}
-	if len(data) > maxBytes {
-		return policy.Demand{}, fmt.Errorf("it is larger than %d MB: give each weight once, with a count", maxBytes>>20)
-	}
-	text, err := decodeText(data)
-	if err != nil {
-		return policy.Demand{}, err
-	}
-	t, err := readTable(text)
-	if err != nil {
-		return policy.Demand{}, err
-	}
-	sizes, err := t.sizes(reelG, floor)
-	if err != nil {
-		return policy.Demand{}, err
+	var sizes []policy.Size
+	for _, e := range log.Entries {
+		switch {
+		case !e.Finished:
+			continue
+		case e.Fault != nil:
+			return policy.Demand{}, e.Fault
+		case e.Grams == 0:
+			return policy.Demand{}, fmt.Errorf("row %d has no weight: give it one in grams, or delete the row", e.Row)
+		}
+		if err := floor.CheckJob(reelG, e.Grams); err != nil {
+			return policy.Demand{}, fmt.Errorf("row %d: %w", e.Row, err)
+		}
+		sizes = append(sizes, policy.Size{Grams: e.Grams, Share: e.Count})
 	}
 	demand, err := policy.NewDemand(sizes)
 	if err != nil {
 		return policy.Demand{}, fmt.Errorf("%w: add rows of job weights below the header", err)
 	}
 	return demand, nil
-}
-
-func (t table) sizes(reelG float64, floor policy.Floor) ([]policy.Size, error) {
-	gramsStyle, amountStyle := stylesOf(t)
-	sizes := make([]policy.Size, len(t.rows))
-	for i, row := range t.rows {
-		grams, err := gramsStyle.parse(t.grams[i])
-		if err == nil && grams <= 0 {
-			err = errors.New("is not above zero: correct it or delete the row")
-		}
-		if err != nil {
-			return nil, fmt.Errorf("row %d: the weight %.40q %w", row, t.grams[i], err)
-		}
-		if err := floor.CheckJob(reelG, grams); err != nil {
-			return nil, fmt.Errorf("row %d: %w", row, err)
-		}
-		sizes[i] = policy.Size{Grams: grams, Share: 1}
-		if t.amounts == nil {
-			continue
-		}
-		sizes[i].Share, err = amountStyle.parse(t.amounts[i])
-		if err == nil && sizes[i].Share < 0 {
-			err = errors.New("is negative: correct it or delete the row")
-		}
-		if err != nil {
-			return nil, fmt.Errorf("row %d: the %s %.40q %w", row, t.amountName, t.amounts[i], err)
-		}
-	}
-	return sizes, nil
 }

@@ -1,185 +1,201 @@
 package demandfile
 
 import (
-	"encoding/csv"
+	"cmp"
 	"errors"
 	"fmt"
-	"io"
 	"slices"
 	"strings"
 	"unicode"
 
-	"golang.org/x/text/unicode/norm"
+	"github.com/lastgram/lastgram/policy/internal/tabular"
 )
 
 // maxTitleRows is how far down the header may stand.
 const maxTitleRows = 100
 
-// table is the two columns that matter, as text.
+var errNoAmounts = errors.New(`it has no column "grams", and no other that gives each job's weight or length of filament: put that word above the job weights`)
+
+// table is the columns of a sheet that have a role, as text.
 type table struct {
-	layout
-	rows           []int // each job's line in the file, from 1
-	grams, amounts []string
+	header
+	rows []row
 }
 
-// layout is what the header says.
-type layout struct {
-	separator             rune
-	row, columns          int
-	gramsAt, amountAt     int // amountAt is -1 where there is no such column
-	amountName, duplicate string
+// header is the row that names the columns.
+type header struct {
+	sheet      tabular.Sheet
+	row, width int
+	// columns are in order of role, and then of rank. The first is an amount.
+	columns []*column
 }
 
-func readTable(text string) (table, error) {
-	t := table{layout: findHeader(text)}
-	switch {
-	case t.row == 0:
-		return t, errors.New(`it has no column "grams": put that word above the job weights`)
-	case t.duplicate != "":
-		return t, fmt.Errorf("row %d has two columns for %s: rename one", t.row, t.duplicate)
+// row is what is known of a row besides its cells in the columns.
+type row struct {
+	number int
+	label  label
+}
+
+// readTable reads the sheet that holds the jobs. others names any further worksheets that hold some.
+func readTable(data []byte) (t table, others []string, err error) {
+	sheets, err := tabular.Open(data)
+	if err != nil {
+		return table{}, nil, err
 	}
-	var failure error
-	endsInTotal := false
-	err := eachRow(text, t.separator, func(row int, cells []string) bool {
-		_, repeated := headerOf([]string{cell(cells, t.gramsAt)})
-		if row <= t.row || repeated {
-			return true
+	var headers []header
+	for _, sheet := range sheets {
+		h, err := findHeader(sheet)
+		if err != nil && sheet.Separator == 0 {
+			return table{}, nil, err
 		}
+		if h.row > 0 {
+			headers = append(headers, h)
+		}
+	}
+	if len(headers) == 0 {
+		return table{}, nil, errNoAmounts
+	}
+	if headers[0].sheet.Separator != 0 {
+		// These are one text, parted in several ways.
+		headers = []header{slices.MaxFunc(headers, compareHeaders)}
+	}
+	for _, h := range headers {
+		next, err := h.readRows()
+		if err != nil {
+			return table{}, nil, err
+		}
+		if t.row == 0 || len(next.rows) > len(t.rows) {
+			t, next = next, t
+		}
+		if next.row > 0 {
+			others = append(others, next.sheet.Name)
+		}
+	}
+	return t, others, nil
+}
+
+func compareHeaders(a, b header) int {
+	return cmp.Or(len(a.columns)-len(b.columns), a.row-b.row, a.width-b.width)
+}
+
+// findHeader takes the row that names the most columns. A title may mention
+// grams too, so of equals it takes the last before the numbers.
+func findHeader(sheet tabular.Sheet) (header, error) {
+	var best header
+	numbersBegan := false
+	err := sheet.Each(func(number int, cells []string) bool {
+		if best.row > 0 && startsWithDigit(tabular.Cell(cells, best.columns[0].at)) {
+			numbersBegan = true
+		}
+		columns := columnsOf(cells)
+		more := len(columns) - len(best.columns)
+		if len(columns) > 0 && (more > 0 || more == 0 && !numbersBegan) {
+			best = header{sheet: sheet, row: number, width: len(cells), columns: columns}
+			numbersBegan = false
+		}
+		return number < maxTitleRows
+	})
+	return best, err
+}
+
+func startsWithDigit(text string) bool { return text != "" && unicode.IsDigit(rune(text[0])) }
+
+// columnsOf returns the columns that a row names, or none if no amount is among them.
+func columnsOf(cells []string) []*column {
+	var columns []*column
+	for at, name := range cells {
+		c := columnNamed(name)
+		c.at = at
+		// A name that ends in a comma shows that the comma is the separator.
+		if c.role != noRole && !strings.HasSuffix(name, ",") {
+			columns = append(columns, &c)
+		}
+	}
+	slices.SortStableFunc(columns, func(a, b *column) int { return cmp.Or(int(a.role-b.role), a.rank-b.rank) })
+	if len(columns) == 0 || !columns[0].role.isAmount() {
+		return nil
+	}
+	return columns
+}
+
+func (h header) readRows() (table, error) {
+	t := table{header: h}
+	if err := h.checkDuplicates(); err != nil {
+		return t, err
+	}
+	amount := h.columns[0]
+	var failure error
+	err := h.sheet.Each(func(number int, cells []string) bool {
+		text := tabular.Cell(cells, amount.at)
 		switch {
+		case number <= h.row || strings.EqualFold(text, amount.name):
+		case len(t.rows) == 0 && isAmountUnit(bareUnit(text)):
+			h.takeUnits(cells)
 		case len(t.rows) == maxRows:
 			failure = fmt.Errorf("it has more than %d rows: give each weight once, with a count", maxRows)
-		case len(cells) > t.columns:
-			failure = fmt.Errorf("row %d has more cells than the header: name every column, and put quotes around any cell with %q in it", row, t.separator)
+		case len(cells) > h.width && h.sheet.Separator != 0:
+			failure = fmt.Errorf("row %d has more cells than the header: name every column, and put quotes around any cell with %q in it", number, h.sheet.Separator)
+		default:
+			t.rows = append(t.rows, row{number, h.labelOf(cells)})
+			for _, c := range h.columns {
+				c.Cells = append(c.Cells, tabular.Cell(cells, c.at))
+			}
 		}
-		t.rows, t.grams = append(t.rows, row), append(t.grams, cell(cells, t.gramsAt))
-		if t.amountAt >= 0 {
-			t.amounts = append(t.amounts, cell(cells, t.amountAt))
-		}
-		endsInTotal = slices.ContainsFunc(cells, isTotal)
 		return failure == nil
 	})
-	if endsInTotal {
-		t.rows = t.rows[:len(t.rows)-1]
-	}
-	return t, errors.Join(err, failure)
+	return t, cmp.Or(failure, err)
 }
 
-// findHeader tries each separator. A title may mention grams too, so the header
-// is the last such row before the numbers.
-func findHeader(text string) layout {
-	var best layout
-	// The comma comes last, so that a lone column may hold decimal commas,
-	// unless its header ends in one.
-	for _, separator := range ";\t|," {
-		var found layout
-		_ = eachRow(text, separator, func(row int, cells []string) bool { // reading the table reports a bad row
-			l, ok := headerOf(cells)
-			if ok && !strings.HasSuffix(cells[l.gramsAt], ",") {
-				found = l
-				found.row = row
-				found.separator = separator
-				return true
-			}
-			weight := cell(cells, found.gramsAt)
-			return row < maxTitleRows && (found.row == 0 || weight == "" || !unicode.IsDigit(rune(weight[0])))
-		})
-		if found.row > best.row || found.row == best.row && found.columns > best.columns {
-			best = found
+func (h header) checkDuplicates() error {
+	for i, c := range h.columns[1:] {
+		matters := c.role.isAmount() || c.role == count || c.role == share
+		if matters && strings.EqualFold(c.name, h.columns[i].name) {
+			return fmt.Errorf("row %d has two columns for %s: rename one", h.row, strings.ToLower(c.name))
 		}
 	}
-	return best
+	return nil
 }
 
-func headerOf(cells []string) (layout, bool) {
-	l := layout{columns: len(cells), gramsAt: -1, amountAt: -1}
-	// A column's own name beats a synonym, and a count is more exact than a share.
-	var gramsRank, amountRank int
-	claim := func(at, held *int, column, rank int, name string) {
-		if rank == *held {
-			l.duplicate = name
-		} else if rank > *held {
-			*at, *held = column, rank
-		}
-	}
-	for i, c := range cells {
-		if c == "" || unicode.IsDigit(rune(c[0])) {
-			continue
-		}
-		switch letters(c) {
-		case "grams", "gramsg":
-			claim(&l.gramsAt, &gramsRank, i, 2, "grams")
-		case "gram", "grammes", "weightg", "weightgrams", "massg", "filamentg", "filamentusedg":
-			claim(&l.gramsAt, &gramsRank, i, 1, "grams")
-		case "count", "counts":
-			claim(&l.amountAt, &amountRank, i, 4, "count")
-		case "share", "shares":
-			claim(&l.amountAt, &amountRank, i, 3, "share")
-		case "quantity", "qty", "frequency":
-			claim(&l.amountAt, &amountRank, i, 2, "count")
-		case "probability", "percent", "percentage":
-			claim(&l.amountAt, &amountRank, i, 1, "share")
-		}
-	}
-	l.amountName = [2]string{"count", "share"}[amountRank%2]
-	return l, l.gramsAt >= 0
-}
-
-// eachRow visits the rows that hold something, trimmed and without empty cells
-// at the end, until visit returns false.
-func eachRow(text string, separator rune, visit func(row int, cells []string) bool) error {
-	r := csv.NewReader(strings.NewReader(text))
-	r.Comma = separator
-	r.FieldsPerRecord = -1
-	r.LazyQuotes = true
-	r.ReuseRecord = true
-	r.TrimLeadingSpace = separator != '\t'
-	for {
-		cells, err := r.Read()
-		if errors.Is(err, io.EOF) {
-			return nil
-		} else if err != nil {
-			return fmt.Errorf("%w: save the sheet as CSV again", err)
-		}
-		row, _ := r.FieldPos(0)
-		for i, c := range cells {
-			// A quote left open swallows the rows below it, separators and all.
-			if strings.HasSuffix(c, "\n") && strings.HasSuffix(text, c) {
-				return fmt.Errorf("row %d opens a quote that is never closed: remove it", row)
-			}
-			cells[i] = strings.TrimSpace(norm.NFKC.String(c))
-		}
-		for len(cells) > 0 && cells[len(cells)-1] == "" {
-			cells = cells[:len(cells)-1]
-		}
-		comment := len(cells) == 1 && strings.HasPrefix(cells[0], "#") && !isSheetError(cells[0])
-		if len(cells) > 0 && !comment && !visit(row, cells) {
-			return nil
+// takeUnits reads a row of units below the header.
+func (h header) takeUnits(cells []string) {
+	for _, c := range h.columns {
+		unit := bareUnit(tabular.Cell(cells, c.at))
+		if c.role.isAmount() && isAmountUnit(unit) || c.role >= duration && isTimeUnit(unit) {
+			c.unit = cmp.Or(c.unit, unit)
 		}
 	}
 }
 
-// isSheetError tells #N/A and #DIV/0! from a comment.
-func isSheetError(c string) bool {
-	return c == strings.ToUpper(c) && !strings.Contains(c, " ") && len(c) > 1
-}
+func bareUnit(text string) string { return strings.ToLower(strings.Trim(text, "()[] ")) }
 
-func isTotal(c string) bool {
-	c = strings.TrimSuffix(c, ":")
-	return slices.ContainsFunc([]string{"total", "totals", "grand total", "sum"}, func(word string) bool { return strings.EqualFold(c, word) })
-}
-
-func cell(cells []string, at int) string {
-	if at < len(cells) {
-		return cells[at]
-	}
-	return ""
-}
-
-func letters(name string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsLetter(r) || unicode.IsDigit(r) {
-			return unicode.ToLower(r)
+// all returns the columns of a role that hold anything, the preferred first.
+func (t table) all(r role) []*column {
+	var found []*column
+	for _, c := range t.columns {
+		if c.role == r && slices.ContainsFunc(c.Cells, isFilled) {
+			found = append(found, c)
 		}
-		return -1
-	}, name)
+	}
+	slices.SortStableFunc(found, func(a, b *column) int { return a.rank - b.rank })
+	return found
+}
+
+// first returns the preferred column of a role, or nil.
+func (t table) first(r role) *column { return cmp.Or(t.all(r)...) }
+
+func isFilled(cell string) bool { return !tabular.IsBlank(cell) }
+
+// mostly reports whether more than half of the filled cells pass a test.
+func (c *column) mostly(test func(i int) bool) bool {
+	lead := 0
+	for i, cell := range c.Cells {
+		switch {
+		case !isFilled(cell):
+		case test(i):
+			lead++
+		default:
+			lead--
+		}
+	}
+	return lead > 0
 }

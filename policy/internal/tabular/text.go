@@ -1,4 +1,4 @@
-package demandfile
+package tabular
 
 import (
 	"bytes"
@@ -14,12 +14,14 @@ import (
 
 // decodeText returns UTF-8 with plain line ends and no invisible marks.
 func decodeText(data []byte) (string, error) {
-	if bytes.HasPrefix(data, []byte("PK\x03\x04")) || bytes.HasPrefix(data, []byte("\xD0\xCF\x11\xE0")) {
-		return "", errors.New("it is a workbook or an archive, not text: save the sheet as CSV")
+	if bytes.HasPrefix(data, []byte("\xD0\xCF\x11\xE0")) {
+		return "", errors.New("it is an old or a locked Excel workbook: save the sheet as CSV or .xlsx")
 	}
 	data, err := encodingOf(data).NewDecoder().Bytes(data)
 	data = bytes.TrimRight(data, "\x00\x1a")
-	if err != nil || bytes.IndexByte(data, 0) >= 0 {
+	// Some exports pad a text with a zero byte. Binary files have many more.
+	binary := bytes.Count(data, []byte{0}) > len(data)/50 || bytes.IndexByte(data[:min(len(data), 16)], 0) >= 0
+	if err != nil || binary {
 		return "", errors.New("it is not text: save the sheet as CSV")
 	}
 	return strings.NewReplacer("\r\n", "\n", "\r", "\n", "\ufeff", "", "\u200b", "", "\u200e", "", "\u200f", "").Replace(string(data)), nil
@@ -47,6 +49,6 @@ func encodingOf(data []byte) encoding.Encoding {
 	case utf8.Valid(data):
 		return encoding.Nop
 	}
-	// Legacy code pages agree on digits and on the header's words, which is all that is read.
+	// Legacy code pages agree on digits and on the header's words, which matter most.
 	return charmap.Windows1252
 }

@@ -1,4 +1,4 @@
-package demandfile
+package tabular
 
 import (
 	"cmp"
@@ -8,63 +8,75 @@ import (
 	"strings"
 )
 
+// The faults of a number. Each continues a sentence that names the cell.
 var (
-	errNotNumber = errors.New("is not a number: correct it or delete the row")
-	errAmbiguous = errors.New("could have a decimal mark or a thousands mark: write the column without thousands marks, and with a decimal point")
+	ErrNotNumber = errors.New("is not a number: correct it or delete the row")
+	ErrAmbiguous = errors.New("could have a decimal mark or a thousands mark: write the column without thousands marks, and with a decimal point")
 )
 
-// style is how a column writes its numbers.
-type style struct {
+// Numbers is a column of numbers.
+type Numbers struct {
+	Cells []string
+	// Units may follow a number, in lower case. A longer one comes before one that ends it.
+	Units []string
+	// Small says that the numbers are below 100,000, so that 123.456 has a decimal mark.
+	Small bool
+
 	// decimal is the decimal mark, or 0 where the file does not show it.
 	decimal byte
-	units   []string
 }
 
-// stylesOf settles what 1,016 and 1.016 mean: by the column's other numbers,
-// then by the other column's, and then by the separator where that leaves no doubt.
-func stylesOf(t table) (grams, amounts style) {
-	grams.units, amounts.units = []string{"grams", "gram", "gr", "g"}, []string{"%"}
-	inGrams, inAmounts := grams.evidence(t.grams), amounts.evidence(t.amounts)
-	grams.decimal = cmp.Or(inGrams.decimal, inAmounts.decimal, inGrams.customary(t.layout))
-	amounts.decimal = cmp.Or(inAmounts.decimal, inGrams.decimal, inAmounts.customary(t.layout))
-	return grams, amounts
+// SettleMarks decides what 1,016 and 1.016 mean in each column: by the column's
+// other numbers, then by the other columns', and then by the file's separator
+// where that leaves no doubt. The separator of a file with one column is zero.
+func SettleMarks(columns []*Numbers, separator rune) {
+	found := make([]evidence, len(columns))
+	var proven byte
+	for i, column := range columns {
+		found[i] = column.evidence()
+		proven = cmp.Or(proven, found[i].decimal)
+	}
+	for i, column := range columns {
+		column.decimal = cmp.Or(found[i].decimal, proven, found[i].customary(separator))
+	}
 }
 
-// evidence is what a column shows of its style.
+// evidence is what a column shows of its decimal mark.
 type evidence struct {
 	decimal  byte // proven by some number
 	doubtful byte // the mark of the numbers that could be read either way
 	whole    bool // some number has no mark
 }
 
-func (s style) evidence(column []string) evidence {
+func (n *Numbers) evidence() evidence {
 	var e evidence
-	for _, text := range column {
-		digits := s.bare(text)
+	for _, text := range n.Cells {
+		digits := n.bare(text)
+		if digits == "" || strings.Trim(digits, "0123456789.,e+- '’") != "" {
+			continue
+		}
 		decimal := provenDecimal(digits)
 		if decimal != 0 {
 			return evidence{decimal: decimal}
 		}
 		at := strings.IndexAny(digits, ".,")
-		if at >= 0 {
-			e.doubtful = digits[at]
-			// As thousands, three digits before the mark would outweigh any reel.
-			if at == 3 {
-				return evidence{decimal: e.doubtful}
-			}
-		} else {
+		switch {
+		case at < 0:
 			e.whole = true
+		case at == 3 && n.Small:
+			return evidence{decimal: digits[at]}
+		default:
+			e.doubtful = digits[at]
 		}
 	}
 	return e
 }
 
-func (e evidence) customary(l layout) byte {
-	semicolons := l.separator == ';' && l.columns > 1
+func (e evidence) customary(separator rune) byte {
 	switch {
-	case e.doubtful == '.' && !semicolons, e.doubtful == ',' && l.separator == ',' && e.whole:
+	case e.doubtful == '.' && separator != ';', e.doubtful == ',' && separator == ',' && e.whole:
 		return '.'
-	case e.doubtful == ',' && semicolons && !e.whole:
+	case e.doubtful == ',' && separator == ';' && !e.whole:
 		return ','
 	}
 	return 0
@@ -100,9 +112,9 @@ func isGrouped(digits, mark string) bool {
 }
 
 // bare drops a unit, a plus sign, and the wrapping that keeps a spreadsheet's cell as text.
-func (s style) bare(text string) string {
+func (n *Numbers) bare(text string) string {
 	text = strings.ToLower(strings.Trim(strings.TrimPrefix(text, "="), `"'`))
-	for _, unit := range s.units {
+	for _, unit := range n.Units {
 		number, ok := strings.CutSuffix(text, unit)
 		if ok {
 			text = strings.TrimSpace(number)
@@ -112,11 +124,13 @@ func (s style) bare(text string) string {
 	return strings.Replace(strings.TrimPrefix(text, "+"), "−", "-", 1)
 }
 
-func (s style) parse(text string) (float64, error) {
-	digits, negative := strings.CutPrefix(s.bare(text), "-")
-	decimal := cmp.Or(provenDecimal(digits), s.decimal)
+// At returns the number in one of the cells.
+func (n *Numbers) At(i int) (float64, error) {
+	text := n.Cells[i]
+	digits, negative := strings.CutPrefix(n.bare(text), "-")
+	decimal := cmp.Or(provenDecimal(digits), n.decimal)
 	if decimal == 0 && strings.ContainsAny(digits, ".,") {
-		return 0, errAmbiguous
+		return 0, ErrAmbiguous
 	}
 	decimal = cmp.Or(decimal, '.')
 	whole, fraction, marked := strings.Cut(digits, string(decimal))
@@ -131,7 +145,7 @@ func (s style) parse(text string) (float64, error) {
 	// ParseFloat alone would take "inf", "nan" and hexadecimal.
 	value, err := strconv.ParseFloat(whole, 64)
 	if err != nil || strings.Trim(whole, "0123456789.e+-") != "" || whole[0] == '-' || math.IsInf(value, 0) {
-		return 0, errNotNumber
+		return 0, ErrNotNumber
 	}
 	if negative {
 		value = -value
