@@ -33,7 +33,7 @@ type Pick struct {
 	// for Need.Then[i].
 	Need, Segment int
 	// Midway marks the reel that takes over when the pick before it is used up.
-	// That remnant is then this pick's Displaced and its Discard.
+	// That remnant is this pick's Displaced, and is thrown away.
 	Midway bool
 
 	Slot, Reel int
