@@ -57,11 +57,9 @@ func Start(cfg *config.Config, hw scales.Hardware, log *slog.Logger) (*Agent, er
 	a.Jobs = jobs.New(cfg, a.Loop)
 	a.Scales = scales.New(cfg, hw, a.Loop)
 	a.Printers = printer.New(cfg, a.Jobs, a.Loop)
-	a.spoolman = spoolman.New(cfg, events, a.Loop)
-	a.notifier = notify.New(cfg, notify.Cell{
-		State: func() *api.State { return &a.Loop.View().State },
-		Alarm: func(key, text string) { a.Loop.Post(key, cell.Condition{Key: key, Text: text}) },
-	}, time.Now)
+	alarm := func(key, text string) { a.Loop.Post(key, cell.Condition{Key: key, Text: text}) }
+	a.spoolman = spoolman.New(cfg, events, spoolman.Cell{State: a.cellState, Act: a.actOnCell, Alarm: alarm})
+	a.notifier = notify.New(cfg, notify.Cell{State: func() *api.State { return &a.Loop.View().State }, Alarm: alarm}, time.Now)
 
 	// Stages stop in reverse: heaters go off, that is booked, and then it is reported.
 	a.stage(a.Reporter.Run, a.spoolman.Run, a.notifier.Run)
@@ -103,7 +101,7 @@ func (a *Agent) State() (api.State, <-chan struct{}) {
 // Act carries out an operator's action.
 func (a *Agent) Act(ctx context.Context, action api.Action) error {
 	if action.Do == api.DoSpoolman {
-		return a.spoolman.Pick(ctx, action.Slot, action.Spool)
+		return a.spoolman.Pick(ctx, action)
 	}
 	if action.Do == api.DoTestNotify {
 		return a.notifier.Test(ctx)
@@ -122,8 +120,17 @@ func (a *Agent) Act(ctx context.Context, action api.Action) error {
 		a.Printers.Order(action)
 		return nil
 	}
+	return a.actOnCell(ctx, a.spoolman.WithWeight(ctx, action))
+}
+
+func (a *Agent) actOnCell(ctx context.Context, action api.Action) error {
 	_, err := a.Loop.Do(ctx, cell.Act(action))
 	return err
+}
+
+func (a *Agent) cellState() (*api.State, <-chan struct{}) {
+	view := a.Loop.View()
+	return &view.State, view.Stale
 }
 
 // Receive saves a job file, ready to be submitted.

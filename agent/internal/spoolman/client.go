@@ -21,12 +21,16 @@ const (
 
 // spool is Spoolman's record. It leaves out what it does not know.
 type spool struct {
-	ID         int      `json:"id"`
-	InitialG   float64  `json:"initial_weight"`
-	RemainingG *float64 `json:"remaining_weight"`
-	SpoolG     float64  `json:"spool_weight"`
-	Lot        string   `json:"lot_nr"`
-	Archived   bool     `json:"archived"`
+	ID         int       `json:"id"`
+	InitialG   float64   `json:"initial_weight"`
+	RemainingG *float64  `json:"remaining_weight"`
+	SpoolG     float64   `json:"spool_weight"`
+	UsedG      float64   `json:"used_weight"`
+	Location   string    `json:"location"`
+	FirstUsed  time.Time `json:"first_used"`
+	LastUsed   time.Time `json:"last_used"`
+	Lot        string    `json:"lot_nr"`
+	Archived   bool      `json:"archived"`
 	Filament   struct {
 		Name       string  `json:"name"`
 		Material   string  `json:"material"`
@@ -44,10 +48,34 @@ type spool struct {
 
 // patch sets values and never adds to them, so it is safe to send twice.
 type patch struct {
-	InitialG   float64  `json:"initial_weight,omitzero"`
-	RemainingG *float64 `json:"remaining_weight,omitzero"`
-	Location   string   `json:"location,omitzero"`
-	Archived   bool     `json:"archived,omitzero"`
+	InitialG   field[float64]   `json:"initial_weight,omitzero"`
+	RemainingG field[float64]   `json:"remaining_weight,omitzero"`
+	UsedG      field[float64]   `json:"used_weight,omitzero"`
+	Location   field[string]    `json:"location,omitzero"`
+	FirstUsed  field[time.Time] `json:"first_used,omitzero"`
+	LastUsed   field[time.Time] `json:"last_used,omitzero"`
+	Archived   field[bool]      `json:"archived,omitzero"`
+}
+
+// field is a part of a patch: left out, a value, or null, which clears it.
+type field[T comparable] struct {
+	given, null bool
+	value       T
+}
+
+func set[T comparable](value T) field[T] { return field[T]{given: true, value: value} }
+
+// setOrClear clears the field if the value is zero.
+func setOrClear[T comparable](value T) field[T] {
+	var zero T
+	return field[T]{given: true, null: value == zero, value: value}
+}
+
+func (f field[T]) MarshalJSON() ([]byte, error) {
+	if f.null {
+		return []byte("null"), nil
+	}
+	return json.Marshal(f.value)
 }
 
 // statusError is a reply other than 200.
@@ -57,18 +85,21 @@ func (e statusError) Error() string {
 	return fmt.Sprintf("it answers %d %s", int(e), http.StatusText(int(e)))
 }
 
+const errNotFound = statusError(http.StatusNotFound)
+
 type client struct{ base string }
 
 func (c client) get(ctx context.Context, id int) (spool, error) {
 	return call[spool](ctx, c, http.MethodGet, "/spool/"+strconv.Itoa(id), nil)
 }
 
-func (c client) patch(ctx context.Context, id int, p patch) error {
+// patch returns the spool as it then is.
+func (c client) patch(ctx context.Context, id int, p patch) (spool, error) {
 	body, err := json.Marshal(p)
-	if err == nil {
-		_, err = call[spool](ctx, c, http.MethodPatch, "/spool/"+strconv.Itoa(id), body)
+	if err != nil {
+		return spool{}, err
 	}
-	return err
+	return call[spool](ctx, c, http.MethodPatch, "/spool/"+strconv.Itoa(id), body)
 }
 
 // withLot reads pages until one is empty, since a server may shorten them.

@@ -3,89 +3,229 @@ package spoolman
 import (
 	"cmp"
 	"context"
-	"errors"
-	"fmt"
 	"math"
-	"net/http"
-	"regexp"
 	"slices"
-	"strconv"
 	"strings"
+	"time"
 
 	"github.com/lastgram/lastgram/agent/api"
-	"github.com/lastgram/lastgram/agent/internal/cell"
 )
 
-const maxTextBytes = 100
+const (
+	// askLimit is how long a person who loads a reel waits for Spoolman's word on it.
+	askLimit = 2 * time.Second
+	// diameterSlackMM tells 1.75 mm filament from 2.85 mm, and not 2.85 from 3.
+	diameterSlackMM = 0.2
+)
 
-// An id alone, or either kind of label that Spoolman prints.
-var labelID = regexp.MustCompile(`(?i)^(?:#|web\+spoolman:s-|https?://\S*/spool/show/)?(\d{1,9})/?$`)
+// place is a slot, a weighing station or, with no name, the shelf.
+type place struct {
+	name       string
+	hasScale   bool
+	reel       *api.Reel // the one that is there
+	pool       string    // of a slot
+	swapNeeded bool
+}
 
-// Pick gives the reel in a slot the facts of the spool that the text names.
-func (l *Link) Pick(ctx context.Context, slotName, text string) error {
-	if l.client.base == "" {
-		return api.RefusalError("This cell has no Spoolman: add its url under [spoolman] in the config.")
+func placeNamed(state *api.State, name string) (place, error) {
+	for _, slot := range state.Slots {
+		if slot.Name == name {
+			hasScale := slot.Scale.State != api.ScaleNone && !slot.ScaleOff
+			return place{name, hasScale, slot.Reel, slot.Pool, slot.SwapNeeded}, nil
+		}
 	}
-	s, err := l.find(ctx, strings.TrimSpace(text))
+	for _, station := range state.Stations {
+		if station.Name == name {
+			return place{name: name, hasScale: true, reel: findReel(state, func(r api.Reel) bool { return r.ID == station.Reel })}, nil
+		}
+	}
+	if name != "" {
+		return place{}, refuse("There is no slot %q: see the status for their names.", name)
+	}
+	return place{}, nil
+}
+
+func findReel(state *api.State, matches func(api.Reel) bool) *api.Reel {
+	reels := reelsOf(state)
+	i := slices.IndexFunc(reels, matches)
+	if i < 0 {
+		return nil
+	}
+	return &reels[i]
+}
+
+// Pick carries out DoSpoolman: the spool that the action names is in its slot, on its station or on the shelf.
+func (l *Link) Pick(ctx context.Context, scan api.Action) error {
+	if l.client.base == "" {
+		return refuse("This cell has no Spoolman: add its url under [spoolman] in the config.")
+	}
+	s, err := l.find(ctx, strings.TrimSpace(scan.Spool))
 	if err != nil {
 		return err
 	}
-	view := l.loop.View()
-	i := slices.IndexFunc(view.Slots, func(s api.Slot) bool { return s.Name == slotName })
-	if i < 0 {
-		return api.RefusalError(fmt.Sprintf("There is no slot %q: see the status for their names.", slotName))
+	state, _ := l.cell.State()
+	at, err := placeNamed(state, scan.Slot)
+	if err != nil {
+		return err
 	}
-	slot, f := view.Slots[i], s.Filament
-	switch diameterMM := l.cfg.Pool(slot.Pool).DiameterMM; {
-	case s.Archived:
-		return api.RefusalError(fmt.Sprintf("Spool %d is archived in Spoolman: check the label, or unarchive it there.", s.ID))
-	case f.DiameterMM > 0 && math.Abs(f.DiameterMM-diameterMM) > 0.2:
-		return api.RefusalError(fmt.Sprintf("Spool %d has %g mm filament, and slot %s is for %g mm.", s.ID, f.DiameterMM, slotName, diameterMM))
-	case slot.Reel == nil && slot.Scale.State != api.ScaleNone:
-		return api.RefusalError(fmt.Sprintf("Slot %s has no reel yet: put it on, and let the scale settle.", slotName))
+	if err := checkSpool(s, state, at); err != nil {
+		return err
 	}
+	action, err := l.actionFor(ctx, s, state, at)
+	if err != nil {
+		return err
+	}
+	action.Prompt = cmp.Or(scan.Prompt, action.Prompt)
+	return l.cell.Act(ctx, action)
+}
+
+func checkSpool(s spool, state *api.State, at place) error {
+	if s.Archived {
+		return refuse("Spool %d is archived in Spoolman: check the label, or unarchive it there.", s.ID)
+	}
+	diameterMM := s.Filament.DiameterMM
+	var otherMM float64
+	for _, pool := range state.Pools {
+		if at.pool != "" && pool.Name != at.pool {
+			continue
+		}
+		if diameterMM == 0 || math.Abs(diameterMM-pool.DiameterMM) <= diameterSlackMM {
+			return nil
+		}
+		otherMM = pool.DiameterMM
+	}
+	if otherMM == 0 {
+		return nil
+	}
+	return refuse("Spool %d has %g mm filament, where %g mm is needed.", s.ID, diameterMM, otherMM)
+}
+
+func labelOf(s spool) api.Label {
+	f := s.Filament
 	label := api.Label{
 		Name: short(f.Vendor.Name + " " + f.Name), Material: short(f.Material), Density: f.Density,
-		SpoolG: cmp.Or(s.SpoolG, f.SpoolG, f.Vendor.SpoolG), Spoolman: s.ID,
+		SpoolG: cmp.Or(s.SpoolG, f.SpoolG, f.Vendor.SpoolG), ReelG: f.FullG, Spoolman: s.ID,
 	}
 	if f.Colour != "" {
 		label.Colour = short("#" + strings.TrimPrefix(f.Colour, "#"))
 	}
-	action := api.Action{Do: api.DoName, Slot: slotName, Label: label}
-	if slot.Reel == nil {
-		// With no scale, Spoolman's is the only weight there is.
-		if s.RemainingG == nil {
-			return api.RefusalError(fmt.Sprintf("Spoolman has no weight for spool %d: load slot %s with its grams first.", s.ID, slotName))
-		}
-		action.Do, action.Grams = api.DoLoad, s.RemainingG
-	}
-	_, err = l.loop.Do(ctx, cell.Act(action))
-	return err
+	return label
 }
 
-func (l *Link) find(ctx context.Context, text string) (spool, error) {
-	var found []spool
-	var err error
-	if match := labelID.FindStringSubmatch(text); match != nil {
-		id, _ := strconv.Atoi(match[1]) // nine digits at most
-		found = make([]spool, 1)
-		if found[0], err = l.client.get(ctx, id); errors.Is(err, statusError(http.StatusNotFound)) {
-			found, err = nil, nil
-		}
-	} else if text != "" && len(text) <= maxTextBytes {
-		found, err = l.client.withLot(ctx, text)
-	}
+func (l *Link) actionFor(ctx context.Context, s spool, state *api.State, at place) (api.Action, error) {
+	label := labelOf(s)
+	known := findReel(state, func(r api.Reel) bool { return r.Label.Spoolman == s.ID })
 	switch {
-	case err != nil:
-		return spool{}, fmt.Errorf("cannot ask Spoolman (%w): try again once it is back", err)
-	case len(found) == 0:
-		return spool{}, api.RefusalError(fmt.Sprintf("Spoolman has no spool %q: give its id, or scan its label.", short(text)))
-	case len(found) > 1:
-		return spool{}, api.RefusalError(fmt.Sprintf("%d spools have the lot %q: give the spool's id.", len(found), text))
+	case known == nil && at.hasScale:
+		return actionOnScale(s, state, at)
+	case known == nil:
+		return l.actionWithoutScale(ctx, s, at)
+	case known.Shelf && at.name != "":
+		load := api.Action{Do: api.DoLoad, Slot: at.name, Reel: known.ID}
+		if !at.hasScale {
+			load.Grams = l.gramsAfterUseElsewhere(known, s)
+		}
+		return load, nil
+	case known.Shelf || known.Slot == at.name:
+		return api.Action{Do: api.DoName, Reel: known.ID, Label: label}, nil
 	}
-	return found[0], nil
+	return api.Action{}, refuse("Spool %d is already reel %d, in slot %s: take it off there first, or check the label.", s.ID, known.ID, known.Slot)
 }
 
-func short(text string) string { return cut(strings.Join(strings.Fields(text), " "), maxTextBytes) }
+// actionOnScale answers the scale's question, if it has one. The scale gives the weight.
+func actionOnScale(s spool, state *api.State, at place) (api.Action, error) {
+	for _, prompt := range state.Prompts {
+		if prompt.Kind != api.AskIdentify || prompt.Slot != at.name {
+			continue
+		}
+		as := api.AsPart
+		mayBeNew := slices.ContainsFunc(prompt.Choices, func(c api.Choice) bool { return c.Action.As == api.AsNew })
+		mayBePart := slices.ContainsFunc(prompt.Choices, func(c api.Choice) bool { return c.Action.As == api.AsPart })
+		if mayBeNew && (s.UsedG == 0 || !mayBePart) {
+			as = api.AsNew
+		}
+		return api.Action{Do: api.DoIdentify, Slot: at.name, As: as, Label: labelOf(s), Prompt: prompt.ID}, nil
+	}
+	if at.reel == nil {
+		return api.Action{}, refuse("There is no reel on %s yet: put it on, and let the scale settle.", at.name)
+	}
+	return api.Action{Do: api.DoName, Reel: at.reel.ID, Label: labelOf(s)}, nil
+}
 
-func cut(text string, bytes int) string { return strings.ToValidUTF8(text[:min(len(text), bytes)], "") }
+// actionWithoutScale must tell a reel that is being named from one that takes another's place.
+func (l *Link) actionWithoutScale(ctx context.Context, s spool, at place) (api.Action, error) {
+	naming, weightFromSpool := at.reel != nil && !at.swapNeeded, false
+	if at.reel != nil && at.reel.Label.Spoolman != 0 {
+		// A second scan before any print puts the first one right.
+		naming, weightFromSpool = l.justLinked(ctx, at.reel)
+	}
+	if naming {
+		name := api.Action{Do: api.DoName, Slot: at.name, Label: labelOf(s)}
+		if weightFromSpool && s.RemainingG == nil {
+			return api.Action{}, refuse("Spoolman has no weight for spool %d: enter the grams in slot %s first.", s.ID, at.name)
+		}
+		if weightFromSpool || at.reel.Source == api.FromSize {
+			name.Grams = s.RemainingG
+		}
+		// What it has printed since it was loaded has not reached Spoolman.
+		if name.Grams != nil && at.reel.Source == api.FromSize {
+			name.Grams = new(max(*name.Grams-max(at.reel.LoadedG-at.reel.Grams, 0), 0))
+		}
+		return name, nil
+	}
+	if s.RemainingG == nil {
+		return api.Action{}, refuse("Spoolman has no weight for spool %d: give it one there, or load the reel with its grams first.", s.ID)
+	}
+	if at.name == "" {
+		return api.Action{Do: api.DoAddReel, Grams: s.RemainingG, Label: labelOf(s)}, nil
+	}
+	return api.Action{Do: api.DoLoad, Slot: at.name, Grams: s.RemainingG, Label: labelOf(s)}, nil
+}
+
+// justLinked reports whether a reel has not printed since it got its spool, and whether it has that spool's weight.
+func (l *Link) justLinked(ctx context.Context, reel *api.Reel) (unused, weightFromSpool bool) {
+	linked, _ := l.notes.all() // without them, Spoolman is asked
+	n, noted := linked[reel.Label.Spoolman]
+	if !noted || n.Reel != reel.ID {
+		s, _ := l.client.get(ctx, reel.Label.Spoolman) // a deleted spool has no weight
+		n = note{Before: original{RemainingG: s.RemainingG}}
+	}
+	spoolG := n.Before.RemainingG
+	return reel.Jobs == n.JobsBefore, spoolG != nil && sameG(*spoolG, reel.Grams)
+}
+
+// gramsAfterUseElsewhere is a shelved reel's weight, or nil if others have not changed it.
+func (l *Link) gramsAfterUseElsewhere(reel *api.Reel, s spool) *float64 {
+	linked, _ := l.notes.all() // without them, the two weights were the same
+	n, noted := linked[s.ID]
+	if !noted || n.Reel != reel.ID {
+		n = note{SpoolmanG: reel.Grams, Away: true}
+	}
+	usedG := n.usedElsewhereG(s)
+	if usedG == 0 {
+		return nil
+	}
+	return new(max(reel.Grams-usedG, 0))
+}
+
+// WithWeight adds Spoolman's weight to an action that loads a shelved reel
+// where no scale will weigh it, so that no job starts on grams that were used
+// elsewhere. If Spoolman is away, the reel gets the weight once it is back.
+func (l *Link) WithWeight(ctx context.Context, load api.Action) api.Action {
+	if l.client.base == "" || load.Do != api.DoLoad || load.Grams != nil {
+		return load
+	}
+	state, _ := l.cell.State()
+	at, err := placeNamed(state, load.Slot)
+	reel := findReel(state, func(r api.Reel) bool { return r.ID == load.Reel && r.Shelf && r.Label.Spoolman != 0 })
+	if err != nil || at.hasScale || reel == nil {
+		return load
+	}
+	ctx, cancel := context.WithTimeout(ctx, askLimit)
+	defer cancel()
+	s, err := l.client.get(ctx, reel.Label.Spoolman)
+	if err == nil {
+		load.Grams = l.gramsAfterUseElsewhere(reel, s)
+	}
+	return load
+}
