@@ -66,7 +66,11 @@ func (c *Client) Info(ctx context.Context) (remote.Info, error) {
 
 // buddyModel names a model as the slicer does. One that is not listed stays unknown.
 func buddyModel(code string) string {
-	return map[string]string{"1.3.5": "MK3.5", "1.3.9": "MK3.9", "1.4.0": "MK4", "1.4.1": "MK4S", "2.1.0": "MINI", "3.1.0": "XL", "7.1.0": "COREONE"}[code]
+	models := map[string]string{
+		"1.3.5": "MK3.5", "1.3.6": "MK3.5S", "1.3.9": "MK3.9", "1.3.10": "MK3.9S",
+		"1.4.0": "MK4", "1.4.1": "MK4S", "2.1.0": "MINI", "3.1.0": "XL", "7.1.0": "COREONE",
+	}
+	return models[code]
 }
 
 // storage is the folder that uploads go to.
