@@ -50,7 +50,7 @@ func (c *Client) Info(ctx context.Context) (remote.Info, error) {
 		return remote.Info{}, err
 	}
 	if server.KlippyState == "" {
-		return remote.Info{}, webclient.ErrOtherServer
+		return remote.Info{}, remote.ErrOtherServer
 	}
 	info := remote.Info{
 		Server:          strings.TrimSuffix("Moonraker "+c.web.Text(server.Version), " ?"),

@@ -36,7 +36,7 @@ func get[T any](ctx context.Context, c *Client, path string) (result T, err erro
 		return result, err
 	}
 	if reply.Result == nil {
-		return result, webclient.ErrOtherServer
+		return result, remote.ErrOtherServer
 	}
 	return *reply.Result, nil
 }

@@ -43,7 +43,7 @@ func (c *Client) Info(ctx context.Context) (remote.Info, error) {
 	}
 	// Moonraker and others imitate this route, as "OctoPrint (Moonraker v0.9)", but not the rest.
 	if version.Text != "OctoPrint "+version.Server {
-		return remote.Info{}, webclient.ErrOtherServer
+		return remote.Info{}, remote.ErrOtherServer
 	}
 	info := remote.Info{Server: c.web.Text(version.Text)}
 	var major, minor int

@@ -30,7 +30,7 @@ func (c *Client) Status(ctx context.Context) (remote.Status, error) {
 		return remote.Status{}, err
 	}
 	if job.State == "" {
-		return remote.Status{}, webclient.ErrOtherServer
+		return remote.Status{}, remote.ErrOtherServer
 	}
 	status := c.interpret(job)
 	if status.State != remote.Down {

@@ -40,7 +40,7 @@ func (c *Client) Info(ctx context.Context) (remote.Info, error) {
 		return remote.Info{}, err
 	}
 	if !strings.HasPrefix(version.Text, "PrusaLink") && !strings.HasPrefix(version.Original, "PrusaLink") {
-		return remote.Info{}, webclient.ErrOtherServer
+		return remote.Info{}, remote.ErrOtherServer
 	}
 	info := remote.Info{
 		Server: c.web.Text(version.Text + " " + version.Firmware), Family: gcode.Buddy.Key(), Model: buddyModel(version.Printer), BinaryGCode: true,

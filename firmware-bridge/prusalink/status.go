@@ -40,7 +40,7 @@ type jobReply struct {
 func (c *Client) Status(ctx context.Context) (remote.Status, error) {
 	reply, err := webclient.Get[statusReply](ctx, c.web, "/api/v1/status")
 	if err == nil && reply.Printer.State == "" {
-		err = webclient.ErrOtherServer
+		err = remote.ErrOtherServer
 	}
 	if err != nil {
 		c.job = jobReply{} // the Pi may number its jobs afresh

@@ -61,6 +61,9 @@ type File struct {
 // After any other error but a ReplyError, the server may have carried it out.
 var ErrNotSent = errors.New("no connection")
 
+// ErrOtherServer is a reply that the client's kind of server would not give.
+var ErrOtherServer = errors.New("the reply is not from this kind of server")
+
 // ReplyError is a reply whose HTTP status is not a success.
 type ReplyError struct {
 	Code int

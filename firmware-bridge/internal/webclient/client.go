@@ -173,13 +173,10 @@ func decode[T any](response *http.Response, limit int64, reply *T) error {
 		return fmt.Errorf("the reply is over the limit of %d MB", limit>>20)
 	}
 	if json.Unmarshal(data, reply) != nil {
-		return ErrOtherServer
+		return remote.ErrOtherServer
 	}
 	return nil
 }
-
-// ErrOtherServer is a reply that the expected kind of server would not give.
-var ErrOtherServer = errors.New("the reply is not from this kind of server")
 
 // Text makes a server's words fit to show: one short line, without the key.
 func (c *Client) Text(text string) string {

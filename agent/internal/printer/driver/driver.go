@@ -6,7 +6,6 @@ import (
 	"context"
 
 	"github.com/lastgram/lastgram/agent/api"
-	"github.com/lastgram/lastgram/firmware-bridge/gcode"
 )
 
 // Driver runs one printer. Only Run may block; the other methods are called
@@ -35,56 +34,41 @@ type Abilities struct {
 	ReportsFilament bool
 	EmergencyStop   bool
 	Pause           bool
+	// PauseAtLength means that it honours Job.Changes.
+	PauseAtLength bool
 	// Answer means that the printer's questions can be answered through the driver.
 	Answer bool
 }
 
-// Listener hears from a driver. Its methods must not block.
+// Listener hears from a driver. Only Book may block.
 type Listener interface {
 	// Status is called when the status may have changed.
 	Status(Status)
 	// Ended follows the Status that the job left the printer in.
 	Ended(Ending)
-	// Warn takes a sentence about something that does not stop a print.
+	// Book is Ended for a print that outlives the agent. It returns nil once the
+	// ending is on disk, and takes a repeated one without booking it again.
+	Book(context.Context, Ending) error
+	// Warn takes a sentence about something that does not stop a print. Any goroutine may call it.
 	Warn(text string)
 }
 
 // Job is one attempt at printing an order.
 type Job struct {
-	ID    int
-	Order api.Order
+	ID int
+	// Attempt differs for every start, also of one job.
+	Attempt string
+	// FollowOnly marks an attempt from before a restart: it is looked for, and never started.
+	FollowOnly bool
+	Order      api.Order
 	// Tools maps the file's tool numbers to the printer's.
 	Tools map[int]int
+	// Changes are the places where the print should wait for another reel.
+	Changes []Change
 }
 
-// Usage is the filament taken from each of a printer's tools, in millimetres.
-type Usage = [gcode.MaxTools]float64
-
-// Status is a printer at one moment, with its running job's progress.
-type Status struct {
-	api.PrinterStatus
-	Family   string // the gcode.Firmware's Key; empty while it is not known
-	Job      int
-	Commands int
-	UsedMM   Usage
-}
-
-// Outcome is how a print ended.
-type Outcome string
-
-// The outcomes.
-const (
-	Finished  Outcome = "finished"
-	Failed    Outcome = "failed"
-	Cancelled Outcome = "cancelled"
-)
-
-// Ending says that a print is over.
-type Ending struct {
-	Job     int
-	Outcome Outcome
-	Reason  string // empty if it finished
-	UsedMM  Usage
-	// MayBeHot means that a driver which owns the heaters could not confirm them off.
-	MayBeHot bool
+// Change is a planned change of reel, once one of the printer's tools has fed some length.
+type Change struct {
+	Tool int
+	AtMM float64
 }

@@ -28,7 +28,7 @@ func (d *Driver) publishFault(fault error) {
 }
 
 func (d *Driver) publish(status driver.Status) {
-	status.Family = d.family
+	status.Profile.Firmware = d.family
 	d.online = status.Online
 	d.listener.Status(status)
 }
