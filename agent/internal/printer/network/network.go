@@ -118,6 +118,7 @@ func (d *Driver) Run(ctx context.Context) {
 	if err != nil {
 		d.opts.Listener.Warn(err.Error() + ", so prints from while the agent was stopped are left to the scale.")
 	}
+	d.obstacle = d.findObstacle()
 	defer d.workers.Wait()
 	ticker := time.NewTicker(d.opts.Timing.Poll)
 	defer ticker.Stop()

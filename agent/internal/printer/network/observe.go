@@ -31,6 +31,7 @@ func (d *Driver) observe(ctx context.Context) error {
 	if err := d.poll(ctx); err != nil {
 		return err
 	}
+	d.nameLostAttempt()
 	status := d.contact.status
 	if d.hasChanged(status) {
 		d.contact.upToDate = false

@@ -49,7 +49,7 @@ type trackedPrint struct {
 	wish        api.Verb
 	cancelledAt time.Time
 	// waitingSince is when the upload ended, and then when the start was sent.
-	waitingSince time.Time
+	waitingSince              time.Time
 	removalTried, fileRemoved bool
 	// stopWork is set while the file is being uploaded or read.
 	stopWork context.CancelFunc

@@ -27,10 +27,12 @@ func (d *Driver) takeJob(job driver.Job) {
 	case j.Own != nil:
 		d.disown()
 	}
+	d.contact.upToDate = false
 	j.Own = &trackedPrint{Job: job.ID, Attempt: job.Attempt, Phase: phaseUploading, Refusal: d.obstacle, job: job, upload: uploadDue}
 	d.unsaved = true
 	if job.FollowOnly {
-		d.lookFor(j.Own)
+		// The journal does not know this attempt, so its start may have been sent.
+		j.Own.Phase = phaseSent
 	}
 }
 
@@ -50,12 +52,13 @@ func (d *Driver) disown() {
 	}
 }
 
-// lookFor takes on an attempt that the journal does not know, whose start may therefore have been sent.
-func (d *Driver) lookFor(own *trackedPrint) {
-	own.Phase = phaseSent
+// nameLostAttempt works out the file of an attempt that the journal did not know. It needs the printer's Info.
+func (d *Driver) nameLostAttempt() {
+	own := d.journal.Own
+	if own == nil || own.Phase != phaseSent || own.Path != "" {
+		return
+	}
 	own.Path = fileName(own.job, d.sendsAsItIs(own.job))
-	own.waitingSince = time.Now()
-	d.contact.upToDate = false
 	// The print may have been met already, and taken for another's.
 	if other := d.journal.Other; other != nil && other.Path == own.Path {
 		d.end(other, driver.Ending{Outcome: driver.NeverStarted, Reason: "it is the cell's own job"})

@@ -1,6 +1,7 @@
 package network
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"fmt"
@@ -65,10 +66,7 @@ func (d *Driver) sendsAsItIs(job driver.Job) bool {
 
 // firmware is the printer's, by whose rules a file's moves are added up.
 func (d *Driver) firmware() gcode.Firmware {
-	key := d.opts.Printer.Firmware
-	if key == "" {
-		key = d.contact.info.Family
-	}
+	key := cmp.Or(d.contact.info.Family, d.opts.Printer.Firmware)
 	family, _ := gcode.FirmwareNamed(key) // an unknown one is taken for Marlin
 	return family
 }
