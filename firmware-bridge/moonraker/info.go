@@ -66,6 +66,9 @@ func (c *Client) Info(ctx context.Context) (remote.Info, error) {
 		return info, nil
 	}
 	err = c.describePrinter(ctx, &info)
+	if isKlipperAway(err) {
+		return info, nil
+	}
 	return info, err
 }
 

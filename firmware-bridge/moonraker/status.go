@@ -47,15 +47,18 @@ func (c *Client) Status(ctx context.Context) (remote.Status, error) {
 		query.WriteString("&" + url.PathEscape(name) + "=enabled,filament_detected")
 	}
 	reply, err := get[objects](ctx, c, query.String())
-	// Until Klipper has connected once, the route does not exist.
-	code := remote.Code(err)
-	if code == http.StatusServiceUnavailable || code == http.StatusNotFound {
+	if isKlipperAway(err) {
 		return remote.Status{State: remote.Unknown, Message: "Moonraker has no contact with Klipper: restart Klipper"}, nil
 	}
 	if err != nil {
 		return remote.Status{}, err
 	}
 	return c.interpret(reply), nil
+}
+
+// isKlipperAway reads the reply on one of Klipper's routes, which do not exist until it has connected once.
+func isKlipperAway(err error) bool {
+	return remote.Code(err) == http.StatusServiceUnavailable || remote.Code(err) == http.StatusNotFound
 }
 
 func (c *Client) interpret(reply objects) remote.Status {

@@ -10,12 +10,14 @@ import (
 	"github.com/lastgram/lastgram/agent/api"
 	"github.com/lastgram/lastgram/agent/internal/config"
 	"github.com/lastgram/lastgram/agent/internal/printer/driver"
+	"github.com/lastgram/lastgram/agent/internal/printer/network"
 	"github.com/lastgram/lastgram/agent/internal/printer/serial"
 )
 
 // Files opens the jobs' files.
 type Files interface {
 	serial.Files
+	network.Files
 }
 
 // Printers are a cell's printers. They implement loop.Printers.
@@ -28,12 +30,20 @@ func New(cfg *config.Config, files Files, c Cell) *Printers {
 		severalTools := slices.ContainsFunc(cfg.Slots, func(s config.Slot) bool {
 			return s.Tool > 0 && slices.Contains(s.Feeds(), printer.Name)
 		})
-		p.drivers[printer.Name] = serial.New(printer, severalTools, files, &cellListener{printer: printer.Name, cell: c})
+		listener := &cellListener{printer: printer, cell: c}
+		if printer.OnNetwork() {
+			p.drivers[printer.Name] = network.New(network.Options{
+				Printer: printer, SeveralTools: severalTools, Dir: cfg.Dir, Files: files, Listener: listener, Timing: network.TimingFor(printer.Poll()),
+			})
+		} else {
+			p.drivers[printer.Name] = serial.New(printer, severalTools, files, listener)
+		}
 	}
 	return p
 }
 
-// Run returns once the context has ended and every print with it, heaters off.
+// Run returns once the context has ended and every serial print with it, heaters off.
+// Network printers print on.
 func (p *Printers) Run(ctx context.Context) {
 	var wg sync.WaitGroup
 	for _, d := range p.drivers {

@@ -36,7 +36,7 @@ func (p *Printer) klipperObjects() map[string]document {
 		"webhooks":       {"state": p.klipperState(), "state_message": message},
 		"print_stats":    stats,
 		"virtual_sdcard": card,
-		"pause_resume":   {"is_paused": p.running() != nil && p.running().paused},
+		"pause_resume":   {"is_paused": p.pauseFlag || p.running() != nil && p.running().paused},
 		"idle_timeout":   {"state": "Ready"},
 		"extruder":       {"temperature": max(p.targetC(), 25), "target": p.targetC()},
 		"heater_bed":     {"temperature": 25, "target": 0},

@@ -127,6 +127,7 @@ func (p *Printer) finish(outcome remote.Outcome, status string) {
 }
 
 func (p *Printer) control(c control) {
+	p.pauseFlag = p.pauseFlag && c == pause
 	r := p.running()
 	switch {
 	case r == nil:
@@ -206,6 +207,7 @@ func (p *Printer) Reset() {
 	p.finish(remote.Failed, "klippy_disconnect")
 	p.firmware = true
 	p.halt = ""
+	p.pauseFlag = false
 	p.hot = false
 	p.shown = nil
 }

@@ -152,6 +152,7 @@ func (p *Printer) klipperStart(r *http.Request) reply {
 		return moonrakerError(http.StatusBadRequest, "SD busy")
 	}
 	// A paused print is discarded, even if the new file turns out to be missing.
+	p.pauseFlag = p.pauseFlag || p.running() != nil
 	p.finish(remote.Cancelled, "cancelled")
 	p.shown = nil
 	if p.files[name] == nil {

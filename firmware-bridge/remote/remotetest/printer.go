@@ -55,6 +55,7 @@ type Printer struct {
 	hot        bool
 	heatsSlow  bool
 	noFilament bool
+	pauseFlag  bool   // Klipper's, which stays set when a paused print is discarded
 	halt       string // why the firmware has halted
 	firmware   bool   // whether it is running
 	serving    bool

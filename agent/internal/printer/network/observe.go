@@ -9,9 +9,13 @@ import (
 	"github.com/lastgram/lastgram/firmware-bridge/remote"
 )
 
+// refreshInfoEvery is how soon a new nozzle or profile is noticed on an idle printer.
+const refreshInfoEvery = time.Minute
+
 // contact is what the latest poll found.
 type contact struct {
 	info   remote.Info
+	infoAt time.Time
 	status remote.Status
 	// live means that the latest poll succeeded, and heard that one ever did.
 	live, heard bool
@@ -50,7 +54,8 @@ func (d *Driver) observe(ctx context.Context) error {
 
 func (d *Driver) poll(ctx context.Context) error {
 	c := &d.contact
-	if !c.live {
+	mayHaveChanged := c.status.State == remote.Idle && time.Since(c.infoAt) > refreshInfoEvery
+	if !c.live || mayHaveChanged {
 		if err := d.askInfo(ctx); err != nil {
 			return err
 		}
@@ -83,6 +88,7 @@ func (d *Driver) askInfo(ctx context.Context) error {
 		return outdated(info)
 	}
 	d.contact.info = info
+	d.contact.infoAt = time.Now()
 	return nil
 }
 

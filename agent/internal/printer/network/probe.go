@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net/http"
 	"net/url"
 
 	"github.com/lastgram/lastgram/agent/internal/config"
@@ -67,7 +68,7 @@ func FindKind(ctx context.Context, address, key string) (Found, error) {
 
 // kindByRefusal tells the servers apart by how they ask for a key.
 func kindByRefusal(ctx context.Context, endpoint remote.Endpoint, refusals map[string]int) string {
-	if refusals[config.Moonraker] != 0 {
+	if refusals[config.Moonraker] == http.StatusUnauthorized {
 		// A Prusa printer asks for its password on every path, but never explains itself in JSON.
 		_, err := newProtocol(config.Moonraker, endpoint).client.Info(ctx)
 		reply, refused := errors.AsType[*remote.ReplyError](err)
@@ -75,7 +76,7 @@ func kindByRefusal(ctx context.Context, endpoint remote.Endpoint, refusals map[s
 			return config.Moonraker
 		}
 	}
-	return map[int]string{401: config.PrusaLink, 403: config.OctoPrint}[refusals[config.OctoPrint]]
+	return map[int]string{http.StatusUnauthorized: config.PrusaLink, http.StatusForbidden: config.OctoPrint}[refusals[config.OctoPrint]]
 }
 
 func portHint(address string) string {

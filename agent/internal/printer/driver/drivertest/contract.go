@@ -3,6 +3,7 @@ package drivertest
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"strings"
 	"sync"
@@ -75,7 +76,7 @@ func Start(t testing.TB, d driver.Driver) (stop func()) {
 // newJob heats, feeds 5 mm through the printer's tool 1, and then dwells as often as asked.
 func (r *rig) newJob(id, dwells int) driver.Job {
 	gcode := "M83\nM109 S200\nG28\nG1 X1 Y1 Z1 E5\n" + strings.Repeat("G4\n", dwells) + "M104 S0\nM84\n"
-	return driver.Job{ID: id, Order: NewOrder(r, gcode), Tools: map[int]int{0: 1}}
+	return driver.Job{ID: id, Attempt: fmt.Sprint("attempt-", id), Order: NewOrder(r, gcode), Tools: map[int]int{0: 1}}
 }
 
 func (r *rig) startLongJob(id int) driver.Job {
@@ -158,8 +159,20 @@ func stopsInEmergency(r *rig) {
 }
 
 func handlesAgentStop(r *rig) {
-	r.startLongJob(1)
+	job := r.startLongJob(1)
 	r.stopAgent()
-	r.checkUsage(r.heard.AwaitEnding(r, 1, driver.Failed), 5)
-	r.checkCold()
+	if !r.driver.Abilities().OutlivesAgent {
+		r.checkUsage(r.heard.AwaitEnding(r, 1, driver.Failed), 5)
+		r.checkCold()
+		return
+	}
+	if len(r.heard.Endings()) > 0 || !r.printer.Heating() {
+		r.Fatalf("the print did not outlive the agent: %+v", r.heard.Endings())
+	}
+	r.startAgent()
+	job.FollowOnly = true
+	r.driver.Start(job)
+	r.heard.AwaitStatus(r, "the print to be found again", func(s driver.Status) bool { return s.Job == 1 && s.Online })
+	r.driver.Send(api.Action{Do: api.DoCancel, Job: 1})
+	r.checkUsage(r.heard.AwaitEnding(r, 1, driver.Cancelled), 5)
 }

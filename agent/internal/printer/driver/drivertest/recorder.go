@@ -1,6 +1,8 @@
 package drivertest
 
 import (
+	"context"
+	"errors"
 	"os"
 	"path/filepath"
 	"slices"
@@ -19,6 +21,7 @@ type Recorder struct {
 	status   driver.Status
 	endings  []driver.Ending
 	warnings []string
+	diskFull bool
 }
 
 // Status implements driver.Listener.
@@ -33,6 +36,26 @@ func (r *Recorder) Ended(e driver.Ending) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	r.endings = append(r.endings, e)
+}
+
+// Book implements driver.Listener. Like the cell, it ignores an ending that it has had.
+func (r *Recorder) Book(_ context.Context, e driver.Ending) error {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.diskFull {
+		return errors.New("the disk is full")
+	}
+	if !slices.Contains(r.endings, e) {
+		r.endings = append(r.endings, e)
+	}
+	return nil
+}
+
+// SetDiskFull makes Book fail, or work again.
+func (r *Recorder) SetDiskFull(full bool) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.diskFull = full
 }
 
 // Warn implements driver.Listener.
