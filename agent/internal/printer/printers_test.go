@@ -107,6 +107,8 @@ func (b *bench) Post(_ string, input cell.Input) {
 	}
 }
 
+func (b *bench) Path(order api.Order) (string, error) { return order.File, nil }
+
 func (b *bench) Open(order api.Order) (*jobfile.Reader, error) {
 	return jobfile.Open(order.File, jobfile.Options{})
 }
