@@ -99,6 +99,7 @@ func (d *doctor) examine(path string) {
 		d.checkScales()
 		d.checkPrinters()
 	}
+	d.checkNetworkPrinters()
 	d.checkServers()
 }
 
@@ -143,7 +144,7 @@ func (d *doctor) failWith(subject string, err error, usual string) {
 }
 
 func splitRemedy(sentence, usual string) (text, remedy string) {
-	verbs := strings.Fields("add check give keep name put reboot remove restore run set stop switch upgrade use write")
+	verbs := strings.Fields("add check give keep name put reboot remove restart restore run set stop switch upgrade use write")
 	for at := 0; ; {
 		i := strings.Index(sentence[at:], ": ")
 		if i < 0 {

@@ -72,6 +72,9 @@ func (d *doctor) judgeScale(s config.NamedScale, h scales.Health) {
 
 func (d *doctor) checkPrinters() {
 	for _, p := range d.cfg.Printers {
+		if p.OnNetwork() {
+			continue
+		}
 		subject := "printer " + p.Name
 		if p.Port == PortToFillIn {
 			d.fail(subject, "its port is not filled in", "put a name from /dev/serial/by-id/ in the config")
@@ -122,6 +125,9 @@ func (d *doctor) askAgent() {
 		}
 	}
 	for _, p := range state.Printers {
+		if d.isOnNetwork(p.Name) {
+			continue
+		}
 		if p.Online {
 			d.pass("printer "+p.Name, describePrinter(p.PrinterStatus))
 		} else {

@@ -19,7 +19,7 @@ type interview struct {
 func (p *Plan) Ask(in io.Reader, out io.Writer, found Devices) error {
 	v := &interview{in: bufio.NewScanner(in), out: out}
 	v.text("Name of this cell", &p.Name)
-	v.ask("Printers' ports: numbers from the list or paths, with spaces between", strings.Join(p.Ports, " "), func(answer string) error {
+	v.ask("Printers' ports: numbers from the list, paths or http:// addresses, with spaces between", strings.Join(p.Ports, " "), func(answer string) error {
 		p.Ports = strings.Fields(strings.ReplaceAll(answer, ", ", " "))
 		for i, port := range p.Ports {
 			n, err := strconv.Atoi(port)
@@ -28,9 +28,13 @@ func (p *Plan) Ask(in io.Reader, out io.Writer, found Devices) error {
 			} else if err == nil {
 				p.Ports[i] = found.Ports[n-1]
 			}
+			if _, err := p.identify(port); err != nil {
+				return err
+			}
 		}
 		return nil
 	})
+	p.askAboutServers(v)
 	v.text("Material", &p.Material)
 	v.text("Colour", &p.Colour)
 	v.grams("Filament on a new reel, in grams", &p.ReelG)

@@ -26,7 +26,7 @@ const PortToFillIn = "/dev/serial/by-id/FILL-IN"
 // Plan is a cell with one pool.
 type Plan struct {
 	Name string
-	// Ports has one serial port for each printer.
+	// Ports has a serial port for each printer, or the URL of one on the network.
 	Ports            []string
 	Material, Colour string
 	Density          float64 // g/cm³; 0 is the material's usual one
@@ -38,6 +38,11 @@ type Plan struct {
 	Scale          string
 	Listen, Broker string
 	Dir            string // empty is the installed folder, or one beside a config elsewhere
+	// WatchOnly has the network printers' prints booked, and sends them no jobs.
+	WatchOnly bool
+
+	servers   map[string]server // by the URL in Ports
+	keysSaved bool
 }
 
 // DefaultPlan is three 1 kg reels of PLA, in a cell named after the board.
@@ -65,6 +70,9 @@ func (p Plan) Write(path string, replace bool) (Written, error) {
 	if p.Dir == "" && path != config.DefaultPath {
 		p.Dir = "data"
 	}
+	if err := p.identifyAll(); err != nil {
+		return Written{}, err
+	}
 	key := auth.NewKey()
 	text, wiring, err := p.render(key)
 	if err != nil {
@@ -76,7 +84,12 @@ func (p Plan) Write(path string, replace bool) (Written, error) {
 		_, cause, _ := strings.Cut(strings.TrimPrefix(err.Error(), path), ": ")
 		return Written{}, errors.New(cause)
 	}
-	if err := save(path, text); err != nil {
+	err = p.saveKeys(path)
+	if err == nil {
+		text, _, _ = p.render(key) // as before, but naming the keys' files
+		err = save(path, text)
+	}
+	if err != nil {
 		return Written{}, fmt.Errorf("cannot write the config (%w): use sudo, or name another file with --config", err)
 	}
 	network := errors.Is(auth.Check(cfg.HTTP.Listen, ""), auth.ErrNeedsKey)

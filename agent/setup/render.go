@@ -32,9 +32,10 @@ func (p Plan) render(key string) (text string, wiring []string, err error) {
 	pool := cmp.Or(slug(p.Colour+" "+p.Material), "filament")
 	p.renderPool(&b, pool)
 	var printers []string
-	for i, port := range p.Ports {
+	for i := range p.Ports {
 		printers = append(printers, quote(fmt.Sprint("p", i+1)))
-		fmt.Fprintf(&b, "\n[[printer]]\nname = %s\nport = %s\nbaud = 115200 # or 250000\n", printers[i], quote(port))
+		fmt.Fprintf(&b, "\n[[printer]]\nname = %s\n", printers[i])
+		p.renderConnection(&b, i)
 	}
 	for i := range p.Slots {
 		fmt.Fprintf(&b, "\n[[slot]]\nname = \"%d\"\npool = %s\n", i+1, quote(pool))

@@ -17,12 +17,16 @@ func initCommand() *cobra.Command {
 		Short: "Write a first config, from a few questions or flags",
 		Long: "Lists the ports and buses that it finds, without opening any, and writes a config for one\n" +
 			"pool. At a terminal it asks, offering the flags' values; elsewhere it takes them as they are.",
-		Example: "  sudo lastgram init\n  lastgram init --yes --config cell.toml --port /dev/ttyACM0 --material PETG --slots 2",
-		Args:    takes(0, 0),
+		Example: "  sudo lastgram init\n  lastgram init --yes --config cell.toml --port /dev/ttyACM0 --material PETG --slots 2\n" +
+			"  sudo lastgram init --yes --url http://voron.local:7125 --slots 1 --watch-only",
+		Args: takes(0, 0),
 	}
 	plan, flags := setup.DefaultPlan(), cmd.Flags()
 	flags.StringVar(&plan.Name, "name", plan.Name, "the cell's name")
 	flags.StringArrayVar(&plan.Ports, "port", nil, "a printer's serial `port`; repeat for each printer")
+	urls := flags.StringArray("url", nil, "the `address` of a printer behind Moonraker, OctoPrint or PrusaLink; repeat for each")
+	keyFiles := flags.StringArray("key-file", nil, "a `file` with that printer's key; repeat in the order of --url")
+	flags.BoolVar(&plan.WatchOnly, "watch-only", false, "book the network printers' prints, and send them no jobs")
 	flags.StringVar(&plan.Material, "material", plan.Material, "the filament's material")
 	flags.StringVar(&plan.Colour, "colour", "", "its colour")
 	flags.Float64Var(&plan.Density, "density", 0, "its density in g/cm³ (default: the material's usual one)")
@@ -38,6 +42,9 @@ func initCommand() *cobra.Command {
 	path, asJSON := configFlag(cmd), jsonFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		if err := setup.Writable(*path, *force); err != nil {
+			return err
+		}
+		if err := plan.AddURLs(*urls, *keyFiles); err != nil {
 			return err
 		}
 		found := setup.FindDevices("/dev")
