@@ -42,6 +42,22 @@ type Run struct {
 	WarmUp int
 	// Progress, if set, is told the share done, from 0 to 1.
 	Progress func(done float64)
+	// Started, if set, is told of each job as it starts, those of the warm-up too.
+	Started func(Start)
+}
+
+// Start is one job's start.
+type Start struct {
+	// Job is its place among the jobs.
+	Job, Printer int
+	StartH, EndH float64
+	// Reel is the place of the reel that it ends on among the open ones, which are
+	// numbered pool by pool. LeftG is what is known to remain on it afterwards.
+	Reel  int
+	LeftG float64
+	// Discards counts the new reels, which took the place of ones that held WasteG.
+	Changes, Discards int
+	WasteG            float64
 }
 
 // Replay runs jobs, which are in order of arrival, through a shop.
@@ -74,9 +90,22 @@ func Replay(ctx context.Context, s Shop, jobs []Job, rule Rule, run Run) (Result
 		if !ok {
 			return counted.result(), nil
 		}
+		if run.Started != nil {
+			run.Started(sim.describe(next))
+		}
 		if next.number >= run.WarmUp {
 			counted.add(next.number-run.WarmUp, next)
 		}
+	}
+}
+
+// describe is for a start that has just been made.
+func (sim *simulation) describe(s start) Start {
+	reel := sim.snapshot.Slots[s.printer].Reel
+	return Start{
+		Job: s.number, Printer: s.printer, StartH: sim.nowH, EndH: sim.printers[s.printer].freeH,
+		Reel: reel, LeftG: sim.stock.known[reel].Grams + sim.shop.Errors.TailG,
+		Changes: s.changes, Discards: s.discards, WasteG: s.wasteG,
 	}
 }
 

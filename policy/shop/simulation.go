@@ -47,7 +47,7 @@ type printer struct {
 // start is what came of starting one job.
 type start struct {
 	// number is the job's place in the order of arrival.
-	number            int
+	number, printer   int
 	wasteG            float64
 	changes, discards int
 	waitH, fairWaitH  float64

@@ -17,7 +17,7 @@ func (sim *simulation) carryOut(step plan.Step) start {
 	copy(sim.queue[1:], sim.queue[:step.Job])
 	sim.queue = sim.queue[1:]
 	out := start{
-		number: job.number, waitH: sim.nowH - job.ArrivalH, fairWaitH: job.fairH - job.ArrivalH,
+		number: job.number, printer: step.Printer, waitH: sim.nowH - job.ArrivalH, fairWaitH: job.fairH - job.ArrivalH,
 		late: sim.nowH > job.startByH+lateSlackH,
 	}
 	endH := sim.nowH + job.Hours
