@@ -110,7 +110,7 @@ func openMonitor(opts Options, site Site, withFleet bool) (*monitor.Monitor, err
 			return nil, err
 		}
 	}
-	return monitor.Open(monitor.Options{Broker: opts.Broker, Dir: dir, Login: site.APIKey != "", Log: slog.New(slog.DiscardHandler)})
+	return monitor.Open(monitor.Options{Broker: opts.Broker, Dir: dir, Currency: "EUR", Login: site.APIKey != "", Log: slog.New(slog.DiscardHandler)})
 }
 
 func (s Site) listen() (net.Listener, error) {

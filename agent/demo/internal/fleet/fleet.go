@@ -1,6 +1,6 @@
 // Package fleet gives the demo's monitor something to show: a few simulated
-// cells with weeks of history. Each runs the real rules and policies on one
-// of the paper's job mixes, with no devices in between.
+// cells with weeks of history. Each is a shop of policy/shop, run by Lastgram's
+// planner on one of the paper's job mixes.
 package fleet
 
 import (
@@ -14,39 +14,31 @@ import (
 )
 
 const (
-	week    = 7 * 24 * time.Hour
-	history = 12 * week
-	// Each cell starts on best-fit, as a real one does until it knows its jobs.
-	onBestFit   = 4 * week
+	week = 7 * 24 * time.Hour
+	past = 12 * week
+	// future is how long jobs go on arriving while the demo runs.
+	future      = 2 * week
 	reportEvery = 30 * time.Second
 )
 
-// Fleet is cells that print at the speed of life.
+// Fleet is cells that print in real time.
 type Fleet struct {
-	cells    []*shop
+	cells    []*cell
 	settings mqtt.Settings
 	conn     *mqtt.Conn
 	receive  func(topic string, payload []byte)
-}
-
-func plans() []plan {
-	return []plan{
-		{name: "brackets", material: "PC", colour: "black", pricePerKg: 45, paperCase: 4, reels: 4, gramsPerHour: 110},
-		{name: "housings", material: "ASA", colour: "grey", pricePerKg: 32, paperCase: 3, reels: 3, gramsPerHour: 90},
-		{name: "tooling", material: "PETG", colour: "blue", pricePerKg: 24, paperCase: 1, reels: 2, gramsPerHour: 70},
-	}
 }
 
 // Open plays the cells' history up to now. Their states go to the broker. Their
 // events go straight to receive, as a monitor might not have subscribed yet.
 func Open(ctx context.Context, broker string, seed uint64, receive func(topic string, payload []byte)) (*Fleet, error) {
 	f := &Fleet{settings: mqtt.Settings{Broker: broker}, receive: receive}
-	for _, p := range plans() {
-		s, err := openShop(p, seed, time.Now().Add(-history))
+	for i, p := range profiles() {
+		h, err := p.simulate(ctx, (past + future).Hours(), seed+uint64(i))
 		if err != nil {
 			return nil, err
 		}
-		f.cells = append(f.cells, s)
+		f.cells = append(f.cells, newCell(p, h, time.Now().Add(-past)))
 	}
 	var err error
 	if f.conn, err = mqtt.Dial(ctx, f.settings, mqtt.Client{ID: "lastgram-demo-fleet", Receive: func(mqtt.Message) {}}); err != nil {
@@ -65,7 +57,7 @@ func (f *Fleet) Run(ctx context.Context) {
 	for tick := time.Tick(reportEvery); ; {
 		select {
 		case now := <-tick:
-			// The scenery is not worth a visitor's demo: the monitor shows cells that fall silent.
+			// A failure here must not end the demo. The monitor then shows cells that have fallen silent.
 			if f.report(now) != nil {
 				return
 			}
@@ -76,25 +68,22 @@ func (f *Fleet) Run(ctx context.Context) {
 }
 
 func (f *Fleet) report(now time.Time) error {
-	for _, s := range f.cells {
-		events, err := s.runUntil(now)
-		if err != nil {
-			return err
-		}
+	for _, c := range f.cells {
+		events := c.runUntil(now)
 		for i := range events {
 			payload, err := json.Marshal(&events[i])
 			if err != nil {
 				return err
 			}
-			f.receive(f.settings.Topic(s.cellName(), mqtt.EventTopic), payload)
+			f.receive(f.settings.Topic(c.name, mqtt.EventTopic), payload)
 		}
-		state, err := json.Marshal(report.StateOf(new(s.cell.View())))
+		state, err := json.Marshal(report.StateOf(c.state(now)))
 		if err != nil {
 			return err
 		}
 		if err := errors.Join(
-			f.conn.Publish(f.settings.Topic(s.cellName(), mqtt.StatusTopic), true, []byte(mqtt.Online)),
-			f.conn.Publish(f.settings.Topic(s.cellName(), mqtt.StateTopic), true, state),
+			f.conn.Publish(f.settings.Topic(c.name, mqtt.StatusTopic), true, []byte(mqtt.Online)),
+			f.conn.Publish(f.settings.Topic(c.name, mqtt.StateTopic), true, state),
 		); err != nil {
 			return err
 		}
