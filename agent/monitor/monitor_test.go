@@ -30,10 +30,10 @@ type testSite struct {
 	requests chan mqtt.Message
 }
 
-func newTestSite(t *testing.T) *testSite {
+func newTestSite(t *testing.T, flags ...string) *testSite {
 	w := &testSite{t: t, broker: testkit.FreeAddress(t), requests: make(chan mqtt.Message, 1000)}
 	testkit.Mosquitto(t, w.broker, "allow_anonymous true\nmax_queued_messages 100000")
-	w.Monitor = testkit.StartMonitor(t, w.broker)
+	w.Monitor = testkit.StartMonitor(t, w.broker, flags...)
 	w.AwaitBroker()
 	var err error
 	w.conn, err = mqtt.Dial(t.Context(), mqtt.Settings{Broker: w.broker}, mqtt.Client{ID: rand.Text()[:16], Receive: func(m mqtt.Message) { w.requests <- m }})

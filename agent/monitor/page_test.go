@@ -45,26 +45,49 @@ func (m visitor) figure(tile string) float64 {
 func (m visitor) wantBooks(events []api.Event) {
 	m.t.Helper()
 	want := sample.Totals(events)
+	changes := 0
+	for _, e := range events {
+		changes += e.Changes
+	}
 	m.See("#waste", fmt.Sprintf("on %d reel", want.Swaps))
 	m.See("main[aria-busy=false] #per-job", fmt.Sprintf("%d job", want.Jobs))
 	for tile, c := range map[string]struct{ want, rounding float64 }{
-		"waste": {want.WasteG, 5}, "failed": {want.FailedG, 5}, "per-job": {want.WasteG / float64(want.Jobs), 0.05},
+		"changes": {float64(changes), 0}, "waste": {want.WasteG, 5}, "failed": {want.FailedG, 5}, "per-job": {want.WasteG / float64(want.Jobs), 0.05},
 		"share": {100 * want.WasteG / (want.WasteG + want.UsedG + want.FailedG), 0.05}, "cost": {want.WasteG / 1000 * sample.PricePerKg, 0.005},
 	} {
 		if got := m.figure(tile); math.Abs(got-c.want) > c.rounding+1e-9 {
 			m.t.Errorf("the tile %s says %v, and the ledgers %v", tile, got, c.want)
 		}
 	}
-	for _, file := range []string{"Swaps", "Days"} {
+	for _, file := range []string{"Reels", "Days"} {
 		rows, wasteG := m.export(file), 0.0
 		for _, row := range rows[1:] {
 			grams, err := strconv.ParseFloat(row[slices.Index(rows[0], "waste_g")], 64)
 			testkit.Check(m.t, err)
 			wasteG += grams
 		}
-		if math.Abs(wasteG-want.WasteG) > 1e-6 || file == "Swaps" && len(rows)-1 != want.Swaps {
+		if math.Abs(wasteG-want.WasteG) > 1e-6 || file == "Reels" && len(rows)-1 != want.Swaps {
 			m.t.Errorf("the file of %s has %v g in %d rows, and the ledgers %+v", file, wasteG, len(rows)-1, want)
 		}
+	}
+}
+
+// wantWholeWords fails if a word is split between two lines on a phone.
+func (m visitor) wantWholeWords() {
+	m.t.Helper()
+	m.Show(browser.Phone())
+	defer m.Show(browser.Desktop())
+	broken := browser.Eval[[]string](m.Page, `(() => {
+		const broken = [], texts = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT), range = new Range();
+		while (texts.nextNode()) for (const word of texts.currentNode.data.matchAll(/\p{L}+/gu)) {
+			range.setStart(texts.currentNode, word.index);
+			range.setEnd(texts.currentNode, word.index + word[0].length);
+			if (new Set([...range.getClientRects()].map(box => box.top)).size > 1) broken.push(word[0]);
+		}
+		return broken;
+	})()`)
+	if len(broken) > 0 {
+		m.t.Errorf("these words are broken: %q", broken)
 	}
 }
 
@@ -89,27 +112,33 @@ func between(events []api.Event, from, to time.Time) []api.Event {
 func TestThePageAgreesWithTheLedgers(t *testing.T) {
 	t.Parallel()
 	m := visitor{browser.Open(t), t}
-	w, today := newTestSite(t), time.Now().UTC()
+	w, today := newTestSite(t, "--currency", "EUR"), time.Now().UTC()
 	m.Visit(w.URL)
 	m.See("h2", "No cell has reported yet")
 	m.Survey("monitor-empty")
 
-	north, south := sample.New("north", 1, today.AddDate(0, 0, -50)).Take(1900), sample.New("south", 2, today.AddDate(0, 0, -40)).Take(1100)
+	north, south := sample.New("north", 1, today.AddDate(0, 0, -50)).Take(1900), sample.New("southwestworkshop", 2, today.AddDate(0, 0, -40)).Take(1100)
 	all := slices.Concat(north, south)
 	w.send(north...)
 	w.send(south...)
 	w.say("north", mqtt.StatusTopic, mqtt.Online)
 	w.say("north", mqtt.StateTopic, `{"prompts":["Swap the reel in slot 2."],"slots":[
 		{"name":"1","pool":"white","filament":"white PLA","reel":8,"grams":640,"reel_g":1000},
-		{"name":"2","pool":"white","filament":"white PLA","reel":7,"grams":31,"reel_g":1000,"swap_needed":true}]}`)
-	w.say("south", mqtt.StatusTopic, mqtt.Offline)
+		{"name":"2","pool":"white","filament":"white PLA","reel":7,"grams":31,"reel_g":1000,"swap_needed":true}],
+		"stock":[{"pool":"white","filament":"white PLA","loaded_reels":2,"loaded_g":671,"shelved_reels":3,"shelved_g":1250,"short":true}]}`)
+	w.say("southwestworkshop", mqtt.StatusTopic, mqtt.Offline)
 	m.See("#completeness", "3,000 events stored")
 	m.wantBooks(all)
 	m.See("#attention li", "Offline")
 	m.See("#attention li", "Swap the reel in slot 2.")
 	m.See("#reels", "640")
 	m.See("#saved", "Estimate")
+	m.See("#saved", "first come")
+	m.See("#cost", "€")
+	m.See("#waiting", "30\u00a0min")
+	wantText(t, m.See("#stock", "white PLA"), "671", "1.25", "Too little")
 	m.Survey("monitor")
+	m.wantWholeWords()
 
 	m.Click("#history button", "Share")
 	m.See("#history .rule", "%")
@@ -150,7 +179,8 @@ func (w *testSite) sendHostileNames(m visitor) {
 		events[i].V, events[i].Cell, events[i].Ledger, events[i].Seq, events[i].Time = 1, hostileCell, "\t=3", uint64(i+1), time.Now()
 	}
 	w.send(events...)
-	w.say(hostileCell, mqtt.StateTopic, fmt.Sprintf(`{"prompts":[%[1]q],"slots":[{"name":%[1]q,"filament":%[1]q,"reel_name":%[1]q},{"name":%[1]q}]}`, hostileReel))
+	w.say(hostileCell, mqtt.StateTopic, fmt.Sprintf(`{"prompts":[%[1]q],"slots":[{"name":%[1]q,"filament":%[1]q,"reel_name":%[1]q},{"name":%[1]q}],
+		"stock":[{"pool":%[1]q,"filament":%[1]q,"hex":%[1]q},{"pool":%[1]q}]}`, hostileReel))
 	w.say(hostileCell, mqtt.EventTopic, hostileReel)
 	m.Click("#by-cell a", hostileCell)
 	m.See("#waste", "on 1 reel")
@@ -158,11 +188,12 @@ func (w *testSite) sendHostileNames(m visitor) {
 	for _, place := range []string{"#swaps", "#by-pool", "#reels", "#attention", "#completeness"} {
 		wantText(w.t, m.See(place, "<script>alert(1)</script>"), hostileCell)
 	}
+	m.See("#stock", "<script>alert(1)</script>")
 	if n := browser.Eval[int](m.Page, `document.querySelectorAll("main :is(img, script, [style*=url])").length`); n > 0 {
 		w.t.Errorf("%d elements came from a name", n)
 	}
 	m.Survey("monitor-hostile")
-	swap := m.export("Swaps")[1]
+	swap := m.export("Reels")[1]
 	if got, want := []string{swap[1], swap[5], swap[7], swap[11]}, []string{"'" + hostileCell, "'-1+1", "'" + hostileReel, "'\t=3"}; !slices.Equal(got, want) {
 		w.t.Errorf("the file has %q, want %q", got, want)
 	}

@@ -22,6 +22,9 @@ const Pool = "white"
 // PricePerKg is the pool's price.
 const PricePerKg = 20
 
+// WaitS is how long each job waits.
+const WaitS = 1800
+
 const reelG = 1000
 
 // Cell is a ledger without end. Set its fields before the first call of Next.
@@ -123,7 +126,9 @@ func (c *Cell) job() {
 		Seconds: 60 * jobG, Commands: 50_000, Needs: []api.Need{{MM: round(335 * jobG), Material: "PLA", Colour: "white", DiameterMM: 1.75}},
 	}})
 	c.emit(api.Event{Type: api.JobAssigned, Job: c.jobs, Printer: "p1", Picks: []api.Pick{pick}})
+	changes := 0
 	if pick.Swap {
+		changes++
 		c.reelEvent(api.SwapRequested, slot, api.Event{Job: c.jobs})
 		c.reelEvent(api.ReelRemoved, slot, api.Event{})
 		c.reelEvent(api.ReelDiscarded, slot, api.Event{WasteG: new(c.reelsG[slot])})
@@ -131,7 +136,7 @@ func (c *Cell) job() {
 	}
 	uses := []api.Use{{Slot: pick.Slot, Pool: Pool, Reel: c.reels[slot], Grams: jobG}}
 	c.emit(api.Event{Type: api.BedCleared, Printer: "p1"})
-	c.emit(api.Event{Type: api.JobStarted, Job: c.jobs, Printer: "p1", Uses: uses})
+	c.emit(api.Event{Type: api.JobStarted, Job: c.jobs, Printer: "p1", Uses: uses, WaitedS: WaitS, Changes: changes})
 	end := api.Event{Type: api.JobFinished, Job: c.jobs, Printer: "p1", Uses: slices.Clone(uses)}
 	if c.random.IntN(25) == 0 {
 		end.Type, end.Reason, end.Uses[0].Grams = api.JobFailed, "The print came off the bed.", round(jobG*c.random.Float64())

@@ -1,6 +1,6 @@
 // The cells as they are now, whatever days are chosen.
 
-import { h } from "../look/dom.js";
+import { h } from "../assets/dom.js";
 import { badge, dot, empty, few, narrowing, note, panel } from "./parts.js";
 import { count, lapse, mass, moment, number } from "./words.js";
 
@@ -10,7 +10,7 @@ function troubles(cell) {
   const missing = cell.ledgers.find((ledger) => ledger.current)?.missing;
   const skew = cell.clock_behind_s;
   return [
-    offline && ["Offline", "bad", `${cell.last_heard ? `Its last news came on ${moment(cell.last_heard)}. ` : ""}It keeps its events until it is back.`],
+    offline && ["Offline", "bad", `${cell.last_heard ? `It was last heard on ${moment(cell.last_heard)}. ` : ""}It keeps its events until it is back.`],
     ...offline ? [] : cell.alarms.map((text) => ["Alarm", "bad", text]),
     ...offline ? [] : cell.prompts.map((text) => ["Waiting for a person", "warn", text]),
     cell.shared_name && ["Shared name", "warn", "Two boards report under this name, and are added together: give each its own."],
@@ -27,9 +27,9 @@ export function attention(cells) {
 }
 
 const reel = (slot) => h("li.reel", { class: slot.swap_needed && "warn" },
-  dot(slot.filament),
+  dot(slot.hex ?? slot.filament),
   h("span.name", h("bdi", slot.name), " ", h("bdi.muted.small", [slot.filament, slot.reel_name].filter(Boolean).join(" · "))),
-  h("span.number", slot.swap_needed && badge("Swap", "warn"), " ", slot.reel || slot.grams ? mass(slot.grams) : "Empty"),
+  h("span.number", slot.swap_needed && badge("Change", "warn"), " ", slot.reel || slot.grams ? mass(slot.grams) : "Empty"),
   h(".bar", { style: { "--share": slot.reel_g > 0 ? Math.min(1, Math.max(0, slot.grams / slot.reel_g)) : 0 } }));
 
 function standing({ status, prompts, printers }) {

@@ -1,6 +1,6 @@
 // The bar that chooses days, cell and pool, and exports what is chosen.
 
-import { h } from "../look/dom.js";
+import { h } from "../assets/dom.js";
 import { choices } from "./parts.js";
 import { filter, filters, store } from "./store.js";
 import { daysBefore } from "./words.js";
@@ -27,8 +27,8 @@ export function filterBar() {
   return h(".filters", { role: "search" },
     presets(now), dayField("From", "from"), dayField("To", "to"),
     menu("Cell", "cell", "All cells", store.data?.cells.map((c) => c.cell) ?? [], now.get("cell")),
-    menu("Pool", "pool", "All pools", store.pools, now.get("pool")),
-    h(".row.exports", download("Days CSV", "days.csv", now), download("Swaps CSV", "swaps.csv", now)));
+    menu("Filament", "pool", "All filaments", store.pools, now.get("pool")),
+    h(".row.exports", download("Days CSV", "days.csv", now), download("Reels CSV", "swaps.csv", now)));
 }
 
 // A field's value is no attribute, so it is set after drawing, unless someone is typing there.

@@ -1,17 +1,18 @@
 // The figures that a manager looks for first.
 
-import { h } from "../look/dom.js";
+import { h } from "../assets/dom.js";
 import { badge } from "./parts.js";
-import { count, dates, grams, mass, money, number, percent } from "./words.js";
+import { store } from "./store.js";
+import { count, dates, duration, grams, mass, money, number, percent, times } from "./words.js";
 
-// With fewer swaps, one large leftover would decide a comparison.
+// With fewer reels thrown away, one large leftover would decide a comparison.
 const ENOUGH_SWAPS = 10;
 
 const tile = (id, label, value, ...lines) => h(".card.tile", { key: id, id },
   h("h2", label), h("p.figure", value), lines.filter(Boolean).map((line) => h("p.muted.small", line)));
 
 function verdict(trend) {
-  if (trend?.change == null) return h("p.muted", "Too few swaps so far to say whether waste is falling.");
+  if (trend?.change == null) return h("p.muted", "Too few reels have been thrown away to say whether waste is falling.");
   const { before, recent, days, change, clear } = trend;
   const size = `${number(Math.abs(100 * change))}%`;
   return h("p.verdict", { title: `${dates(recent)} against ${dates(before)}` },
@@ -20,17 +21,29 @@ function verdict(trend) {
 }
 
 function saving({ estimate, cost, swaps }) {
-  const label = ["Saved ", badge("Estimate", "plain")];
-  if (!estimate) return tile("saved", label, "–", "No jobs to replay with best-fit");
-  return tile("saved", label, mass(estimate.saved_g),
-    `Best-fit would have wasted ${mass(estimate.best_fit_waste_g)} on these jobs`,
-    swaps < ENOUGH_SWAPS ? "Too few swaps to rely on" : cost && `Worth ${money(cost.estimated_saved)}`);
+  const title = h("h2", "Saved ", badge("Estimate", "plain"));
+  if (!estimate) return h(".card.tile", { key: "saved", id: "saved" }, title, h("p.figure", "–"), h("p.muted.small", "No jobs to compare yet"));
+  const against = (savedG, worth, rule) => h(".against",
+    h("p.figure", mass(savedG), " ", worth != null && h("small", money(worth))), h("p.muted.small", rule));
+  return h(".card.tile", { key: "saved", id: "saved" }, title,
+    h(".both",
+      against(estimate.first_come_saved_g, cost?.first_come_saved, "Against first come, first served"),
+      against(estimate.saved_g, cost?.estimated_saved, "Against best fit, with every reel free")),
+    swaps < ENOUGH_SWAPS && h("p.muted.small", "Too few reels thrown away to rely on"));
 }
 
+// A cell of the first release reports neither changes nor waits.
+function changes({ started_jobs, reel_changes, changes_per_job }) {
+  if (started_jobs === 0 && reel_changes === 0) return tile("changes", "Reel changes", "–", "None reported");
+  return tile("changes", "Reel changes", number(reel_changes), `${times(changes_per_job)} a job`);
+}
+
+const waiting = ({ mean_wait_s }) => tile("waiting", "Wait per job", duration(mean_wait_s), mean_wait_s == null ? "None reported" : "From sent to started");
+
 function costOf({ cost, waste_g }) {
-  if (!cost) return tile("cost", "Cost of waste", "–", "Set price_per_kg in each pool's config");
+  if (!cost) return tile("cost", "Cost of waste", "–", "Give each filament a price");
   const unpricedG = waste_g - cost.priced_waste_g;
-  return tile("cost", "Cost of waste", money(cost.waste), "At each pool's present price", unpricedG >= 0.5 && `${mass(unpricedG)} has no price`);
+  return tile("cost", "Cost of waste", money(cost.waste), store.status.currency ? "At present prices" : "Name the currency with --currency", unpricedG >= 0.5 && `${mass(unpricedG)} has no price`);
 }
 
 export const headline = (s) => h(".headline",
@@ -40,6 +53,8 @@ export const headline = (s) => h(".headline",
     verdict(s.trend)),
   tile("share", "Share of filament", percent(s.waste_share), `Of ${mass(s.used_g + s.failed_g + s.waste_g)} used up`),
   tile("per-job", "Waste per job", grams(s.waste_per_job_g), `${count(s.jobs, "job")} finished`),
-  costOf(s),
+  changes(s),
+  waiting(s),
   saving(s),
-  tile("failed", "Failed prints", mass(s.failed_g), `${count(s.failed_jobs, "print")}, not counted as waste`, s.cost?.failed > 0 && `Cost ${money(s.cost.failed)}`));
+  costOf(s),
+  tile("failed", "Failed prints", mass(s.failed_g), `${count(s.failed_jobs, "print")}, not waste`, s.cost?.failed > 0 && `Cost ${money(s.cost.failed)}`));

@@ -1,6 +1,6 @@
 // Small pieces that several sections use.
 
-import { h } from "../look/dom.js";
+import { h } from "../assets/dom.js";
 import { address, change, filter, store } from "./store.js";
 import { number, paint } from "./words.js";
 
@@ -36,5 +36,5 @@ export function few(id, items, most) {
 
 // Each column is [heading, what it shows of a row, class].
 export const table = (columns, rows) => h(".scroll", { tabindex: 0 }, h("table",
-  h("thead", h("tr", columns.map(([heading, , look]) => h("th", { scope: "col", class: look }, heading)))),
-  h("tbody", rows.map((row) => h("tr", columns.map(([, show, look]) => h("td", { class: look }, show(row))))))));
+  h("thead", h("tr", columns.map(([heading, , className]) => h("th", { scope: "col", class: className }, heading)))),
+  h("tbody", rows.map((row) => h("tr", columns.map(([, show, className]) => h("td", { class: className }, show(row))))))));

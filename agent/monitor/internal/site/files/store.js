@@ -1,8 +1,8 @@
 // What the page knows, and how it stays up to date.
 
-const PACE_MS = 2000;
-const HIDDEN_PACE_MS = 30000;
-const PATIENCE_MS = 20000;
+const POLL_MS = 2000;
+const HIDDEN_POLL_MS = 30000;
+const TIMEOUT_MS = 20000;
 const FILTERS = ["from", "to", "cell", "pool"];
 export const SWAPS_SHOWN = 10;
 
@@ -53,7 +53,7 @@ class Refusal extends Error {}
 
 async function get(route, query = "") {
   const request = new AbortController();
-  setTimeout(() => request.abort(), PATIENCE_MS);
+  setTimeout(() => request.abort(), TIMEOUT_MS);
   cycle.signal.addEventListener("abort", () => request.abort());
   const reply = await fetch(`api/v1/${route}?${query}`, { signal: request.signal });
   if (reply.status === 401) location.reload(); // which shows the login
@@ -88,7 +88,7 @@ export async function follow() {
     }
     // A busy monitor is asked less often.
     await new Promise((resolve) => {
-      setTimeout(resolve, cycle.signal.aborted ? 0 : document.hidden ? HIDDEN_PACE_MS : Math.max(PACE_MS, Math.min(4 * (performance.now() - began), 10000)));
+      setTimeout(resolve, cycle.signal.aborted ? 0 : document.hidden ? HIDDEN_POLL_MS : Math.max(POLL_MS, Math.min(4 * (performance.now() - began), 10000)));
       cycle.signal.addEventListener("abort", resolve);
     });
   }

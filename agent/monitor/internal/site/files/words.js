@@ -1,5 +1,7 @@
 // Figures and dates as a manager reads them.
 
+import { store } from "./store.js";
+
 export const number = (value, digits = 0) => value.toLocaleString("en-GB", { minimumFractionDigits: digits, maximumFractionDigits: digits }).replace("-", "−");
 export const count = (n, thing) => `${number(n)} ${thing}${n === 1 ? "" : "s"}`;
 
@@ -8,7 +10,20 @@ const known = (format) => (value) => value == null ? "–" : format(value);
 export const grams = known((g) => `${number(g, g !== 0 && Math.abs(g) < 100 ? 1 : 0)}\u00a0g`);
 export const mass = known((g) => Math.abs(g) < 1000 ? `${number(g)}\u00a0g` : `${number(g / 1000, Math.abs(g) < 1e5 ? 2 : 0)}\u00a0kg`);
 export const percent = known((share) => `${number(100 * share, share < 0.1 ? 2 : 1)}%`);
-export const money = known((amount) => number(amount, Math.abs(amount) < 1000 ? 2 : 0));
+export const times = known((n) => number(n, 2));
+export const duration = known((s) => s < 5400 ? `${number(s / 60)}\u00a0min` : `${number(s / 3600, s < 36e4 ? 1 : 0)}\u00a0h`);
+
+// The currency is a code such as EUR, a sign such as € or kr, or nothing.
+export const money = known((amount) => {
+  const currency = store.status?.currency ?? "";
+  const whole = Math.abs(amount) >= 1000;
+  if (/^[a-z]{3}$/i.test(currency)) {
+    const digits = whole ? { maximumFractionDigits: 0 } : {};
+    return amount.toLocaleString("en-GB", { style: "currency", currency, ...digits }).replace("-", "−");
+  }
+  const figure = number(amount, whole ? 0 : 2);
+  return /^\p{Sc}$/u.test(currency) ? figure.replace(/\d/, (digit) => currency + digit) : `${figure}\u00a0${currency}`.trim();
+});
 
 // A day is "2026-03-31", in the monitor's zone whatever the browser's.
 const midnight = (day) => new Date(`${day}T00:00:00Z`);
