@@ -47,7 +47,8 @@ func Stage(cell, dir, archive string, now time.Time) (err error) {
 	if err != nil {
 		return err
 	}
-	if err = events.Verify(); err == nil {
+	err = events.Verify()
+	if err == nil {
 		err = events.Branch(cell, now)
 	}
 	if err = errors.Join(err, events.Close()); err != nil {
@@ -58,7 +59,8 @@ func Stage(cell, dir, archive string, now time.Time) (err error) {
 
 func check(z *zip.Reader, cell, dir string) error {
 	var m manifest
-	if file, err := z.Open(manifestName); err == nil {
+	file, err := z.Open(manifestName)
+	if err == nil {
 		_ = json.NewDecoder(io.LimitReader(file, 1<<16)).Decode(&m) // a version of 0 is refused below
 	}
 	_, noLedger := fs.Stat(z, ledger.FileName)
@@ -73,7 +75,8 @@ func check(z *zip.Reader, cell, dir string) error {
 			return fmt.Errorf("it names %q, which is outside the cell's folder", f.Name)
 		}
 	}
-	switch free := float64(disk.Bavail) * float64(disk.Bsize); {
+	free := float64(disk.Bavail) * float64(disk.Bsize)
+	switch {
 	case m.Version > version:
 		return fmt.Errorf("it has format version %d and this program knows %d: upgrade Lastgram", m.Version, version)
 	case m.Version == 0 || noLedger != nil:
@@ -131,11 +134,13 @@ func Apply(dir string) (replaced string, err error) {
 		return "", err
 	}
 	defer lock.Close()
-	ready, replaced := filepath.Join(dir, name), filepath.Join(dir, replacedPrefix+strings.TrimPrefix(name, readyPrefix))
+	ready := filepath.Join(dir, name)
+	replaced = filepath.Join(dir, replacedPrefix+strings.TrimPrefix(name, readyPrefix))
 	entries, err := os.ReadDir(ready)
 	if errors.Is(err, fs.ErrNotExist) { // the agent was quicker
 		return replaced, nil
-	} else if err = errors.Join(err, durable.MkdirAll(replaced)); err != nil {
+	}
+	if err = errors.Join(err, durable.MkdirAll(replaced)); err != nil {
 		return "", err
 	}
 	for _, entry := range entries {
