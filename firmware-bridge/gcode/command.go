@@ -20,7 +20,8 @@ func Code(command []byte) (letter byte, number int, args []byte) {
 	if i == 1 || i < len(command) && (command[i] == '_' || isDigit(command[i])) {
 		return 0, 0, nil
 	}
-	if letter = command[0] &^ 0x20; letter < 'A' || letter > 'Z' {
+	letter = command[0] &^ 0x20
+	if letter < 'A' || letter > 'Z' {
 		return 0, 0, nil
 	}
 	return letter, number, command[i:]
@@ -62,7 +63,8 @@ func decimal(text []byte) (float64, bool) {
 	}
 	// Up to 15 digits and their power of ten are exact, so the quotient is
 	// correctly rounded. The caps keep absurd input finite.
-	value, scale, start := 0.0, 1.0, i
+	value, scale := 0.0, 1.0
+	start := i
 	for ; i < len(text) && isDigit(text[i]); i++ {
 		if value < 1e30 {
 			value = value*10 + float64(text[i]-'0')

@@ -8,17 +8,20 @@ import (
 func (m *Meter) runG(number int, args []byte) (fedMM float64) {
 	switch number {
 	case 0, 1, 2, 3, 5:
-		if e, ok := Word(args, 'E'); ok {
+		e, ok := Word(args, 'E')
+		if ok {
 			return m.Move(e)
 		}
 	case 10:
 		// With P or L it sets a tool's offsets or temperatures instead.
-		if x := &m.extruders[m.Tool]; !x.retracted && !has(args, 'P') && !has(args, 'L') {
+		x := &m.extruders[m.Tool]
+		if !x.retracted && !has(args, 'P') && !has(args, 'L') {
 			x.retracted, x.retractedMM = true, m.retractMM
 			return m.feed(-m.retractMM)
 		}
 	case 11:
-		if x := &m.extruders[m.Tool]; x.retracted {
+		x := &m.extruders[m.Tool]
+		if x.retracted {
 			x.retracted = false
 			return m.feed(x.retractedMM + m.recoverExtraMM)
 		}
@@ -30,7 +33,8 @@ func (m *Meter) runG(number int, args []byte) (fedMM float64) {
 			m.relativeE = m.relativeAxes
 		}
 	case 92:
-		if e, ok := Word(args, 'E'); ok {
+		e, ok := Word(args, 'E')
+		if ok {
 			m.position = m.inMM(e)
 		} else if m.Firmware == Klipper && !has(args, 'X') && !has(args, 'Y') && !has(args, 'Z') {
 			m.position = 0
@@ -61,7 +65,8 @@ func (m *Meter) runM(number int, args []byte) {
 }
 
 func setFrom(value *float64, args []byte, letter byte) {
-	if v, ok := Word(args, letter); ok {
+	v, ok := Word(args, letter)
+	if ok {
 		*value = v
 	}
 }
@@ -78,7 +83,10 @@ func (m *Meter) runFlow(args []byte) {
 	}
 	if m.Firmware == Klipper || m.Firmware == MK3 && !has(args, 'T') {
 		m.setFlow(percent)
-	} else if x := m.target(args, letter); x != nil {
+		return
+	}
+	x := m.target(args, letter)
+	if x != nil {
 		x.extraFlow = percent/100 - 1
 	}
 }
@@ -107,12 +115,14 @@ func (m *Meter) runVolumetric(args []byte) {
 		// One diameter serves all tools on an MMU and on RepRapFirmware. Marlin
 		// falls back on its built-in one, which is most likely the same.
 		for i := range m.extruders {
-			if other := &m.extruders[i]; other.areaMM2 == 0 {
+			other := &m.extruders[i]
+			if other.areaMM2 == 0 {
 				other.areaMM2 = x.areaMM2
 			}
 		}
 	}
-	if on, ok := Word(args, 'S'); ok && m.Firmware != MK3 && (d > 0 || !given) {
+	on, ok := Word(args, 'S')
+	if ok && m.Firmware != MK3 && (d > 0 || !given) {
 		m.volumetric = on != 0
 	}
 }
@@ -139,10 +149,12 @@ func (m *Meter) runExtended(command []byte) {
 	case bytes.EqualFold(name, []byte("RESTORE_GCODE_STATE")):
 		m.modes = m.saved
 	case bytes.EqualFold(name, []byte("SET_RETRACTION")):
-		if mm, ok := decimal(parameter(args, "RETRACT_LENGTH")); ok {
+		mm, ok := decimal(parameter(args, "RETRACT_LENGTH"))
+		if ok {
 			m.retractMM = mm
 		}
-		if mm, ok := decimal(parameter(args, "UNRETRACT_EXTRA_LENGTH")); ok {
+		mm, ok = decimal(parameter(args, "UNRETRACT_EXTRA_LENGTH"))
+		if ok {
 			m.recoverExtraMM = mm
 		}
 	case bytes.EqualFold(name, []byte("ACTIVATE_EXTRUDER")):
@@ -160,7 +172,8 @@ func parameter(args []byte, key string) []byte {
 	for len(args) > 0 {
 		var field []byte
 		field, args, _ = bytes.Cut(args, []byte{' '})
-		if name, value, _ := bytes.Cut(field, []byte{'='}); bytes.EqualFold(name, []byte(key)) {
+		name, value, _ := bytes.Cut(field, []byte{'='})
+		if bytes.EqualFold(name, []byte(key)) {
 			return value
 		}
 	}

@@ -36,7 +36,8 @@ func (s *stated) readAmount(key, value string) bool {
 	case "filament":
 		s.usedTools = nil
 		for _, item := range items(value, ",") {
-			if n := within(number(item), 1, gcode.MaxTools); n > 0 {
+			n := within(number(item), 1, gcode.MaxTools)
+			if n > 0 {
 				s.usedTools = append(s.usedTools, int(n)-1)
 			}
 		}
@@ -44,7 +45,8 @@ func (s *stated) readAmount(key, value string) bool {
 	case "filament_length_m":
 		s.addUsed(1000 * number(value))
 	case "filament length", "material length":
-		if mm, unit := quantity(value); unit == "mm" {
+		mm, unit := quantity(value)
+		if unit == "mm" {
 			s.totalMM = mm
 		}
 	case "material", "material2":
@@ -63,7 +65,8 @@ func (s *stated) readAmount(key, value string) bool {
 // which its Prusa Edition follows with grams and no unit.
 func (s *stated) readFilamentUsed(value string) {
 	for tool, item := range items(value, ",") {
-		switch amount, unit := quantity(item); {
+		amount, unit := quantity(item)
+		switch {
 		case unit == "mm" && strings.Contains(item, "("):
 			s.addUsed(amount)
 		case unit == "mm":

@@ -32,7 +32,8 @@ type lines struct {
 // next returns a line without its end. A line that an error cut off is never returned.
 func (l *lines) next() ([]byte, error) {
 	for {
-		if i := bytes.IndexByte(l.unread, '\n'); i >= 0 {
+		i := bytes.IndexByte(l.unread, '\n')
+		if i >= 0 {
 			text := l.unread[:i]
 			l.unread = l.unread[i+1:]
 			l.number++
@@ -77,7 +78,8 @@ func (l *lines) fill() {
 		err = errExpands
 	}
 	// A power cut leaves runs of zeros, which must not hide in a comment.
-	if i := bytes.IndexByte(fresh, 0); i >= 0 {
+	i := bytes.IndexByte(fresh, 0)
+	if i >= 0 {
 		fresh, err = fresh[:i], errZeroByte
 	}
 	l.unread, l.err = l.buffer[:kept+l.mendEnds(fresh)], err

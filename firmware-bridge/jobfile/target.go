@@ -94,7 +94,8 @@ func (t *statedTarget) readOutline(outline string) {
 // readDimension takes ideaMaker's width, depth and height, then a nozzle for each tool.
 func (t *statedTarget) readDimension(value string) {
 	for i, field := range strings.Fields(value) {
-		switch tool := i - len(t.sizeMM); {
+		tool := i - len(t.sizeMM)
+		switch {
 		case tool < 0:
 			t.sizeMM[i] = coordinate(field)
 		case tool < gcode.MaxTools:

@@ -89,7 +89,8 @@ func withoutFrame(code []byte) []byte {
 		return code
 	}
 	code = code[skipDigits(code, 1):]
-	if star := bytes.LastIndexByte(code, '*'); star >= 0 && skipDigits(code, star+1) == len(code) {
+	star := bytes.LastIndexByte(code, '*')
+	if star >= 0 && skipDigits(code, star+1) == len(code) {
 		code = code[:star]
 	}
 	return bytes.Trim(code, " ")

@@ -19,7 +19,8 @@ func items(list, separators string) []string {
 	list = strings.Trim(list, "[] ")
 	start, quoted := 0, false
 	for i := 0; i < len(list) && len(found) < gcode.MaxTools; i++ {
-		switch c := list[i]; {
+		c := list[i]
+		switch {
 		case c == '\\' && quoted:
 			i++
 		case c == '"':
@@ -91,7 +92,8 @@ func density(text string) float64 {
 
 // seconds reads "1d 2h 3m 4s", "0 hours 10 minutes", "25.95 minutes", "1:02:03" or "744".
 func seconds(text string) (total float64) {
-	if parts := strings.Split(text, ":"); len(parts) == 3 {
+	parts := strings.Split(text, ":")
+	if len(parts) == 3 {
 		text = parts[0] + "h " + parts[1] + "m " + parts[2] + "s"
 	} else if len(parts) > 1 {
 		return 0
@@ -99,7 +101,8 @@ func seconds(text string) (total float64) {
 	for text != "" {
 		text = strings.TrimLeftFunc(text, func(r rune) bool { return r < '0' || r > '9' })
 		value, unit := quantity(text)
-		if text = strings.TrimLeft(text, "0123456789."); unit == "" {
+		text = strings.TrimLeft(text, "0123456789.")
+		if unit == "" {
 			unit = "s"
 		}
 		switch unit[0] {

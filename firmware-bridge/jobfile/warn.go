@@ -32,7 +32,8 @@ func (s *survey) warnings(info Info, f gcode.Firmware, cut string) []string {
 	if s.stated.slicer != "" && !slices.ContainsFunc(info.Tools, func(t Tool) bool { return t.StatedMM > 0 }) {
 		warn("The slicer's own total is missing, so only the moves were added up.")
 	}
-	if others := s.otherReadings(f); others != "" {
+	others := s.otherReadings(f)
+	if others != "" {
 		warn("Firmware differs on this file's moves, which feed %.0f mm on %v but %s: check its G90, G91, M82, M83 and M200.", sum(s.movesMM(f)), f, others)
 	}
 	if s.changes.count > maxChanges {
@@ -44,10 +45,12 @@ func (s *survey) warnings(info Info, f gcode.Firmware, cut string) []string {
 	if s.byVolume() {
 		warn("E is a volume and the file has no M200, so a printer may feed several times too much: add M200 with the diameter to the start code.")
 	}
-	if d := s.oddities[leftOut]; d.count > 0 {
+	d := s.oddities[leftOut]
+	if d.count > 0 {
 		warn("Text that is not G-code is left out, on %s%s.", d.first, andMore(d.count))
 	}
-	if d := s.oddities[unreadMove]; d.count > 0 {
+	d = s.oddities[unreadMove]
+	if d.count > 0 {
 		warn("A move holds a placeholder, an expression or a list, on %s%s: check that the printer reads it.", d.first, andMore(d.count))
 	}
 	return warnings
@@ -57,7 +60,8 @@ func (s *survey) warnings(info Info, f gcode.Firmware, cut string) []string {
 func (s *survey) otherReadings(f gcode.Firmware) string {
 	var readings []string
 	for _, other := range gcode.Firmwares() {
-		if mm := sum(s.movesMM(other)); disagree(mm, sum(s.movesMM(f))) {
+		mm := sum(s.movesMM(other))
+		if disagree(mm, sum(s.movesMM(f))) {
 			readings = append(readings, fmt.Sprintf("%.0f mm on %v", mm, other))
 		}
 	}

@@ -13,7 +13,8 @@ func labelIn(letter byte, number int, args []byte) []byte {
 			args = word[skipDigits(word, 1):]
 		}
 	}
-	if at := bytes.IndexAny(args, "Aa"); letter == 'M' && number == 486 && at >= 0 {
+	at := bytes.IndexAny(args, "Aa")
+	if letter == 'M' && number == 486 && at >= 0 {
 		return args[at+1:]
 	}
 	return nil
@@ -23,7 +24,9 @@ func labelIn(letter byte, number int, args []byte) []byte {
 // in brackets. Quoted text stays, as do words such as Bambu's "M1002 judge_flag".
 // With spaced, each letter starts a word: MeatPack takes the spaces out of G-codes.
 func (t *tidier) words(code []byte, spaced bool) {
-	out, lowered, quoted, braces := t.out[:0], code[0] >= 'a', false, 0
+	out := t.out[:0]
+	lowered := code[0] >= 'a'
+	quoted, braces := false, 0
 	for i := 0; i < len(code); i++ {
 		c := code[i]
 		switch {
@@ -79,7 +82,8 @@ func withoutIdleZeros(command []byte) []byte {
 	first, rest, _ := bytes.Cut(command, []byte{' '})
 	out := command[:len(first)]
 	for word := range bytes.FieldsSeq(rest) {
-		if dot := bytes.IndexByte(word, '.'); dot > 1 && isDigit(word[dot-1]) && skipDigits(word, dot+1) == len(word) {
+		dot := bytes.IndexByte(word, '.')
+		if dot > 1 && isDigit(word[dot-1]) && skipDigits(word, dot+1) == len(word) {
 			word = bytes.TrimSuffix(bytes.TrimRight(word, "0"), []byte{'.'})
 		}
 		out = append(append(out, ' '), word...)

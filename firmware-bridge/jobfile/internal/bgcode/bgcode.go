@@ -199,7 +199,8 @@ func (r *Reader) deliver(kind, encoding uint16, data []byte) error {
 		r.unread = data
 	case encoding <= 2:
 		var ok bool
-		if r.unpacked, ok = unpack(r.unpacked[:0], data); !ok {
+		r.unpacked, ok = unpack(r.unpacked[:0], data)
+		if !ok {
 			return errUndecodable
 		}
 		r.unread = r.unpacked

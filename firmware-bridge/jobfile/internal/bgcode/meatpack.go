@@ -37,7 +37,8 @@ func unpack(out, data []byte) ([]byte, bool) {
 			data = data[3:]
 			continue
 		}
-		if data = data[1:]; !packing {
+		data = data[1:]
+		if !packing {
 			out = append(out, b)
 			continue
 		}
@@ -49,7 +50,8 @@ func unpack(out, data []byte) ([]byte, bool) {
 				}
 				c, data = data[0], data[1:]
 			}
-			if out = append(out, c); alphabet[half] == '\n' {
+			out = append(out, c)
+			if alphabet[half] == '\n' {
 				break // a line never starts in the middle of a byte
 			}
 		}
