@@ -1,16 +1,16 @@
 .PHONY: bench-host fuzz-host soak
 
 bench: bench-host
-bench-host:
+bench-host: ## Measure serial streaming beside printcore
 	go test ./cmd/lastgram -run '^$$' -bench PrintBesidePrintcore -benchtime 1x
 
 fuzz: fuzz-host
-fuzz-host:
+fuzz-host: ## Fuzz the reading of printers' replies
 	go test ./firmware-bridge/internal/reply -run '^$$' -fuzz FuzzParse -fuzztime 1m
 	go test ./firmware-bridge/host -run '^$$' -fuzz FuzzReplies -fuzztime 1m -fuzzminimizetime 2s
 	go test ./firmware-bridge/host -run '^$$' -fuzz FuzzCommands -fuzztime 1m -fuzzminimizetime 2s
 
 # A million lines to each firmware that checks line numbers, over a link that spoils 1% of them.
-soak:
+soak: ## Stream a million lines to each firmware over a noisy link
 	go test ./firmware-bridge/host -run NoisyPseudoTerminal -soak 1000000 -parallel 4 -timeout 2h -v
 	go test ./cmd/lastgram -run PrintStreamsSlicersFiles -long-files

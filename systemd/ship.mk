@@ -11,14 +11,14 @@ armv6_DEBIAN := armhf
 
 .PHONY: install dist $(TARGETS:%=dist-%) test-dist
 
-install: build
+install: build ## Install the program and its systemd units
 	sh systemd/install.sh bin/lastgram "$(PREFIX)" "$(DESTDIR)"
 
-dist: $(TARGETS:%=dist-%)
+dist: $(TARGETS:%=dist-%) ## Build the binaries and Debian packages for each board
 
 $(TARGETS:%=dist-%): dist-%: build
 	GOOS=linux $($*_GO) $(BUILD) $(DIST_FLAGS) -o dist/lastgram-linux-$* ./cmd/lastgram
 	sh systemd/package.sh dist/lastgram-linux-$* $(VERSION) $($*_DEBIAN) dist/lastgram-linux-$*.deb
 
-test-dist: dist
+test-dist: dist ## Test those binaries and packages
 	go test -count=1 -timeout 30m -v ./agent/internal/e2e -run TestDist -dist
