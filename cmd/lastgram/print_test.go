@@ -11,6 +11,7 @@ import (
 	"os/exec"
 	"os/signal"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"syscall"
@@ -158,7 +159,12 @@ func TestPrintStreamsSlicersFiles(t *testing.T) {
 		}
 		stdout, stderr, err := lastgram(t, "", args...)
 		var s printing.Summary
-		if _ = b.Close(); err != nil || json.Unmarshal([]byte(stdout), &s) != nil || s.Commands != info.Commands || s.ResendRate > 0 || math.Abs(s.MM-fedMM) > 0.01 || b.Heating() {
+		_ = b.Close()
+		lacksStartMacro := slices.Contains(args, "--force") && strings.Contains(stderr, "does not know PRINT_START")
+		if lacksStartMacro && err != nil && fedMM == 0 && !b.Heating() {
+			continue // it would have printed without homing
+		}
+		if err != nil || json.Unmarshal([]byte(stdout), &s) != nil || s.Commands != info.Commands || s.ResendRate > 0 || math.Abs(s.MM-fedMM) > 0.01 || b.Heating() {
 			t.Errorf("%s on %v: %v, %v mm fed\n%s%s", filepath.Base(path), firmware, err, fedMM, stdout, stderr)
 		}
 	}

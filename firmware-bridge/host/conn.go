@@ -1,7 +1,8 @@
 // Package host prints G-code over a serial port, on Marlin, Prusa's two
 // firmwares, RepRapFirmware and Klipper.
 //
-// Every line is numbered and checksummed, and one is in flight at a time.
+// Every line is numbered and checksummed, and one is in flight at a time. A second
+// may follow it to ask after it, so the emergency stop never waits behind more.
 // However a print ends, the heaters are turned off and the printer is asked to
 // confirm it; Result says whether it did.
 package host
@@ -9,6 +10,9 @@ package host
 import (
 	"context"
 	"errors"
+	"fmt"
+	"slices"
+	"strings"
 	"sync/atomic"
 	"time"
 
@@ -47,31 +51,57 @@ type Conn struct {
 	opts Options
 	port *port
 
-	stopped atomic.Bool
-	answer  atomic.Pointer[string]
+	stopped   atomic.Bool
+	stoppedAt atomic.Pointer[time.Time]
+	answer    atomic.Pointer[string]
 
-	firmware        Firmware
-	emergencyParser bool // M108 and M876 act as they arrive
-	keepalive       bool // it has been heard to say "busy"
+	traits
+	profile Profile
 
-	window         window
-	wait           wait
-	probeAfter     time.Duration // silence after which a quick command is in doubt
-	polledAt       time.Time
-	needsHandshake bool   // line numbers have to be agreed anew
-	fault          error  // set until a person has reset the printer or plugged it in
-	lastMessage    string // what it said last, in case it halts next
+	window       window
+	wait         wait
+	probeAfter   time.Duration // silence after which a quick command is in doubt
+	instant      bool          // see briskly
+	identifying  bool          // the handshake's first poll is out
+	heatWaitOpen bool          // a wait for heat may still be running, acknowledged or not
+	polledAt     time.Time
+	heardAt      time.Time
+	linesHeard   int
+	collected    *strings.Builder // the answer to ask
+	lastMessage  string           // in case it halts next
+
+	needsHandshake bool  // line numbers have to be agreed anew
+	fault          error // set until a person has reset the printer or plugged it in
 	handshakes     int
+	endedWait      bool // the handshake broke into a wait
+	restarts       int
+	restartNoted   bool
 
 	heaters  []reply.Heater
 	reports  int // how many have come with targets
-	panel    panel
+	prompts  prompts
+	use      otherUse
 	job      *run // nil unless a job's commands are being sent
 	progress Progress
 }
 
+// traits are what has been learned of the firmware.
+type traits struct {
+	firmware Firmware
+	// isKlipper holds through a new handshake, while the firmware is not Known.
+	isKlipper       bool
+	emergencyParser bool           // M108, M112 and M876 act as they arrive
+	saysBusy        bool           // it has been heard to
+	busyEvery       time.Duration  // how often it promises to; 0 if it does not
+	pollsLackOK     bool           // M105 is answered by the temperatures alone
+	fans            []reply.Heater // reported like heaters
+	sensors         []string       // Klipper's filament sensors; nil until asked
+}
+
 // Connect opens the port, waits until the printer answers, and turns its heaters
-// off, since the last host may have died in a print.
+// off, since the last host may have died in a print. A printer that is printing
+// a file of its own is left alone: Status.InUse then says so. Where the firmware
+// reports no targets, Status.Heaters is empty and nothing is confirmed.
 func Connect(ctx context.Context, opts Options) (*Conn, error) {
 	c, err := open(opts)
 	if err != nil {
@@ -84,7 +114,7 @@ func Connect(ctx context.Context, opts Options) (*Conn, error) {
 	return c, nil
 }
 
-// Identify asks a printer for its firmware and temperatures, and leaves. It moves,
+// Identify asks a printer for its firmware, profile and temperatures, and leaves. It moves,
 // heats and cools nothing, though opening the port resets many 8-bit boards.
 func Identify(ctx context.Context, opts Options) (Status, error) {
 	c, err := open(opts)
@@ -94,6 +124,9 @@ func Identify(ctx context.Context, opts Options) (Status, error) {
 	defer c.Close()
 	defer c.watch(ctx)()
 	err = c.handshake(ctx, false)
+	if err == nil {
+		err = c.survey(ctx)
+	}
 	return c.Status(), err
 }
 
@@ -116,17 +149,43 @@ func (c *Conn) Recover(ctx context.Context) error {
 		return c.fault
 	}
 	defer c.watch(ctx)()
-	c.fault, c.panel = nil, panel{}
+	c.fault, c.prompts = nil, prompts{}
+	c.use, c.endedWait = otherUse{}, false
 	c.stopped.Store(false)
-	if err := c.handshake(ctx, true); err != nil {
+	err := c.handshake(ctx, true)
+	if err == nil {
+		err = c.survey(ctx)
+	}
+	// A board may announce itself twice. Cooling starts afresh after that.
+	if err != nil && (c.handshakes == 0 || !errors.Is(err, errRebooted)) {
 		return err
+	}
+	defer func() { c.use.watching = true }()
+	if c.use.printsFile {
+		if c.endedWait {
+			c.warn("The printer is printing a file of its own, and connecting cut short its wait for heat or for a person: check that print.")
+		}
+		return nil
 	}
 	limit, cancel := coolingTime(ctx)
 	defer cancel()
-	if err := c.coolDown(limit, nil, nil); err != nil {
+	err = c.coolDown(limit, nil, nil)
+	if err != nil && !errors.Is(err, errUnreadable) {
 		return err
 	}
 	return c.fault
+}
+
+// survey asks what the printer is, and whether someone else is using it.
+func (c *Conn) survey(ctx context.Context) error {
+	defer c.briskly()()
+	ctx, cancel := context.WithTimeoutCause(ctx, handshakeLimit, fmt.Errorf("%w: let it finish", ErrBusy))
+	defer cancel()
+	defer c.watch(ctx)()
+	if err := c.askProfile(ctx); err != nil {
+		return err
+	}
+	return c.checkUse(ctx)
 }
 
 // Idle watches a printer that has no job. It returns nil when the context ends,
@@ -139,6 +198,9 @@ func (c *Conn) Idle(ctx context.Context) error {
 	err := c.ready(ctx)
 	for err == nil {
 		err = c.rest(ctx)
+		if err == nil && c.useCheckDue() {
+			err = c.checkUse(ctx)
+		}
 	}
 	if errors.Is(err, ErrStopped) && !c.confirmStop() {
 		return errStopUnheard
@@ -157,15 +219,11 @@ func (c *Conn) Fault() error {
 	return c.fault
 }
 
-// Firmware is what the printer said when it was last greeted.
+// Firmware is what the printer said at the last handshake.
 func (c *Conn) Firmware() Firmware { return c.firmware }
 
-// Stop is the emergency stop: M112, past anything that is waiting. Most
-// printers need a reset afterwards.
-func (c *Conn) Stop() {
-	c.stopped.Store(true)
-	_ = c.port.write([]byte("M112\n")) // confirmStop finds out whether it arrived
-	c.port.lines.Wake()
+func (c *Conn) runs(families ...gcode.Firmware) bool {
+	return c.firmware.Known && slices.Contains(families, c.firmware.Family)
 }
 
 // Answer picks one of Status.Answers.

@@ -24,7 +24,8 @@ func (k *Control) Cancel() { k.set(&k.cancel) }
 
 func (k *Control) set(flag *atomic.Bool) {
 	flag.Store(true)
-	if c := k.conn.Load(); c != nil {
+	c := k.conn.Load()
+	if c != nil {
 		c.port.lines.Wake()
 	}
 }

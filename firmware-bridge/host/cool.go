@@ -16,11 +16,8 @@ const (
 	// A printer has this long to confirm that its heaters are off before the
 	// emergency stop is used: when the host has to go, and otherwise.
 	shutdownLimit, cancelLimit = 10 * time.Second, 3 * time.Minute
-	tidyLimit                  = 5 * time.Second
 	replyWait                  = time.Second
 	coolTries                  = 3
-	// coolingProbe lets a few lost lines be made good within shutdownLimit.
-	coolingProbe = 100 * time.Millisecond
 )
 
 // coolingTime outlasts ctx, since the heaters matter more than the caller's hurry.
@@ -39,43 +36,20 @@ func coolingTime(ctx context.Context) (context.Context, func()) {
 	}
 }
 
-// end turns the heaters off after a job that ended with cause, and tidies up.
-func (r *run) end(ctx context.Context, cause error) error {
-	c := r.c
-	limit, cancel := coolingTime(ctx)
-	defer cancel()
-	// Moves that an MK3 has taken back are not worth making now.
-	c.needsHandshake = c.needsHandshake || cause != nil && c.window.top-c.window.next > maxEchoes
-	// After a fault the nozzle's position is in doubt, and nothing more moves.
-	orderly := !c.needsHandshake && (errors.Is(cause, ErrCancelled) || errors.Is(cause, errLongPause) || ctx.Err() != nil)
-	greeted := c.handshakes
-	if err := c.coolDown(limit, cause, r.heated); err != nil || cause == nil || c.fault != nil || c.needsHandshake {
-		return err
-	}
-	tidy := []string{"M107", "M84"}
-	if orderly && c.handshakes == greeted && r.head.known[2] {
-		tidy = []string{"M107", "G90", r.head.lift(), "M84"}
-	}
-	if r.holdsMotors && c.runs(gcode.Marlin, gcode.Buddy) {
-		tidy = slices.Insert(tidy, 0, stockMotorTimer)
-	}
-	limit, cancelTidy := context.WithTimeout(context.WithoutCancel(ctx), tidyLimit)
-	defer cancelTidy()
-	defer c.watch(limit)()
-	_ = c.sendAll(limit, tidy...) // the heaters are off, and a fault will show again
-	return nil
-}
-
 // coolDown returns nil once the printer has shown that no heater is on. It asks
 // in order, then outside the numbering, and then uses the emergency stop.
 func (c *Conn) coolDown(ctx context.Context, cause error, tools map[int]bool) error {
 	defer c.watch(ctx)()
-	if !errors.Is(cause, errSilent) && c.coolInOrder(ctx, tools) == nil {
-		return nil
-	}
-	// Bare lines could fill the queue of a printer that is only busy, and shut out M112.
-	if c.fault == nil && !c.stopped.Load() && ctx.Err() == nil && c.coolBare(tools) {
-		return nil
+	// More lines could fill the queue of a silent printer, and shut out M112.
+	if !errors.Is(cause, errSilent) {
+		err := c.coolInOrder(ctx, tools)
+		if err == nil || errors.Is(err, errUnreadable) {
+			return err
+		}
+		mayTryBare := c.fault == nil && !c.stopped.Load() && ctx.Err() == nil && !errors.Is(err, errSilent)
+		if mayTryBare && c.coolBare(tools) {
+			return nil
+		}
 	}
 	if errors.Is(c.fault, ErrUnplugged) {
 		return c.fault
@@ -95,34 +69,58 @@ func (c *Conn) coolDown(ctx context.Context, cause error, tools map[int]bool) er
 	return nil
 }
 
-func (c *Conn) coolInOrder(ctx context.Context, tools map[int]bool) (err error) {
-	w := &c.wait
-	w.ending = true
-	defer func(usual time.Duration) { c.probeAfter = usual }(c.probeAfter)
-	c.probeAfter = min(c.probeAfter, coolingProbe)
-	// M108 would set a filament change going, with someone's hands at the nozzle.
-	if c.fault == nil && !c.stopped.Load() && !c.window.settled() && c.takesM108() && (w.class == heating || w.class == userWait || w.heatWait && w.class != filamentChange) {
-		_ = c.sendBare("M108") // a lost port shows in the next step
-	}
-	for tries := 0; tries < 2*coolTries; tries++ {
-		before := c.reports
-		if err = c.ready(ctx); err == nil {
-			err = c.sendAll(ctx, c.offCommands(tools)...)
-		}
+func (c *Conn) coolInOrder(ctx context.Context, tools map[int]bool) error {
+	c.wait.ending = true
+	defer c.briskly()()
+	c.interruptWait()
+	for range 2 * coolTries {
+		err := c.turnOff(ctx, tools)
 		if err == nil {
-			before = c.reports
-			err = c.poll(ctx)
-		}
-		if err == nil && c.confirmsCold(before) {
 			c.window.forgetOlderLines()
 			c.disarm(ctx)
+			if c.reports == 0 {
+				return errUnreadable // the acknowledgements confirm nothing
+			}
 			return nil
 		}
-		if err != nil && !errors.Is(err, errRebooted) && !errors.Is(err, errRefused) && !errors.As(err, new(complaintError)) {
+		if !errors.Is(err, ErrStillHot) && !isWorthRetrying(err) {
 			return err
 		}
 	}
 	return ErrStillHot
+}
+
+// interruptWait ends a wait for heat or for a button. It leaves a filament change
+// alone, which M108 would set going with someone's hands at the nozzle.
+func (c *Conn) interruptWait() {
+	w := &c.wait
+	mayInterrupt := w.class == heating || w.class == userWait || w.heatWait && w.class != filamentChange
+	if mayInterrupt && c.fault == nil && !c.stopped.Load() && !c.window.settled() && c.takesM108() {
+		_ = c.sendBare("M108") // a lost port shows in the next step
+	}
+}
+
+// turnOff returns ErrStillHot if the printer has reported targets before, and does not now report them all off.
+func (c *Conn) turnOff(ctx context.Context, tools map[int]bool) error {
+	if err := c.ready(ctx); err != nil {
+		return err
+	}
+	if err := c.sendAll(ctx, c.offCommands(tools)...); err != nil {
+		return err
+	}
+	before := c.reports
+	if err := c.poll(ctx); err != nil {
+		return err
+	}
+	// Some firmware sends the temperatures after the "ok".
+	isReported := c.listenUntil(func() bool { return c.reports > before })
+	if isReported && c.isKlipper {
+		c.findFans()
+	}
+	if c.reports > 0 && (!isReported || c.heating()) {
+		return ErrStillHot
+	}
+	return nil
 }
 
 // disarm comes last: until the heaters are known to be off, the timer is a backstop.
@@ -132,36 +130,32 @@ func (c *Conn) disarm(ctx context.Context) {
 	}
 }
 
-// confirmsCold reports whether a report since the given count shows no target.
-// Of firmware that never gives targets, the acknowledgements have to do.
-func (c *Conn) confirmsCold(before int) bool {
-	// Some firmware sends the temperatures after the "ok".
-	if before > 0 {
-		c.listenUntil(func() bool { return c.reports > before })
-	}
-	return c.reports == 0 || c.reports > before && !c.heating()
-}
-
 func (c *Conn) heating() bool {
 	return slices.ContainsFunc(c.heaters, func(h reply.Heater) bool { return h.TargetC > 0 })
 }
 
-// listenUntil waits a moment for a condition. What goes wrong meanwhile is left in c.down and c.adrift.
+// listenUntil waits a moment for a condition. What goes wrong meanwhile is left in c.fault and c.needsHandshake.
 func (c *Conn) listenUntil(holds func() bool) bool {
-	for deadline := time.Now().Add(replyWait); !holds() && c.fault == nil && time.Now().Before(deadline); {
+	deadline := time.Now().Add(replyWait)
+	for !holds() && c.fault == nil && time.Now().Before(deadline) {
 		_, _, _ = c.listen(deadline)
 	}
 	return holds()
 }
 
-// coolBare is for a printer that takes no numbered line.
+// coolBare is for a printer that answers, but takes no numbered line.
 func (c *Conn) coolBare(tools map[int]bool) bool {
 	c.needsHandshake = true
 	before := c.reports
+	unanswered := 0
 	for range coolTries {
 		for _, command := range append(c.offCommands(tools), pollCommand) {
-			if c.sendBare(command) != nil {
+			heard := c.linesHeard
+			if unanswered == maxUnanswered || c.sendBare(command) != nil {
 				return false
+			}
+			if !c.listenUntil(func() bool { return c.linesHeard > heard }) {
+				unanswered++
 			}
 		}
 		if c.listenUntil(func() bool { return c.reports > before && !c.heating() }) {
@@ -174,39 +168,40 @@ func (c *Conn) coolBare(tools map[int]bool) bool {
 	return false
 }
 
-// confirmStop repeats M112 until the printer says that it has halted.
-func (c *Conn) confirmStop() bool {
-	for range coolTries {
-		if c.listenUntil(func() bool { return errors.Is(c.fault, ErrHalted) }) {
-			return true
-		}
-		// The line end clears what is left of a damaged line.
-		if c.fault != nil || c.port.write([]byte("\nM112\n")) != nil {
-			break
-		}
-	}
-	return false
-}
-
 // offCommands covers the heaters that the printer reports and the tools that a job heated.
 func (c *Conn) offCommands(tools map[int]bool) []string {
-	commands, nozzles := []string{"M104 S0", "M140 S0"}, map[int]bool{}
+	commands := []string{"M104 S0", "M140 S0"}
+	if c.isKlipper {
+		return append(commands, "TURN_OFF_HEATERS")
+	}
+	nozzles := map[int]bool{}
 	maps.Copy(nozzles, tools)
 	for _, h := range c.heaters {
 		switch {
 		case h.Letter == 'T' && len(c.heatersOf('T')) > 1:
 			nozzles[h.Index] = true
-		case h.Letter != 'T' && h.Index > 0:
-			commands = append(commands, fmt.Sprintf("M%d P%d S0", map[byte]int{'B': 140, 'C': 141}[h.Letter], h.Index))
-		case h.Letter == 'C':
-			commands = append(commands, "M141 S0")
+		case h.Letter == 'C', h.Letter == 'B' && h.Index > 0:
+			commands = append(commands, c.heaterCommand(h, 0, false))
 		}
 	}
 	for _, tool := range slices.Sorted(maps.Keys(nozzles)) {
 		commands = append(commands, fmt.Sprintf("M104 T%d S0", tool))
 	}
-	if c.runs(gcode.Klipper) {
-		commands = append(commands, "TURN_OFF_HEATERS")
-	}
 	return commands
+}
+
+// heaterCommand sets a heater's target, and may wait for it.
+func (c *Conn) heaterCommand(h reply.Heater, targetC float64, waits bool) string {
+	codes := map[byte][2]string{'T': {"M104", "M109"}, 'B': {"M140", "M190"}, 'C': {"M141", "M191"}}[h.Letter]
+	command := codes[0]
+	if waits {
+		command = codes[1]
+	}
+	switch {
+	case h.Letter == 'T' && len(c.heatersOf('T')) > 1:
+		command += fmt.Sprint(" T", h.Index)
+	case h.Letter != 'T' && h.Index > 0:
+		command += fmt.Sprint(" P", h.Index)
+	}
+	return fmt.Sprintf("%s S%.0f", command, targetC)
 }

@@ -8,11 +8,17 @@ import (
 
 // send runs one command.
 func (c *Conn) send(ctx context.Context, command []byte) error {
+	return c.sendFeeding(ctx, command, 0)
+}
+
+// sendFeeding runs a command that feeds so much filament.
+func (c *Conn) sendFeeding(ctx context.Context, command []byte, fedMM float64) error {
 	if err := c.settle(ctx); err != nil {
 		return err
 	}
 	c.begin(classOf(command), dwellOf(command))
-	c.window.push(command)
+	c.heatWaitOpen = c.heatWaitOpen || c.wait.class == heating
+	c.window.push(command, fedMM)
 	return c.settle(ctx)
 }
 
@@ -36,14 +42,15 @@ func (c *Conn) poll(ctx context.Context) error {
 // may come at any time, so a barrier follows.
 func (c *Conn) sendBare(command string) error {
 	c.window.barrierDue = true
+	c.wait.bareLines++
 	return c.fail(c.port.write([]byte(command + "\n")))
 }
 
-func (c *Conn) begin(p commandClass, dwell time.Duration) {
+func (c *Conn) begin(class commandClass, dwell time.Duration) {
 	now := time.Now()
-	c.wait = wait{class: p, dwell: dwell, progressAt: now, heardAt: now, sentAt: now}
+	c.wait = wait{class: class, dwell: dwell, instant: c.instant, beganAt: now, sentAt: now, progressAt: now, heardAt: now}
 	if c.job != nil {
-		c.wait.extra = c.job.head.planned()
+		c.wait.planned = c.job.head.planned()
 	}
 	c.window.rewinds, c.window.skipped = 0, false
 }
@@ -67,7 +74,7 @@ func (c *Conn) settle(ctx context.Context) error {
 		}
 	}
 	if c.wait.probed && c.wait.class == quick {
-		c.learn(c.window.skipped || c.window.rewinds > 0)
+		c.tuneProbes(c.window.skipped || c.window.rewinds > 0)
 	}
 	if c.window.skipped {
 		c.window.lostOrDamaged++
@@ -86,18 +93,22 @@ func (c *Conn) transmit(frame []byte) error {
 
 // await takes one reply, or acts on the lack of one.
 func (c *Conn) await() error {
-	probeAt, deadAt := c.probeAt(), c.deadAt()
-	if _, heard, err := c.listen(earlier(probeAt, deadAt)); err != nil {
+	_, _, err := c.listen(earlier(c.probeAt(), c.giveUpAt()))
+	if err != nil || c.window.settled() || c.window.mayTransmit() {
 		return err
-	} else if heard {
-		// A printer that chatters without pause must not hold off the timers.
-		probeAt, deadAt = c.probeAt(), c.deadAt()
 	}
-	switch now := time.Now(); {
-	case c.window.settled() || c.window.mayTransmit():
-	case !now.Before(deadAt):
+	// The timers are checked after a reply too: a printer that chatters must not hold them off.
+	now := time.Now()
+	c.noteBlocked(now)
+	isOverdue := !now.Before(c.giveUpAt())
+	switch {
+	case isOverdue && c.wait.lastProbeAt.IsZero() && !c.isKlipper:
+		// Nothing should take this long, so the lines count as lost.
+		c.wait.lastProbeAt = now
+		return c.probe()
+	case isOverdue:
 		return c.fail(errSilent)
-	case !now.Before(probeAt):
+	case !now.Before(c.probeAt()):
 		return c.probe()
 	}
 	return nil
@@ -110,10 +121,11 @@ func (c *Conn) probe() error {
 	}
 	c.wait.probes++
 	c.wait.probed = true
-	if frame := c.window.probe(); frame != nil {
-		return c.transmit(frame)
+	frame := c.window.probe()
+	if frame == nil {
+		return nil
 	}
-	return nil
+	return c.transmit(frame)
 }
 
 // rest passes a moment between commands: it polls if that is due, and otherwise
@@ -136,7 +148,7 @@ func (c *Conn) rest(ctx context.Context) error {
 
 func (c *Conn) pollDue() bool { return c.window.barrierDue || time.Since(c.polledAt) >= pollEvery }
 
-// checkRequests sees to what other goroutines have asked for.
+// checkRequests takes up what other goroutines have asked for.
 func (c *Conn) checkRequests(ctx context.Context) error {
 	switch {
 	case c.fault != nil:
@@ -159,12 +171,25 @@ func (c *Conn) checkRequests(ctx context.Context) error {
 
 // fail notes what an error means for the connection, and returns it.
 func (c *Conn) fail(err error) error {
-	switch {
-	case err == nil:
-	case errors.Is(err, ErrUnplugged), errors.Is(err, ErrHalted):
+	if err == nil {
+		return nil
+	}
+	// A halt ends only with a restart.
+	if errors.Is(err, ErrRestarted) || errors.Is(err, ErrHalted) {
+		c.noteRestart()
+	}
+	if errors.Is(err, ErrUnplugged) || errors.Is(err, ErrHalted) {
 		c.fault = err
-	default:
+	} else {
 		c.needsHandshake = true
 	}
 	return err
+}
+
+// noteRestart counts a restart once, however many lines show it.
+func (c *Conn) noteRestart() {
+	if c.handshakes > 0 && !c.restartNoted {
+		c.restarts++
+		c.restartNoted = true
+	}
 }

@@ -294,7 +294,7 @@ func TestASecondStartBeforeTheJobIsHarmless(t *testing.T) {
 func TestAPulledCableFailsTheJobAndLeavesTheHeatersUnconfirmed(t *testing.T) {
 	connected(t, stock, func(r *rig) {
 		r.at(move(12), func() { _ = r.out.Close() })
-		if result := r.print(part(20)); !errors.Is(result.Err, ErrUnplugged) || result.HeatersOff || result.UsedMM[0] != 12 {
+		if result := r.print(part(20)); !errors.Is(result.Err, ErrUnplugged) || result.HeatersOff || result.UsedMM[0]+result.QueuedMM[0] != 12 {
 			t.Errorf("%+v", result)
 		}
 	})

@@ -11,20 +11,23 @@ import (
 // plannedMoves is about how many moves firmware acknowledges ahead of time.
 const plannedMoves = 32
 
-// head follows the nozzle through the commands. Asking the printer instead would
-// trust a reply that has no checksum.
+// head follows the nozzle through the commands. The printer is asked only
+// where they leave it unknown, since its answer has no checksum.
 type head struct {
 	at          [3]float64
 	known       [3]bool
 	mmPerMinute float64
 	inches      bool
-	moved       bool    // the latest command is sure to have turned a motor
-	plannedS    float64 // a fading sum of the latest moves' times
+	extraTime   float64       // 1 after M220 S50
+	moved       bool          // the latest command is sure to have turned a motor
+	duration    time.Duration // of the latest command's move, at its feed rate
+	plannedS    float64       // a fading sum of the latest moves' times
 }
 
 func (h *head) follow(command []byte, relative bool, fedMM float64) {
 	letter, number, args := gcode.Code(command)
-	switch h.moved = false; {
+	h.moved, h.duration = false, 0
+	switch {
 	case letter == 'G' && (number <= 3 || number == 5):
 		h.move(args, relative, fedMM)
 	case letter == 'G' && number == 92:
@@ -38,13 +41,15 @@ func (h *head) follow(command []byte, relative bool, fedMM float64) {
 }
 
 func (h *head) move(args []byte, relative bool, fedMM float64) {
-	if f, ok := gcode.Word(args, 'F'); ok && f > 0 {
+	f, _ := gcode.Word(args, 'F')
+	if f > 0 {
 		h.mmPerMinute = f
 	}
 	mm := cmp.Or(h.aim(args, relative), math.Abs(fedMM))
 	h.plannedS *= 1 - 1.0/plannedMoves
 	if h.mmPerMinute > 0 {
-		h.plannedS += 60 * mm / h.mmPerMinute
+		h.duration = seconds(60 * mm / h.mmPerMinute * (1 + h.extraTime))
+		h.plannedS += h.duration.Seconds()
 	}
 }
 
@@ -52,7 +57,8 @@ func (h *head) move(args []byte, relative bool, fedMM float64) {
 func (h *head) aim(args []byte, relative bool) float64 {
 	squared := 0.0
 	for i, axis := range [...]byte{'X', 'Y', 'Z'} {
-		if to, ok := gcode.Word(args, axis); ok {
+		to, named := gcode.Word(args, axis)
+		if named {
 			if relative {
 				to += h.at[i]
 			}
@@ -63,6 +69,8 @@ func (h *head) aim(args []byte, relative bool) float64 {
 	}
 	return math.Sqrt(squared)
 }
+
+func (h *head) isKnown() bool { return h.known == [3]bool{true, true, true} }
 
 // planned is how long the printer may still be moving.
 func (h *head) planned() time.Duration { return seconds(min(h.plannedS, 1800)) }

@@ -3,8 +3,8 @@ package host
 import (
 	"context"
 	"errors"
-	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/lastgram/lastgram/firmware-bridge/gcode"
@@ -12,172 +12,183 @@ import (
 )
 
 const (
-	liftMM, retractMM = 5, 1
 	// hotPause is how long a parked nozzle stays hot. The bed stays so, to hold
 	// the part, for as long as a pause may last.
 	hotPause, longestPause = 10 * time.Minute, 24 * time.Hour
 	// keepAwakeEvery keeps Klipper's idle timer from releasing the motors.
-	keepAwakeEvery  = time.Minute
-	stockMotorTimer = "M84 S120"
+	keepAwakeEvery = time.Minute
 )
 
 var errLongPause = errors.New("the print was paused for a whole day, so its heaters were turned off: print it again")
 
-func (r *run) wantsPause() bool { return r.Control.pause.Load() || r.c.panel.askedPause != "" }
+// pauseState is one pause, the host's or the firmware's.
+type pauseState struct {
+	beganAt, wokenAt time.Time
+	heaters          []reply.Heater // as it began
+	mayCool          bool           // the nozzles are still to be turned off after hotPause
+}
 
-// checkRequests takes up the orders that cannot wait for a command to end.
-func (r *run) checkRequests() error {
-	switch {
-	case r.Control.cancel.Load():
-		return ErrCancelled
-	case r.cancelledAtPrinter:
-		return fmt.Errorf("%w at the printer", ErrCancelled)
-	case !r.Control.resume.Load():
-		return nil
+func (r *run) wantsPause() bool { return r.Control.pause.Load() || r.c.prompts.askedPause != "" }
+
+// sitOutPauses returns when the print may go on, which also ends a wait for filament.
+func (r *run) sitOutPauses(ctx context.Context) error {
+	for r.wantsPause() || r.c.prompts.selfPaused {
+		if err := r.pause(ctx); err != nil {
+			return err
+		}
 	}
+	if r.changing {
+		r.changing = false
+		r.c.publish()
+	}
+	return nil
+}
+
+func (r *run) pause(ctx context.Context) error {
+	defer r.c.publish()
+	r.recountRunOut()
+	if r.c.prompts.selfPaused {
+		return r.followPause(ctx)
+	}
+	return r.park(ctx)
+}
+
+func (r *run) takeResume() error {
 	r.Control.resume.Store(false)
-	p := &r.c.panel
+	p := &r.c.prompts
 	p.askedPause = ""
-	// These two take moves while parked, so only their own word ends their pause.
-	r.resumeDue = p.selfPaused && r.c.runs(gcode.MK3, gcode.Klipper)
+	// These take moves while parked, so only their own word ends their pause.
+	r.resumeDue = p.selfPaused && r.c.runs(gcode.MK3, gcode.Buddy, gcode.Klipper)
 	p.selfPaused = r.resumeDue
 	return r.c.giveAnswer(continueLabel)
 }
 
-// pause returns when the print may go on.
-func (r *run) pause(ctx context.Context) error {
-	err := r.arm(ctx, 0)
-	switch {
-	case err != nil:
-	case r.c.panel.selfPaused:
-		err = r.followPause(ctx)
-	case r.wantsPause():
-		err = r.park(ctx)
+// followPause waits out a pause that the firmware makes, and so does not park again.
+func (r *run) followPause(ctx context.Context) error {
+	c := r.c
+	r.count()
+	if c.isKlipper && !r.changing {
+		isEmpty, err := c.askSensorEmpty(ctx)
+		if err != nil {
+			return err
+		}
+		if isEmpty {
+			r.beginRunOut(r.meter.Tool)
+		}
 	}
+	p, err := r.beginPause(ctx)
 	if err != nil {
 		return err
 	}
-	r.c.publish()
-	return r.arm(ctx, inactivityLimit)
+	p.mayCool = c.isKlipper // the others cool their nozzles themselves
+	if err := r.awaitFirmwareResume(ctx, p); err != nil {
+		return err
+	}
+	// Someone may have resumed at the printer, with a heater still off.
+	return r.reheat(ctx, p, false)
 }
 
-// followPause waits out a pause that the firmware makes, and so does not park again.
-func (r *run) followPause(ctx context.Context) (err error) {
-	for began := time.Now(); err == nil && r.c.panel.selfPaused; {
-		switch {
-		case time.Since(began) > longestPause:
-			return errLongPause
-		case r.resumeDue && r.c.runs(gcode.MK3):
-			r.resumeDue, err = false, r.c.sendAll(ctx, "M602")
-		case r.resumeDue:
-			r.resumeDue, err = false, r.c.sendAll(ctx, "RESUME")
-		default:
-			err = r.c.rest(ctx)
+func (r *run) awaitFirmwareResume(ctx context.Context, p *pauseState) (err error) {
+	for err == nil && r.c.prompts.selfPaused {
+		if r.resumeDue {
+			err = r.resumeFirmware(ctx, p)
+		} else {
+			err = r.waitPaused(ctx, p)
 		}
 	}
+	r.resumeDue, r.c.prompts.resumeRefusal = false, ""
 	return err
 }
 
-func (r *run) park(ctx context.Context) error {
-	c, was := r.c, r.head
-	away, back := []string{"M400"}, r.modes()
-	if c.runs(gcode.Marlin, gcode.Buddy) && !r.holdsMotors {
-		// Otherwise the motors let go after two minutes, and the position is lost.
-		away, back = append(away, "M84 S0"), append(back, stockMotorTimer)
-	}
-	if r.loaded {
-		away = append(away, "M83", fmt.Sprintf("G1 E-%d F1800", retractMM))
-		back = slices.Insert(back, 0, "M83", fmt.Sprintf("G1 E%d F1800", retractMM))
-	}
-	if err := r.sendOwn(ctx, away...); err != nil {
-		return err
-	}
-	if was.known[2] {
-		// Marlin stops at the top of the axis and Klipper refuses to go; the way back is absolute.
-		if err := r.sendOwn(ctx, "G90", was.lift()); err != nil && !errors.As(err, new(complaintError)) {
-			return err
-		}
-		back = slices.Insert(back, 0, fmt.Sprintf("G1 Z%.3f F600", was.at[2]))
-	}
-	if was.known == [3]bool{true, true, true} {
-		if err := r.runScript(ctx, r.Park); err != nil {
-			return err
-		}
-		back = slices.Insert(back, 0, fmt.Sprintf("G1 X%.3f Y%.3f F6000", was.at[0], was.at[1]))
-	}
-	if was.known[2] {
-		back = slices.Insert(back, 0, "G90")
-	}
-	reheat, err := r.stayParked(ctx)
-	if err != nil {
-		return err
-	}
-	if c.panel.ranOut && c.runs(gcode.Marlin) {
-		c.panel.ranOut, back = false, append(back, "M412 R") // or its sensor never trips again
-	}
-	if err := c.sendAll(ctx, reheat...); err != nil {
-		return err
-	}
-	return r.sendOwn(ctx, back...)
-}
-
-func (h *head) lift() string { return fmt.Sprintf("G1 Z%.3f F600", h.at[2]+liftMM) }
-
-// stayParked returns the commands that bring the nozzles back to temperature.
-func (r *run) stayParked(ctx context.Context) (reheat []string, err error) {
+// resumeFirmware asks for the end of the firmware's pause. If that is refused, the print stays paused.
+func (r *run) resumeFirmware(ctx context.Context, p *pauseState) error {
 	c := r.c
-	nozzles, err := c.confirmedNozzles(ctx)
-	r.parked = true
-	defer func() { r.parked = false }()
-	r.count()
+	r.resumeDue = false
+	if err := r.reheat(ctx, p, false); err != nil {
+		return err
+	}
+	if !c.isKlipper {
+		return c.sendAll(ctx, "M602")
+	}
+	err := c.sendAll(ctx, "RESUME")
+	c.prompts.resumeRefusal = strings.TrimPrefix(c.wait.klipperError, "!! ")
+	p.beganAt, p.mayCool = time.Now(), true
 	c.publish()
-	began, nudged, cooled := time.Now(), time.Now(), false
-	for err == nil && r.wantsPause() {
-		switch {
-		case time.Since(began) > longestPause:
-			return nil, errLongPause
-		case time.Since(began) > hotPause && !cooled:
-			cooled, err = true, c.sendAll(ctx, nozzleCommands("M104", nozzles, false)...)
-		case time.Since(nudged) > keepAwakeEvery && c.runs(gcode.Klipper):
-			nudged, err = time.Now(), c.sendAll(ctx, "G4 P1")
-		default:
-			err = c.rest(ctx)
-		}
-	}
-	// The firmware's own timer, or a person, may have cooled them too.
-	if !cooled && slices.EqualFunc(nozzles, c.heatersOf('T'), sameTarget) {
-		return nil, err
-	}
-	return slices.Concat(nozzleCommands("M104", nozzles, true), nozzleCommands("M109", nozzles, true)), err
+	return err
 }
 
-// confirmedNozzles believes targets that two reports in a row agree on.
-func (c *Conn) confirmedNozzles(ctx context.Context) (nozzles []reply.Heater, err error) {
-	for tries := 0; err == nil && tries < maxRefusals; tries++ {
-		before := nozzles
-		err = c.poll(ctx)
-		if nozzles = c.heatersOf('T'); tries > 0 && slices.EqualFunc(before, nozzles, sameTarget) {
+// beginPause believes the targets that two reports in a row agree on.
+func (r *run) beginPause(ctx context.Context) (*pauseState, error) {
+	p := &pauseState{beganAt: time.Now(), mayCool: true}
+	for tries := range maxRefusals {
+		before := p.heaters
+		if err := r.c.poll(ctx); err != nil {
+			return p, err
+		}
+		p.heaters = slices.Clone(r.c.heaters)
+		if tries > 0 && slices.EqualFunc(before, p.heaters, sameTarget) {
 			break
 		}
 	}
-	return nozzles, err
+	return p, nil
 }
 
-func sameTarget(a, b reply.Heater) bool { return a.Index == b.Index && a.TargetC == b.TargetC }
+func sameTarget(a, b reply.Heater) bool {
+	return a.Letter == b.Letter && a.Index == b.Index && a.TargetC == b.TargetC
+}
 
-// nozzleCommands sets each nozzle that has a target to that, or to 0.
-func nozzleCommands(code string, nozzles []reply.Heater, on bool) (commands []string) {
-	for _, n := range nozzles {
-		tool, targetC := "", 0.0
-		if len(nozzles) > 1 {
-			tool = fmt.Sprint(" T", n.Index)
-		}
-		if on {
-			targetC = n.TargetC
-		}
-		if n.TargetC > 0 {
-			commands = append(commands, fmt.Sprintf("%s%s S%.0f", code, tool, targetC))
+// waitPaused passes a moment of a pause.
+func (r *run) waitPaused(ctx context.Context, p *pauseState) error {
+	c := r.c
+	wakeEvery := keepAwakeEvery
+	if r.idleTimeout > 0 {
+		wakeEvery = min(wakeEvery, r.idleTimeout/3)
+	}
+	switch {
+	case time.Since(p.beganAt) > longestPause:
+		return errLongPause
+	case time.Since(p.beganAt) > hotPause && p.mayCool:
+		p.mayCool = false
+		return r.coolNozzles(ctx)
+	case c.isKlipper && time.Since(p.wokenAt) > max(wakeEvery, time.Second):
+		p.wokenAt = time.Now()
+		return c.sendAll(ctx, "G4 P1")
+	}
+	if err := r.keepArmed(ctx); err != nil {
+		return err
+	}
+	return c.rest(ctx)
+}
+
+func (r *run) coolNozzles(ctx context.Context) error {
+	var commands []string
+	for _, nozzle := range r.c.heatersOf('T') {
+		commands = append(commands, r.c.heaterCommand(nozzle, 0, false))
+	}
+	return r.c.sendAll(ctx, commands...)
+}
+
+// reheat brings back the heaters that were turned off in a pause: by the host, a
+// person or the firmware's own timer. With exact it also undoes any other change of a target.
+func (r *run) reheat(ctx context.Context, p *pauseState, exact bool) error {
+	c := r.c
+	if err := c.poll(ctx); err != nil {
+		return err
+	}
+	var bed, set, wait []string
+	for _, was := range p.heaters {
+		i := indexOfHeater(c.heaters, was)
+		isUnchanged := i >= 0 && (c.heaters[i].TargetC == was.TargetC || !exact && c.heaters[i].TargetC > 0)
+		switch {
+		case was.TargetC <= 0 || isUnchanged:
+		case was.Letter == 'B': // first, so that no nozzle oozes meanwhile
+			bed = append(bed, c.heaterCommand(was, was.TargetC, true))
+		case was.Letter == 'T':
+			set = append(set, c.heaterCommand(was, was.TargetC, false))
+			wait = append(wait, c.heaterCommand(was, was.TargetC, true))
+		case !c.isKlipper: // which has no command for a chamber
+			set = append(set, c.heaterCommand(was, was.TargetC, false))
 		}
 	}
-	return commands
+	return c.sendAll(ctx, slices.Concat(bed, set, wait)...)
 }

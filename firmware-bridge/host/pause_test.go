@@ -10,9 +10,9 @@ import (
 	"github.com/lastgram/lastgram/firmware-bridge/simprinter"
 )
 
-// ranBetween is what the printer ran between two commands, but for polls.
+// ranBetween is what the printer ran between two commands, but for polls and the renewals of M85.
 func (r *rig) ranBetween(first, last string) []string {
-	ran := slices.DeleteFunc(r.commands(""), func(c string) bool { return c == pollCommand })
+	ran := slices.DeleteFunc(r.commands(""), func(c string) bool { return c == pollCommand || c == "M85 S120" })
 	return ran[slices.Index(ran, first)+1 : max(slices.Index(ran, last), slices.Index(ran, first)+1)]
 }
 
@@ -25,9 +25,9 @@ func TestAPauseParksAndAResumePutsEverythingBack(t *testing.T) {
 		job := part(10, "M82", "G92 E12", "G1 X7 E13", "G1 X8 E14")
 		r.wantEnd(r.printJob(r.t.Context(), Job{Park: "g1 x0 y200 F6000 ; to the front"}, job), "")
 		r.want(r.ranBetween("G1 X7 E13", "G1 X8 E14"),
-			"M85 S0", "M400", "M84 S0", "M83", "G1 E-1 F1800", "G90", "G1 Z5.200 F600", "G1 X0 Y200 F6000",
+			"M400", "M84 S0", "M83", "G1 E-1 F1800", "G90", "G1 Z5.200 F600", "G1 X0 Y200 F6000",
 			"G90", "G1 X7.000 Y5.000 F6000", "G1 Z0.200 F600", "M83", "G1 E1 F1800",
-			"G92 E13.00000", "G90", "M82", "G1 F1200", "M84 S120", "M85 S120")
+			"G92 E13.00000", "G90", "M82", "G1 F1200", "M84 S120")
 	})
 }
 
@@ -79,16 +79,16 @@ func TestThePrinterMayAskForAPauseAndItsEnd(t *testing.T) {
 }
 
 func TestAPauseThatTheFirmwareMakesIsFollowedWithoutParking(t *testing.T) {
-	for name, commands := range map[string][2]string{"MK3": {"M601", "M602"}, "Klipper": {"PAUSE", "RESUME"}} {
+	for name, commands := range map[string][2]string{"MK3": {"M601", "M602"}, "Buddy": {"M601", "M602"}, "Klipper": {"PAUSE", "RESUME"}} {
 		connected(t, firmwares[name], func(r *rig) {
-			r.at(commands[0], after(time.Hour, func() {
+			r.at(commands[0], after(9*time.Minute, func() {
 				if !r.latest().Paused || len(r.commands("G1")) != 10 {
 					t.Errorf("%s: %+v", name, r.latest())
 				}
 				r.control.Resume()
 			}))
 			r.finishes(part(20, commands[0]))
-			r.want(r.ranBetween(commands[0], move(11)), commands[1])
+			r.want(starting(r.ranBetween(commands[0], move(11)), "G0", "G1", "M", "RESUME"), commands[1])
 		})
 	}
 }
@@ -191,16 +191,16 @@ func TestScriptsThatCouldNotBeSentAreRefused(t *testing.T) {
 }
 
 func TestToolsAreRemappedWhereverTheyAreNamed(t *testing.T) {
-	tools := toolMap{0: 2, 1: 0}
+	tools := gcode.ToolMap{0: 2, 1: 0}
 	for command, want := range map[string]string{
 		"T0": "T2", "T1 S1 L0": "T0 S1 L0", "T255": "T255", "M104 S200 T1": "M104 S200 T0", "M109 T0 S200": "M109 T2 S200",
 		"M104 T2 S0": "", "M104 T3 S0": "M104 T3 S0", "M204 T1": "M204 T1", "M117 T0": "M117 T0", "Tx": "", "Tc": "T2", "G10 P1 S200": "G10 P1 S200",
 	} {
-		if got := tools.apply([]byte(command), gcode.Marlin); string(got) != want {
+		if got := tools.Apply([]byte(command), gcode.Marlin); string(got) != want {
 			t.Errorf("%q became %q, want %q", command, got, want)
 		}
 	}
-	if got := tools.apply([]byte("G10 P1 S200"), gcode.RepRapFirmware); string(got) != "G10 P0 S200" {
+	if got := tools.Apply([]byte("G10 P1 S200"), gcode.RepRapFirmware); string(got) != "G10 P0 S200" {
 		t.Errorf("RepRapFirmware gets %q", got)
 	}
 	connected(t, simprinter.Options{Hotends: 3, GuardsExtruder: true}, func(r *rig) {

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"os"
+	"strings"
 	"sync"
 	"time"
 
@@ -43,7 +44,8 @@ func (p *port) writeUnlogged(line []byte) error {
 		p.writeBy = time.Now().Add(2 * writeLimit)
 		_ = p.link.SetWriteDeadline(p.writeBy) // it fails only where Write will
 	}
-	switch _, err := p.link.Write(line); {
+	_, err := p.link.Write(line)
+	switch {
 	case errors.Is(err, os.ErrDeadlineExceeded):
 		return errSilent
 	case err != nil:
@@ -60,7 +62,9 @@ func (p *port) read(deadline time.Time) (r reply.Reply, heard bool, err error) {
 	} else if line == nil {
 		return r, false, nil
 	}
-	if r = reply.Parse(line); !p.routine || r.Heaters == nil && r.Kind != reply.Idle && r.Kind != reply.OK {
+	r = reply.Parse(line)
+	isRoutine := r.Heaters != nil || r.Kind == reply.Idle || r.Kind == reply.OK || strings.Contains(r.Text, "SD printing")
+	if !p.routine || !isRoutine {
 		p.traffic.add(FromPrinter, line)
 	}
 	return r, true, nil

@@ -13,12 +13,13 @@ const (
 	continueLabel = "Continue"
 )
 
-// panel is what the printer and the person at it have asked for.
-type panel struct {
-	askedPause string // why the host should pause, or empty
-	selfPaused bool   // the firmware has parked by itself
-	ranOut     bool
-	busyOnUser bool
+// prompts holds what the printer and the person at it have asked for.
+type prompts struct {
+	askedPause    string // why the host should pause, or empty
+	selfPaused    bool   // the firmware has parked by itself
+	ranOut        bool
+	busyOnUser    bool
+	resumeRefusal string
 	// silentUserWait is set while a command that waits for a person shows no sign of life.
 	silentUserWait bool
 	draft, shown   prompt
@@ -29,43 +30,62 @@ type prompt struct {
 	buttons []string
 }
 
-func (p *panel) awaitsPerson() bool { return p.selfPaused || p.busyOnUser }
+func (p *prompts) awaitsPerson() bool { return p.selfPaused || p.busyOnUser }
 
 // takeAction follows a "//action:" line. Those that it does not know are no concern of a host.
 func (c *Conn) takeAction(action string) {
-	p := &c.panel
+	defer c.publish()
+	p := &c.prompts
 	name, args, _ := strings.Cut(action, " ")
+	name = strings.ToLower(name)
 	args = strings.TrimSpace(args[:min(len(args), 100)])
-	switch name = strings.ToLower(name); {
-	case name == "filament_runout", name == "out_of_filament", name == "pause" && strings.Contains(args, "runout"):
+	isRunOut := name == "filament_runout" || name == "out_of_filament" || strings.HasPrefix(name, "pause") && strings.Contains(args, "runout")
+	if isRunOut && c.job != nil {
+		c.job.beginRunOut(c.job.toolOfSensor(args))
+	}
+	// Buddy uses the words of a request for what it has done by itself.
+	isBuddy := c.runs(gcode.Buddy)
+	switch {
+	case name == "paused", name == "pause" && isBuddy:
+		p.selfPaused, p.askedPause = true, ""
+		p.ranOut = false
+	case name == "resumed", name == "resume" && isBuddy && p.selfPaused:
+		p.selfPaused, p.askedPause = false, ""
+	case isRunOut:
 		p.askedPause, p.ranOut = "The filament has run out: load more, then resume.", true
 	case name == "pause":
 		p.askedPause = "It has asked for a pause: resume when ready."
-	case name == "paused":
-		p.selfPaused, p.askedPause, p.ranOut = true, "", false
-	case name == "resumed":
-		p.selfPaused, p.askedPause = false, ""
 	case name == "resume" && c.job != nil:
 		c.job.Control.Resume()
 	case name == "cancel" && c.job != nil:
 		c.job.cancelledAtPrinter = true
-	case name == "prompt_begin":
+	case !c.isKlipper: // its prompts are for its web pages
+		p.takePromptAction(name, args)
+	}
+}
+
+func (p *prompts) takePromptAction(name, args string) {
+	switch name {
+	case "prompt_begin":
 		p.draft = prompt{text: args}
-	case (name == "prompt_button" || name == "prompt_choice") && len(p.draft.buttons) < maxButtons:
-		p.draft.buttons = append(p.draft.buttons, args)
-	case name == "prompt_show" && !c.runs(gcode.Klipper): // Klipper's are for its web pages
+	case "prompt_button", "prompt_choice":
+		if len(p.draft.buttons) < maxButtons {
+			p.draft.buttons = append(p.draft.buttons, args)
+		}
+	case "prompt_show":
+		p.shown, p.draft = p.draft, prompt{}
 		// With nothing to choose but "Dismiss", it is a notice.
-		if p.shown, p.draft = p.draft, (prompt{}); !slices.ContainsFunc(p.shown.buttons, func(b string) bool { return b != "Dismiss" }) {
+		if !slices.ContainsFunc(p.shown.buttons, func(b string) bool { return b != "Dismiss" }) {
 			p.shown = prompt{}
 		}
-	case name == "prompt_end":
+	case "prompt_end":
 		p.shown = prompt{}
 	}
-	c.publish()
 }
 
 func (c *Conn) setBusyOnUser(onUser bool) {
-	if p := &c.panel; p.busyOnUser != onUser || p.silentUserWait {
+	p := &c.prompts
+	if p.busyOnUser != onUser || p.silentUserWait {
 		p.busyOnUser, p.silentUserWait = onUser, false
 		c.publish()
 	}
@@ -73,19 +93,19 @@ func (c *Conn) setBusyOnUser(onUser bool) {
 
 // commandOver ends the questions that a blocking command had asked.
 func (c *Conn) commandOver() {
-	if p := &c.panel; p.busyOnUser || p.silentUserWait || c.wait.class >= userWait {
-		p.busyOnUser, p.silentUserWait, p.shown = false, false, prompt{}
+	p := &c.prompts
+	if p.busyOnUser || p.silentUserWait || c.wait.class >= userWait {
+		p.busyOnUser, p.silentUserWait = false, false
+		p.shown = prompt{}
 		c.publish()
 	}
 }
 
-// takesM108 reports whether M108 ends a wait. Elsewhere it only queues behind it.
-func (c *Conn) takesM108() bool { return !c.runs(gcode.MK3, gcode.Klipper, gcode.RepRapFirmware) }
-
 func (c *Conn) question() (text string, answers []string) {
 	const atPanel = "It is waiting for someone: see its display."
-	switch p := &c.panel; {
-	case p.shown.buttons != nil:
+	p := &c.prompts
+	switch {
+	case p.shown.buttons != nil && (c.emergencyParser || c.hasRoom()):
 		return p.shown.text, slices.Clone(p.shown.buttons)
 	case p.busyOnUser && c.takesM108():
 		return atPanel, []string{continueLabel}
@@ -93,10 +113,14 @@ func (c *Conn) question() (text string, answers []string) {
 		return atPanel, nil
 	case c.job == nil:
 		return "", nil
+	case p.selfPaused && p.resumeRefusal != "":
+		return "It refused to resume (" + p.resumeRefusal + "): mend that, then resume.", nil
+	case p.selfPaused && c.job.changing:
+		return "It has paused for filament: load it, then resume.", nil
 	case p.selfPaused:
 		return "It has paused by itself: see its display.", nil
 	}
-	return c.panel.askedPause, nil
+	return c.prompts.askedPause, nil
 }
 
 // giveAnswer goes by label, because the same button may mean "continue" in one
@@ -107,14 +131,15 @@ func (c *Conn) giveAnswer(label string) (err error) {
 	if i < 0 {
 		return nil // the question has gone
 	}
-	if c.panel.shown.buttons != nil {
-		err = c.sendBare(fmt.Sprintf("M876 S%d", i))
-	}
+	hasButtons := c.prompts.shown.buttons != nil
 	// Without an emergency parser, M876 would only queue behind the waiting command.
-	if err == nil && (c.panel.shown.buttons == nil || !c.emergencyParser && c.panel.busyOnUser && len(answers) == 1) {
+	wouldQueue := !c.emergencyParser && c.prompts.busyOnUser && len(answers) == 1
+	if hasButtons && !wouldQueue {
+		err = c.sendBare(fmt.Sprintf("M876 S%d", i))
+	} else {
 		err = c.sendBare("M108")
 	}
-	c.panel.shown, c.panel.busyOnUser = prompt{}, false
+	c.prompts.shown, c.prompts.busyOnUser = prompt{}, false
 	c.publish()
 	return err
 }

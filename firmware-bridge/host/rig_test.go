@@ -5,7 +5,6 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"math"
 	"slices"
 	"strings"
 	"sync"
@@ -241,12 +240,20 @@ func (r *rig) wantEnd(result Result, failure string) {
 	if synctest.Wait(); !result.HeatersOff || r.printer.Heating() {
 		r.t.Errorf("heaters confirmed off: %v; in truth on: %v", result.HeatersOff, r.printer.Heating())
 	}
+	r.wantCounted(result, failure)
+}
+
+func (r *rig) wantCounted(result Result, failure string) {
+	r.t.Helper()
+	if failure == "" && result.QueuedMM != [gcode.MaxTools]float64{} {
+		r.t.Errorf("a finished print has %v mm in doubt", result.QueuedMM)
+	}
 	// The move in flight at a failure is counted, whether it ran or not.
 	slackMM := 1e-6 + min(float64(len(failure)), 1)
 	r.locked(func() {
 		for tool, mm := range r.fedMM {
-			if math.Abs(mm-result.UsedMM[tool]) > slackMM {
-				r.t.Errorf("tool %d fed %v mm, and %v were counted", tool, mm, result.UsedMM[tool])
+			if mm < result.UsedMM[tool]-slackMM || mm > result.UsedMM[tool]+result.QueuedMM[tool]+slackMM {
+				r.t.Errorf("tool %d fed %v mm; %v were counted, and %v as queued", tool, mm, result.UsedMM[tool], result.QueuedMM[tool])
 			}
 		}
 	})

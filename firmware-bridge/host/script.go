@@ -18,7 +18,8 @@ type Script string
 // Check refuses a script that could not be sent.
 func (s Script) Check() error {
 	for _, command := range s.commands(gcode.MaxTools, 1000) {
-		switch letter, number, _ := gcode.Code([]byte(command)); {
+		letter, number, _ := gcode.Code([]byte(command))
+		switch {
 		case strings.ContainsAny(command, "{}"):
 			return fmt.Errorf("%q has an unknown placeholder: use {tool} or {nozzle_c}", command)
 		case len(command) > maxCommandBytes || slices.ContainsFunc([]byte(command), breaksFrame):
@@ -34,7 +35,8 @@ func (s Script) commands(tool int, nozzleC float64) (commands []string) {
 	text := strings.NewReplacer("{tool}", strconv.Itoa(tool), "{nozzle_c}", fmt.Sprintf("%.0f", nozzleC)).Replace(string(s))
 	for line := range strings.Lines(text) {
 		command := strings.Join(strings.Fields(string(gcode.Strip([]byte(line)))), " ")
-		if letter, number, _ := gcode.Code([]byte(command)); letter != 0 && number != 117 && number != 118 {
+		letter, number, _ := gcode.Code([]byte(command))
+		if letter != 0 && number != 117 && number != 118 {
 			command = strings.ToUpper(command) // Marlin knows no lower case
 		}
 		if command != "" {
@@ -53,7 +55,7 @@ func (r *run) runScript(ctx context.Context, s Script) error {
 		if err := r.sendGuarded(ctx, []byte(command)); err != nil {
 			return err
 		}
-		if r.unknown {
+		if r.inFlight.unknown {
 			return fmt.Errorf("the firmware does not know %s: take it out of the printer's settings", command)
 		}
 	}
@@ -62,6 +64,10 @@ func (r *run) runScript(ctx context.Context, s Script) error {
 
 // load readies the filament. By now the file has homed and heated.
 func (r *run) load(ctx context.Context) error {
+	if r.unknownMacro != "" && !r.homed {
+		return errLacks(r.unknownMacro) // it was that macro's job to home
+	}
+	r.loaded, r.printingC = true, r.targetC()
 	restore := r.modes()
 	if err := r.selectTool(ctx); err != nil || r.Load == "" {
 		return err
@@ -76,10 +82,15 @@ func (r *run) selectTool(ctx context.Context) error {
 	if r.selected || len(r.Tools) == 0 {
 		return nil
 	}
-	if tool := r.Tools[slices.Min(slices.Collect(maps.Keys(r.Tools)))]; r.SelectTool || tool != 0 {
-		return r.send(ctx, fmt.Appendf(nil, "T%d", tool))
+	tool := r.Tools[slices.Min(slices.Collect(maps.Keys(r.Tools)))]
+	if !r.SelectTool && tool == 0 {
+		return nil
 	}
-	return nil
+	command := fmt.Appendf(nil, "T%d", tool)
+	if err := r.send(ctx, command); err != nil || !r.inFlight.unknown {
+		return err
+	}
+	return r.judgeUnknown(command)
 }
 
 // modes are the commands that put the job's modes, E position and speed back.
@@ -89,13 +100,4 @@ func (r *run) modes() []string {
 		commands = append(commands, fmt.Sprintf("G1 F%.0f", max(r.head.mmPerMinute, 1)))
 	}
 	return commands
-}
-
-func (r *run) sendOwn(ctx context.Context, commands ...string) error {
-	for _, command := range commands {
-		if err := r.send(ctx, []byte(command)); err != nil {
-			return err
-		}
-	}
-	return nil
 }

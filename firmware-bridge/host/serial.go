@@ -25,7 +25,8 @@ type serialLink struct {
 }
 
 func openSerial(path string, baud int) (_ *serialLink, err error) {
-	if info, err := os.Stat(path); err == nil && info.Mode()&fs.ModeCharDevice == 0 {
+	info, err := os.Stat(path)
+	if err == nil && info.Mode()&fs.ModeCharDevice == 0 {
 		return nil, notAPort(path)
 	}
 	file, err := os.OpenFile(path, os.O_RDWR|unix.O_NOCTTY|unix.O_NONBLOCK, 0)
@@ -51,7 +52,8 @@ func openSerial(path string, baud int) (_ *serialLink, err error) {
 	}
 	// A pseudo-terminal stays exclusive after its user is killed, which would
 	// keep the next host from turning the heaters off.
-	if device, _ := filepath.EvalSymlinks(path); strings.HasPrefix(device, "/dev/pts/") {
+	device, _ := filepath.EvalSymlinks(path)
+	if strings.HasPrefix(device, "/dev/pts/") {
 		_ = onHandle(file, func(fd int) error { return unix.IoctlSetInt(fd, unix.TIOCNXCL, 0) }) // the print works without it
 	}
 	return &serialLink{File: file, port: port}, nil

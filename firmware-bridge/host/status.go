@@ -19,7 +19,16 @@ type Status struct {
 	Answers  []string
 	// ResendRate is the share of lines that were lost or damaged, since the last job began.
 	ResendRate float64
-	// Progress is the running job's.
+	// InUse says how someone else is using the printer, or is empty. Such a printer takes no job.
+	InUse   string
+	Profile Profile
+	// Restarts counts the firmware's restarts and halts since the port was opened.
+	Restarts int
+	// Changes are the running job's filament changes so far. While AwaitsFilament
+	// is set, the print is waiting at the last of them.
+	Changes        []FilamentChange
+	AwaitsFilament bool
+	// Progress is the running job's. Its UsedMM includes the moves that are still queued.
 	Progress
 }
 
@@ -47,9 +56,12 @@ func (c *Conn) publish() {
 // Status is the printer as last heard.
 func (c *Conn) Status() Status {
 	s := Status{Firmware: c.firmware.Name, Progress: c.progress, ResendRate: c.window.resendRate()}
+	s.InUse, s.Profile = c.inUse(), c.profile
+	s.Restarts = c.restarts
 	s.Question, s.Answers = c.question()
 	if c.job != nil {
-		s.Paused = c.job.parked || c.panel.selfPaused
+		s.Paused = c.job.parked || c.prompts.selfPaused
+		s.Changes, s.AwaitsFilament = slices.Clone(c.job.changes), c.job.changing
 	}
 	for _, h := range c.heaters {
 		name := map[byte]string{'T': "nozzle", 'B': "bed", 'C': "chamber"}[h.Letter]

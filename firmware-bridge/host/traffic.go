@@ -54,8 +54,9 @@ func (t *Traffic) add(from Speaker, text []byte) {
 	text = text[:min(len(text), trafficLineBytes)]
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	if e := &t.ring[t.last]; e.from == from && bytes.Equal(e.text, text) {
-		e.time, e.repeats = time.Now(), e.repeats+1
+	last := &t.ring[t.last]
+	if last.from == from && bytes.Equal(last.text, text) {
+		last.time, last.repeats = time.Now(), last.repeats+1
 		return
 	}
 	t.last, t.size = (t.last+1)%trafficLines, min(t.size+1, trafficLines)

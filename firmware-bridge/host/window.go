@@ -35,7 +35,8 @@ const pollCommand = "M105"
 // and as a barrier that soaks up spare ones.
 type window struct {
 	history [historyLines][]byte
-	// Lines from floor on may be asked for again. Those before acked are over,
+	fedMM   [historyLines]float64 // by each line
+	// Lines from oldest on may be asked for again. Those before acked are over,
 	// those before next are in flight, and those before top are waiting.
 	oldest, acked, next, top int
 
@@ -65,7 +66,8 @@ func (w *window) restart() {
 // own. Line 1 is never sent again: only a printer that has restarted wants it.
 func (w *window) forgetOlderLines() { w.oldest = max(2, w.oldest, w.top-3) }
 
-func (w *window) push(command []byte) {
+func (w *window) push(command []byte, fedMM float64) {
+	w.fedMM[w.top%historyLines] = fedMM
 	frame := &w.history[w.top%historyLines]
 	*frame = appendFrame((*frame)[:0], w.top, command)
 	w.top++
@@ -121,7 +123,8 @@ func (w *window) pollAnswered() bool {
 	for last := w.next - 1; last >= w.acked; last-- {
 		if w.isPoll(last) {
 			w.skipped = w.skipped || !w.isPoll(w.acked)
-			w.acked, w.extraOKs, w.echoes, w.barrierDue = last+1, 0, 0, false
+			w.acked, w.barrierDue = last+1, false
+			w.extraOKs, w.echoes = 0, 0
 			return true
 		}
 	}
@@ -140,8 +143,12 @@ func (w *window) resend(wanted, lastGood int) error {
 	if !repeated {
 		w.askedTimes = 0
 	}
-	w.asked, w.askedTimes, w.rewinds, w.lostOrDamaged = wanted, w.askedTimes+1, w.rewinds+1, w.lostOrDamaged+1
-	w.awaitsResendOK, w.extraOKs, w.echoes = true, 0, 0
+	w.asked = wanted
+	w.askedTimes++
+	w.rewinds++
+	w.lostOrDamaged++
+	w.awaitsResendOK = true
+	w.extraOKs, w.echoes = 0, 0
 	possible := wanted >= w.oldest && wanted <= w.top
 	switch {
 	case !possible && w.askedTimes >= maxImpossible && wanted == 1:
@@ -153,7 +160,7 @@ func (w *window) resend(wanted, lastGood int) error {
 	case !possible || lastGood >= 0 && lastGood != wanted-1 && !repeated:
 		// One of the numbers is garbled. A new line gets the request made again.
 		w.acked, w.next = w.top, w.top
-		w.push([]byte(pollCommand))
+		w.push([]byte(pollCommand), 0)
 	default:
 		// Each line in flight behind the refused one may draw the same request.
 		w.echoes = min(max(w.next-1-wanted, 0), maxEchoes)
@@ -179,12 +186,20 @@ func (w *window) probe() []byte {
 		return nil
 	}
 	if w.next == w.top {
-		w.push([]byte(pollCommand))
+		w.push([]byte(pollCommand), 0)
 	} else if !w.isPoll(w.next) {
 		w.acked, w.barrierDue = w.next, true
 	}
 	w.echoes = 0
 	return w.transmit()
+}
+
+// unacknowledgedMM is the filament of the lines that the printer has yet to run.
+func (w *window) unacknowledgedMM() (mm float64) {
+	for number := max(w.acked, w.oldest); number < w.top; number++ {
+		mm += w.fedMM[number%historyLines]
+	}
+	return mm
 }
 
 func (w *window) resendRate() float64 {

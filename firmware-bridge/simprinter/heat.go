@@ -50,12 +50,19 @@ func (m *machine) setTarget(i int, targetC float64) {
 	m.printer.heating.Store(slices.ContainsFunc(m.heaters, func(h heater) bool { return h.targetC > 0 }))
 }
 
+func (m *machine) turnOffHeaters() {
+	for i := range m.heaters {
+		m.setTarget(i, 0)
+	}
+}
+
 // heat is M104, M109, M140 and M190. With R they also wait for cooling.
 func (m *machine) heat(number int, args []byte) {
 	i := m.nozzle(m.meter.Tool)
-	if tool, ok := gcode.Word(args, 'T'); number == 140 || number == 190 {
+	tool, namesTool := gcode.Word(args, 'T')
+	if number == 140 || number == 190 {
 		i = m.bed()
-	} else if ok {
+	} else if namesTool {
 		i = m.nozzle(int(tool))
 	}
 	targetC, cools := gcode.Word(args, 'R')
@@ -64,7 +71,14 @@ func (m *machine) heat(number int, args []byte) {
 	} else if !cools {
 		return
 	}
+	if m.is(gcode.Klipper) && targetC > klipperMaxC {
+		m.say(fmt.Sprintf("!! Requested temperature (%.1f) out of range (0.0:%d.0)", targetC, klipperMaxC))
+		return
+	}
 	m.setTarget(i, targetC)
+	if !m.is(gcode.Marlin) {
+		m.restartIdleTimer(time.Now())
+	}
 	m.awaitsHeat = number == 109 || number == 190
 	for m.awaitsHeat {
 		gapC := max(targetC, roomC) - m.actualC(i)
@@ -102,6 +116,9 @@ func (m *machine) temperatures() string {
 		add("T", m.nozzle(m.meter.Tool))
 	}
 	add("B", m.bed())
+	if m.opts.FanTargetC > 0 {
+		parts = append(parts, fmt.Sprintf("C:29.9 /%.1f", m.opts.FanTargetC))
+	}
 	if m.bed() > 1 || !m.is(gcode.Marlin) && !m.is(gcode.Buddy) {
 		for i := range m.bed() {
 			add(fmt.Sprint("T", i), i)

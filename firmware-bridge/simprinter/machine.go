@@ -8,10 +8,12 @@ import (
 )
 
 const (
-	busyEvery    = 2 * time.Second
-	waitEvery    = time.Second
-	busyWorking  = "processing"
-	busyOnPerson = "paused for user"
+	stockBusyEvery = 2 * time.Second
+	// prusaIdleLimit is when the MK3 and Buddy turn off the heaters of a printer that stands still.
+	prusaIdleLimit = 30 * time.Minute
+	waitEvery      = time.Second
+	busyWorking    = "processing"
+	busyOnPerson   = "paused for user"
 )
 
 // machine is the firmware. Like the real ones it has a single thread, which
@@ -32,11 +34,18 @@ type machine struct {
 type state struct {
 	unread   [][]byte
 	queue    []queued // the first one is running
+	running  queued
 	lastLine int
+	// console is what another client, or the panel, still has to run.
+	console    []string
+	printsFile bool
 
 	halted                    bool
+	haltCause                 string
 	awaitsPerson, awaitsHeat  bool
 	ranOut, parked, purgeMore bool
+	paused                    bool // parked by the firmware, which still takes commands
+	klipper                   klipperState
 
 	meter    gcode.Meter
 	undoable []snapshot
@@ -45,6 +54,7 @@ type state struct {
 	motion
 
 	busy                         string
+	busyEvery                    time.Duration
 	reportEvery, inactivityLimit time.Duration
 	busyAt, waitAt, reportAt     time.Time
 }
@@ -60,22 +70,46 @@ func (m *machine) extras() bool             { return m.opts.Extras && m.is(gcode
 func (m *machine) say(text string)          { m.cable.send(text) }
 
 func (m *machine) run() {
-	for m.boot(); !m.unplugged; {
-		switch {
-		case m.ranOut:
+	m.boot()
+	for !m.unplugged {
+		if m.ranOut {
 			m.runOut()
-		case len(m.queue) == 0:
-			m.serve(time.Now().Add(time.Hour))
-		default:
-			generation, next := m.generation, m.queue[0]
-			ok := m.execute(next.command)
-			if m.busy, m.waitAt = "", time.Now().Add(waitEvery); m.generation == generation {
-				m.acknowledge(next, ok)
-				m.queue = m.queue[1:]
-				m.admit()
-			}
+			continue
 		}
+		if len(m.queue) == 0 && len(m.console) == 0 {
+			m.serve(time.Now().Add(time.Hour))
+			continue
+		}
+		m.runConsoleCommand()
+		m.runHostCommand()
 	}
+}
+
+func (m *machine) runHostCommand() {
+	if len(m.queue) == 0 {
+		return
+	}
+	generation, next := m.generation, m.queue[0]
+	m.running = next
+	answer := m.execute(next.command)
+	m.busy, m.waitAt = "", time.Now().Add(waitEvery)
+	if m.generation == generation {
+		m.acknowledge(next, answer)
+		m.queue = m.queue[1:]
+		m.admit()
+	}
+}
+
+func (m *machine) runConsoleCommand() {
+	if len(m.console) == 0 {
+		return
+	}
+	command := []byte(m.console[0])
+	m.console = m.console[1:]
+	m.running = queued{command: command}
+	m.execute(command)
+	m.busy = ""
+	m.printsFile = m.printsFile && len(m.console) > 0
 }
 
 // acknowledge sends "ok", with the command's answer if it has one.
@@ -95,7 +129,11 @@ func (m *machine) acknowledge(q queued, answer string) {
 
 func (m *machine) boot() {
 	m.generation++
-	m.state = state{meter: gcode.Meter{Firmware: m.opts.Firmware}, heaters: m.newHeaters(), waitAt: time.Now().Add(waitEvery)}
+	m.state = state{
+		meter: gcode.Meter{Firmware: m.opts.Firmware}, heaters: m.newHeaters(), waitAt: time.Now().Add(waitEvery),
+		busyEvery: stockBusyEvery, klipper: klipperState{idleLimit: klipperIdleLimit},
+	}
+	m.movedAt = time.Now()
 	if m.opts.GuardsExtruder {
 		m.coldC = 170
 	}
@@ -105,17 +143,25 @@ func (m *machine) boot() {
 	}
 }
 
-func (m *machine) halt(cause string) {
-	for i := range m.heaters {
-		m.setTarget(i, 0)
+func (m *machine) reboot() {
+	m.abandonMoves()
+	m.boot()
+	if m.is(gcode.Klipper) {
+		m.say("// Klipper state: Disconnect\n// Klipper state: Ready")
 	}
+}
+
+func (m *machine) halt(cause string) {
+	m.abandonMoves()
+	m.turnOffHeaters()
 	m.generation++
-	m.state = state{halted: true, heaters: m.heaters}
+	m.state = state{halted: true, haltCause: cause, heaters: m.heaters}
 	switch {
 	case m.is(gcode.Klipper):
-		m.say("// Klipper state: Shutdown\n!! " + cause)
+		m.say("// Klipper state: Shutdown") // it gives the cause only when asked
 	case m.is(gcode.RepRapFirmware):
 		m.say("Emergency Stop! Reset the controller to continue.")
+	case m.is(gcode.Buddy) && cause == stopCause: // it shows that on its display alone
 	case m.extras():
 		m.say(cause + "\nError:Printer halted. kill() called!\n//action:poweroff")
 	default:
@@ -126,9 +172,11 @@ func (m *machine) halt(cause string) {
 // serve waits for input, an event or a timer, until the deadline at most.
 func (m *machine) serve(deadline time.Time) {
 	deadline = m.runTimers(deadline)
+	m.printer.waiting.Store(m.awaitsPerson || m.paused)
 	m.cable.flush()
 	line, err := m.printer.lines.Next(deadline)
-	if m.unplugged = err != nil; m.unplugged {
+	m.unplugged = err != nil
+	if m.unplugged {
 		m.generation++
 	}
 	for _, event := range m.printer.takeEvents() {
@@ -155,7 +203,7 @@ func (m *machine) runTimers(deadline time.Time) time.Time {
 		}
 		return fired
 	}
-	if m.busy != "" && m.profile.keepalive && due(&m.busyAt, busyEvery) {
+	if m.busy != "" && m.profile.keepalive && m.busyEvery > 0 && due(&m.busyAt, m.busyEvery) {
 		m.say("echo:busy: " + m.busy)
 	}
 	if m.extras() && !m.halted && len(m.queue) == 0 && m.busy == "" && due(&m.waitAt, waitEvery) {
@@ -167,6 +215,13 @@ func (m *machine) runTimers(deadline time.Time) time.Time {
 	if m.inactivityLimit > 0 && due(new(m.movedAt.Add(m.inactivityLimit)), 0) {
 		m.halt("Error:!! KILL caused by too much inactive time - current command: M105")
 	}
+	if m.is(gcode.Klipper) && !m.klipper.timedOut && !m.halted && due(new(m.movedAt.Add(m.klipper.idleLimit)), 0) {
+		m.timeOut()
+	}
+	isPrusa := m.is(gcode.MK3) || m.is(gcode.Buddy)
+	if isPrusa && m.printer.Heating() && m.busy == "" && due(new(m.movedAt.Add(prusaIdleLimit)), 0) {
+		m.turnOffHeaters()
+	}
 	return deadline
 }
 
@@ -176,7 +231,7 @@ func (m *machine) block(why string, deadline time.Time, while func() bool) bool 
 	generation := m.generation
 	for m.generation == generation && time.Now().Before(deadline) && while() {
 		if m.busy == "" {
-			m.busyAt = time.Now().Add(busyEvery)
+			m.busyAt = time.Now().Add(m.busyEvery)
 		}
 		m.busy = why
 		m.serve(deadline)

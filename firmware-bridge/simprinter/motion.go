@@ -20,9 +20,17 @@ const (
 type motion struct {
 	position    [3]float64
 	mmPerMinute float64
-	fedMM       float64     // by the running command
-	planned     []time.Time // when each planned move ends
+	fedMM       float64 // by the running command
+	unplannedMM float64 // the same, until its move has found room in the planner
+	planned     []plannedMove
 	movedAt     time.Time
+}
+
+// plannedMove is a move that has been acknowledged.
+type plannedMove struct {
+	starts, ends time.Time
+	fedMM        float64
+	tools        []int
 }
 
 // restartIdleTimer restarts the inactivity timer.
@@ -30,21 +38,62 @@ func (m *machine) restartIdleTimer(t time.Time) {
 	if t.After(m.movedAt) {
 		m.movedAt = t
 	}
+	m.klipper.timedOut = false
 }
 
 func (m *machine) extrude(command []byte) {
-	if m.is(gcode.MK3) && m.queue[0].numbered {
-		m.undoable = append(m.undoable[max(0, len(m.undoable)-plannerMoves+1):], snapshot{m.queue[0].number, m.meter})
+	if m.is(gcode.MK3) && m.running.numbered {
+		m.undoable = append(m.undoable[max(0, len(m.undoable)-plannerMoves+1):], snapshot{m.running.number, m.meter})
 	}
-	switch m.fedMM = m.meter.Run(command); {
+	m.fedMM, m.unplannedMM = m.meter.Run(command), 0
+	switch {
 	case m.fedMM == 0:
+		return
+	case m.klipper.skipsObject():
 	case m.actualC(m.nozzle(m.meter.Tool)) < m.coldC:
 		m.say("echo: cold extrusion prevented")
 	case m.opts.GuardsExtruder && math.Abs(m.fedMM) > longestExtrusion:
 		m.say("echo: too long extrusion prevented")
-	case m.opts.OnExtrude != nil:
-		m.opts.OnExtrude(m.meter.Tool, m.fedMM)
+	default:
+		m.feed(m.feedingTools(), m.fedMM)
+		m.unplannedMM = m.fedMM
+		return
 	}
+	m.fedMM = 0
+}
+
+// feedingTools is the selected tool, and those that copy it after M605.
+func (m *machine) feedingTools() (tools []int) {
+	for tool := range gcode.MaxTools {
+		if m.meter.Feeds(tool) {
+			tools = append(tools, tool)
+		}
+	}
+	return tools
+}
+
+func (m *machine) feed(tools []int, mm float64) {
+	if m.opts.OnExtrude == nil || mm == 0 {
+		return
+	}
+	for _, tool := range tools {
+		m.opts.OnExtrude(tool, mm)
+	}
+}
+
+// abandonMoves stops the motors at once, and takes back the filament that they will not feed.
+func (m *machine) abandonMoves() {
+	now := time.Now()
+	for _, move := range m.planned {
+		if move.ends.After(now) {
+			unmade := min(1, move.ends.Sub(now).Seconds()/move.ends.Sub(move.starts).Seconds())
+			m.feed(move.tools, -unmade*move.fedMM)
+		}
+	}
+	if m.opts.Speed > 0 {
+		m.feed(m.feedingTools(), -m.unplannedMM)
+	}
+	m.planned, m.unplannedMM = nil, 0
 }
 
 func (m *machine) runG(number int, args []byte) {
@@ -54,11 +103,18 @@ func (m *machine) runG(number int, args []byte) {
 	case 4:
 		ms, _ := gcode.Word(args, 'P')
 		s, _ := gcode.Word(args, 'S')
-		_ = m.finishMoves() && m.work(s+ms/1000)
+		if !m.finishMoves() {
+			return
+		}
+		if m.is(gcode.Klipper) {
+			m.restartIdleTimer(time.Now().Add(m.lasting(s + ms/1000)))
+		}
+		m.work(s + ms/1000)
 	case 28, 29, 80:
 		seconds := float64(probingSeconds)
 		if number == 28 {
 			seconds, m.position = homingSeconds, [3]float64{}
+			m.klipper.motorsOff = false
 		}
 		m.restartIdleTimer(time.Now().Add(m.lasting(seconds)))
 		_ = m.finishMoves() && m.work(seconds)
@@ -90,24 +146,34 @@ func (m *machine) move(args []byte) {
 	}
 	mm := cmp.Or(m.aim(args, m.meter.RelativeAxes()), math.Abs(m.fedMM))
 	if len(m.planned) == plannerMoves {
-		if !m.workUntil(m.planned[0]) {
+		if !m.awaitMove(m.planned[0]) {
 			return
 		}
-		m.planned = m.planned[1:]
+		m.planned = m.planned[min(1, len(m.planned)):]
 	}
 	starts := time.Now()
-	if n := len(m.planned); n > 0 && m.planned[n-1].After(starts) {
-		starts = m.planned[n-1]
+	if n := len(m.planned); n > 0 && m.planned[n-1].ends.After(starts) {
+		starts = m.planned[n-1].ends
 	}
-	ends := starts.Add(m.lasting(60 * mm / cmp.Or(m.mmPerMinute, defaultFeed)))
-	m.planned = append(m.planned, ends)
-	m.restartIdleTimer(ends)
+	move := plannedMove{starts: starts, ends: starts.Add(m.lasting(60 * mm / cmp.Or(m.mmPerMinute, defaultFeed)))}
+	if move.ends.After(starts) {
+		move.fedMM, move.tools = m.unplannedMM, m.feedingTools()
+	}
+	m.planned, m.unplannedMM = append(m.planned, move), 0
+	m.restartIdleTimer(move.ends)
+}
+
+// awaitMove returns when a move has been made or abandoned.
+func (m *machine) awaitMove(move plannedMove) bool {
+	return m.block(busyWorking, move.ends, func() bool { return len(m.planned) > 0 })
 }
 
 func (m *machine) finishMoves() bool {
-	planned := m.planned
+	if len(m.planned) > 0 && !m.awaitMove(m.planned[len(m.planned)-1]) {
+		return false
+	}
 	m.planned = nil
-	return len(planned) == 0 || m.workUntil(planned[len(planned)-1])
+	return true
 }
 
 func (m *machine) sayPosition() {

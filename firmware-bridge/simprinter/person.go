@@ -17,13 +17,22 @@ type snapshot struct {
 
 // runPause is the commands that involve a person.
 func (m *machine) runPause(command []byte, number int) {
+	isPause := number <= 1 || number == 226 || number == 600 || number == 601
 	switch {
-	case number == 76 && m.extras(), number == 601 && m.is(gcode.Buddy):
+	case isPause && m.is(gcode.RepRapFirmware):
+		m.say(fmt.Sprintf("Error: M%d: Pause command may only be used within a file being printed", number))
+	case number == 76 && m.extras():
 		m.say("//action:pause")
-	case number == 601 && m.is(gcode.MK3):
-		m.say("//action:paused")
-	case number == 602 && m.is(gcode.MK3):
-		m.say("//action:resumed")
+	case number == 600 && m.opts.Extras && m.is(gcode.Klipper):
+		m.pause()
+	case number == 601 && (m.is(gcode.MK3) || m.is(gcode.Buddy)):
+		m.pause()
+	case number == 602 && m.paused:
+		m.resume()
+	case number == 603 && m.is(gcode.MK3), number == 604 && m.is(gcode.Buddy):
+		m.paused = false
+	case (number == 701 || number == 702) && m.is(gcode.RepRapFirmware):
+		m.work(feedingSeconds)
 	case number > 1 && number != 600 && number != 701 && number != 702:
 	case !m.profile.changesFilament:
 		m.unknown(command)
@@ -38,6 +47,39 @@ func (m *machine) runPause(command []byte, number int) {
 	}
 }
 
+// pause is the firmware's own. It goes on taking commands, and would make any move that it is sent.
+func (m *machine) pause() {
+	switch {
+	case m.paused:
+	case m.is(gcode.Klipper):
+		m.say("// action:paused")
+	case m.is(gcode.Buddy):
+		m.say("//action:pause")
+	default:
+		m.say("//action:paused")
+	}
+	m.paused = true
+}
+
+func (m *machine) resume() {
+	switch {
+	case m.is(gcode.Klipper):
+		m.say("// action:resumed")
+	case m.is(gcode.Buddy):
+		m.say("//action:resume")
+	default:
+		m.say("//action:resumed")
+	}
+	m.paused = false
+}
+
+func (m *machine) press() {
+	m.awaitsPerson, m.klipper.sensorEmpty = false, false
+	if m.paused {
+		m.resume()
+	}
+}
+
 func (m *machine) runOut() {
 	m.ranOut = false
 	switch {
@@ -46,6 +88,14 @@ func (m *machine) runOut() {
 	case m.is(gcode.MK3):
 		m.dropPlannedMoves()
 		m.changeFilament("")
+	case !m.opts.Sensor:
+	case m.is(gcode.Marlin):
+		m.say("//action:filament_runout T0\n//action:pause filament_runout 0")
+	case m.is(gcode.Buddy):
+		m.changeFilament("")
+	case m.is(gcode.Klipper):
+		m.klipper.sensorEmpty = true
+		m.pause()
 	}
 	m.busy = ""
 }
@@ -55,13 +105,15 @@ func (m *machine) dropPlannedMoves() {
 	if len(m.undoable) > 0 {
 		oldest := m.undoable[0]
 		for tool, mm := range m.meter.NetMM {
-			if back := oldest.meter.NetMM[tool] - mm; back != 0 && m.opts.OnExtrude != nil {
+			back := oldest.meter.NetMM[tool] - mm
+			if back != 0 && m.opts.OnExtrude != nil {
 				m.opts.OnExtrude(tool, back)
 			}
 		}
 		m.meter, m.lastLine = oldest.meter, oldest.line-1
 	}
-	m.unread, m.queue, m.planned, m.undoable = nil, nil, nil, nil
+	m.unread, m.queue = nil, nil
+	m.planned, m.undoable = nil, nil
 	m.say(fmt.Sprintf("Resend: %d\nok", m.lastLine+1))
 }
 
@@ -71,7 +123,7 @@ func (m *machine) changeFilament(reason string) {
 	defer func() { m.parked = false }()
 	m.tellHost("//action:paused" + reason)
 	m.prompt("Pause", "Dismiss")
-	if !m.work(feedingSeconds) {
+	if !m.finishMoves() || !m.work(feedingSeconds) {
 		return
 	}
 	m.tellHost("echo:Insert filament and send M108")

@@ -25,8 +25,22 @@ import (
 type Options struct {
 	Firmware gcode.Firmware
 	// Extras builds Marlin with ADVANCED_OK, NO_TIMEOUTS, the emergency parser,
-	// host prompts and M600.
+	// host prompts, M600 and a filament sensor. It gives Klipper an M600 macro.
 	Extras bool
+	// Sensor fits a filament sensor. An MK3, and a Marlin with Extras, always have one.
+	Sensor bool
+	// Version is Marlin's, such as "2.0.9.5"; empty means 2.1. Before 2.0.2, M85
+	// does not restart the inactivity timer.
+	Version string
+	// Lacks names commands and macros that the firmware calls unknown.
+	Lacks []string
+	// Model, NozzleMM and VolumeMM (width, depth, height) are what the printer says
+	// of itself, where its firmware can. Zero values are left unsaid.
+	Model    string
+	NozzleMM float64
+	VolumeMM [3]float64
+	// FanTargetC gives Klipper a temperature_fan, which it reports like a chamber heater.
+	FanTargetC float64
 	// Hotends is the number of nozzle heaters; 0 means 1.
 	Hotends int
 	// Speed makes moves, dwells and heating take time: 1 is as in life, and 10 is
@@ -45,7 +59,8 @@ type Options struct {
 
 	// OnCommand sees each command that the printer runs.
 	OnCommand func(command []byte)
-	// OnExtrude sees filament move; a retraction is negative.
+	// OnExtrude sees filament move when the move is planned; a retraction is
+	// negative. So is the part of a planned move that a halt or a reset leaves unmade.
 	OnExtrude func(tool int, mm float64)
 
 	stuckC float64 // if set, the nozzle's sensor always reads this
@@ -58,6 +73,7 @@ type Printer struct {
 	unplug  func() error
 	done    chan struct{}
 	heating atomic.Bool
+	waiting atomic.Bool
 
 	mu     sync.Mutex
 	events []func(*machine)
@@ -100,7 +116,8 @@ func openTerminal() (master, slave *os.File, err error) {
 		return nil, nil, errors.Join(dupErr, slave.Close())
 	}
 	err = errors.Join(err, unix.SetNonblock(fd, true))
-	if master = os.NewFile(uintptr(fd), blocking.Name()); err != nil {
+	master = os.NewFile(uintptr(fd), blocking.Name())
+	if err != nil {
 		return nil, nil, errors.Join(err, master.Close(), slave.Close())
 	}
 	return master, slave, nil
@@ -140,20 +157,49 @@ func (p *Printer) Heating() bool { return p.heating.Load() }
 // Say sends a line to the host, such as "//action:pause".
 func (p *Printer) Say(line string) { p.post(func(m *machine) { m.say(line) }) }
 
-// Reboot is the reset button.
-func (p *Printer) Reboot() { p.post((*machine).boot) }
+// AwaitsPerson reports whether the firmware is waiting for Press.
+func (p *Printer) AwaitsPerson() bool { return p.waiting.Load() }
 
-// Overheat makes the firmware halt with a thermal runaway.
+// Reboot is the reset button, or Klipper's FIRMWARE_RESTART.
+func (p *Printer) Reboot() { p.post((*machine).reboot) }
+
+// Overheat makes the firmware halt with a heater fault.
 func (p *Printer) Overheat() {
-	p.post(func(m *machine) { m.halt("Error:Thermal Runaway, system stopped! Heater_ID: E0") })
+	p.post(func(m *machine) {
+		if m.is(gcode.Klipper) {
+			m.halt("Heater extruder not heating at expected rate")
+		} else {
+			m.halt("Error:Thermal Runaway, system stopped! Heater_ID: E0")
+		}
+	})
 }
 
-// RunOut trips the filament sensor. An MK3, and a Marlin with Extras, then wait
-// for Press; the others notice nothing.
+// RunOut ends the filament. With a sensor the firmware pauses and waits for
+// Press, except that a Marlin without Extras asks its host to pause. Without one,
+// and on RepRapFirmware, nothing is noticed.
 func (p *Printer) RunOut() { p.post(func(m *machine) { m.ranOut = true }) }
 
-// Press is a person confirming what the printer's panel asks.
-func (p *Printer) Press() { p.post(func(m *machine) { m.awaitsPerson = false }) }
+// Refill puts filament in without resuming. Until then, Klipper refuses to resume after RunOut.
+func (p *Printer) Refill() { p.post(func(m *machine) { m.klipper.sensorEmpty = false }) }
+
+// Press is a person doing what the printer waits for, and then confirming or resuming at the printer.
+func (p *Printer) Press() { p.post((*machine).press) }
+
+// Console runs commands for someone other than the host: another of Klipper's
+// clients, or the printer's own panel. They take turns with the host's lines, and
+// the host sees their output but no "ok".
+func (p *Printer) Console(commands ...string) {
+	p.post(func(m *machine) { m.console = append(m.console, commands...) })
+}
+
+// PrintFile is Console for a file that the printer holds, which M27 reports until it ends.
+func (p *Printer) PrintFile(commands ...string) {
+	p.post(func(m *machine) {
+		m.say("File opened:other.gcode Size:1000")
+		m.printsFile = true
+		m.console = append(m.console, commands...)
+	})
+}
 
 func (p *Printer) post(event func(*machine)) {
 	p.mu.Lock()

@@ -1,6 +1,7 @@
 package simprinter
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/lastgram/lastgram/firmware-bridge/gcode"
@@ -17,22 +18,23 @@ type profile struct {
 }
 
 func profileOf(opts Options) profile {
+	model := " MACHINE_TYPE:" + cmp.Or(opts.Model, "3D Printer")
 	switch opts.Firmware {
 	case gcode.MK3:
 		return profile{
 			banner:    "start\necho: 3.14.0-8066\necho: Last Updated: simulated",
-			identity:  "FIRMWARE_NAME:Prusa-Firmware 3.14.0 based on Marlin PROTOCOL_VERSION:1.0 MACHINE_TYPE:Simulated MK3S EXTRUDER_COUNT:1\nCap:AUTOREPORT_TEMP:1\nCap:PRUSA_MMU2:1",
+			identity:  "FIRMWARE_NAME:Prusa-Firmware 3.14.0 based on Marlin PROTOCOL_VERSION:1.0" + model + " EXTRUDER_COUNT:1\nCap:AUTOREPORT_TEMP:1\nCap:PRUSA_MMU2:1",
 			lineBytes: 95, queueLines: 4, checksNumbers: true, keepalive: true, changesFilament: true,
 		}
 	case gcode.Buddy:
 		return profile{
-			identity:  "FIRMWARE_NAME:Prusa-Firmware-Buddy 6.3.0 (Github) PROTOCOL_VERSION:1.0 MACHINE_TYPE:Simulated MK4 EXTRUDER_COUNT:1\nCap:AUTOREPORT_TEMP:1\nCap:EMERGENCY_PARSER:0",
+			identity:  "FIRMWARE_NAME:Prusa-Firmware-Buddy 6.3.0 (Github) PROTOCOL_VERSION:1.0" + model + " EXTRUDER_COUNT:1\nCap:AUTOREPORT_TEMP:1\nCap:EMERGENCY_PARSER:0",
 			lineBytes: 95, queueLines: 8, checksNumbers: true, keepalive: true, changesFilament: true,
 		}
 	case gcode.RepRapFirmware:
 		return profile{
 			identity:  "FIRMWARE_NAME: RepRapFirmware for a simulated Duet FIRMWARE_VERSION: 3.5.3 ELECTRONICS: none",
-			lineBytes: 255, queueLines: 8, changesFilament: true,
+			lineBytes: 255, queueLines: 8,
 		}
 	case gcode.Klipper:
 		return profile{identity: "FIRMWARE_NAME:Klipper FIRMWARE_VERSION:v0.13.0-simulated", lineBytes: math.MaxInt, queueLines: 20}
@@ -43,7 +45,7 @@ func profileOf(opts Options) profile {
 	}
 	return profile{
 		banner: "start\nPowerUp\nMarlin 2.1.x\necho: Last Updated: simulated",
-		identity: "FIRMWARE_NAME:Marlin 2.1.x (simulated) PROTOCOL_VERSION:1.0 MACHINE_TYPE:Simulator EXTRUDER_COUNT:1\nCap:AUTOREPORT_TEMP:1" +
+		identity: "FIRMWARE_NAME:Marlin " + cmp.Or(opts.Version, "2.1.x") + " (simulated) PROTOCOL_VERSION:1.0" + model + " EXTRUDER_COUNT:1\nCap:AUTOREPORT_TEMP:1" +
 			"\nCap:EMERGENCY_PARSER:" + extra + "\nCap:HOST_ACTION_COMMANDS:" + extra + "\nCap:PROMPT_SUPPORT:" + extra + "\nCap:THERMAL_PROTECTION:1",
 		lineBytes: 95, queueLines: 4, checksNumbers: true, keepalive: true, changesFilament: opts.Extras,
 	}

@@ -13,6 +13,8 @@ import (
 // receiveBytes is the buffer of an 8-bit board, where lines wait for room in the queue.
 const receiveBytes = 128
 
+const stopCause = "echo:M112 Shutdown"
+
 // arrive takes a line off the cable. An emergency parser sees it here, whatever
 // its number and checksum.
 func (m *machine) arrive(line []byte) {
@@ -20,7 +22,8 @@ func (m *machine) arrive(line []byte) {
 		return
 	}
 	q, _ := unframe(line)
-	if m.extras() || !m.profile.checksNumbers {
+	// Klipper reads no further once its queue is full.
+	if m.extras() || m.is(gcode.Klipper) && len(m.queue)+len(m.unread) < m.profile.queueLines {
 		m.actEarly(q.command)
 	}
 	waiting := len(line)
@@ -43,9 +46,11 @@ func (m *machine) actEarly(command []byte) {
 	case letter != 'M' || m.halted:
 	case number == 112 && m.extras():
 		// The parser only raises a flag, so the line is still checked first.
-		m.printer.post(func(m *machine) { m.halt("echo:M112 Shutdown") })
+		m.printer.post((*machine).stop)
 	case number == 112:
-		m.halt("echo:M112 Shutdown")
+		m.stop()
+	case number == 410 && m.is(gcode.Marlin):
+		m.abandonMoves()
 	case number == 108 && (m.is(gcode.Marlin) || m.is(gcode.Buddy)):
 		m.awaitsHeat, m.awaitsPerson = false, false
 	case number == 876 && m.extras():
@@ -54,15 +59,28 @@ func (m *machine) actEarly(command []byte) {
 	}
 }
 
+// stop is M112.
+func (m *machine) stop() {
+	switch {
+	case m.halted:
+	case m.is(gcode.Klipper):
+		m.halt("Shutdown due to M112 command")
+	default:
+		m.halt(stopCause)
+	}
+}
+
 // admit checks waiting lines into the queue while it has room.
 func (m *machine) admit() {
 	for len(m.unread) > 0 && len(m.queue) < m.profile.queueLines && (!m.halted || m.is(gcode.Klipper)) {
 		line := m.clean(m.unread[0])
-		if m.unread = m.unread[1:]; len(line) == 0 {
+		m.unread = m.unread[1:]
+		if len(line) == 0 {
 			continue
 		}
 		q, sum := unframe(line)
-		if m.received++; sum == sumGood && m.opts.DamageEvery > 0 && m.received%m.opts.DamageEvery == 0 {
+		m.received++
+		if sum == sumGood && m.opts.DamageEvery > 0 && m.received%m.opts.DamageEvery == 0 {
 			sum = sumBad
 		}
 		if !m.accepts(&q, sum) {
@@ -96,7 +114,8 @@ func (m *machine) accepts(q *queued, sum checksum) bool {
 	if _, stated, ok := bytes.Cut(after, []byte("N")); ok {
 		q.number, _ = integer(stated)
 	}
-	switch behind := m.lastLine - q.number; {
+	behind := m.lastLine - q.number
+	switch {
 	case !renumbers && (behind == 0 || behind == 1) && m.is(gcode.Marlin):
 		return false
 	case !renumbers && behind != -1:
@@ -125,15 +144,18 @@ const (
 )
 
 func unframe(line []byte) (q queued, sum checksum) {
-	if star := bytes.LastIndexByte(line, '*'); star >= 0 {
-		if stated, _ := integer(line[star+1:]); stated == int(wire.Checksum(line[:star])) {
+	star := bytes.LastIndexByte(line, '*')
+	if star >= 0 {
+		stated, _ := integer(line[star+1:])
+		if stated == int(wire.Checksum(line[:star])) {
 			sum = sumGood
 		} else {
 			sum = sumBad
 		}
 	}
 	q.command, _, _ = bytes.Cut(line, []byte{'*'})
-	if q.command, q.numbered = bytes.CutPrefix(q.command, []byte{'N'}); q.numbered {
+	q.command, q.numbered = bytes.CutPrefix(q.command, []byte{'N'})
+	if q.numbered {
 		q.number, q.command = integer(q.command)
 	}
 	q.command = bytes.TrimSpace(q.command)

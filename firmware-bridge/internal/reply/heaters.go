@@ -21,7 +21,10 @@ func heaters(text string, afterOK bool) []Heater {
 	if afterOK {
 		text = text[len("ok"):]
 	}
-	text = strings.ReplaceAll(strings.ReplaceAll(strings.ReplaceAll(text, "/ ", "/"), "/", " /"), ": ", ":")
+	text = strings.ReplaceAll(text, "=", " ") // some vendors write "==T:200.0 /200.0"
+	text = strings.ReplaceAll(text, "/ ", "/")
+	text = strings.ReplaceAll(text, "/", " /")
+	text = strings.ReplaceAll(text, ": ", ":")
 	var found []Heater
 	var last *Heater
 	plain := -1
@@ -32,9 +35,11 @@ func heaters(text string, afterOK bool) []Heater {
 			continue
 		}
 		h, numbered, ok := heater(word)
-		if last = nil; !ok && i == 0 && !afterOK {
+		last = nil
+		if !ok && i == 0 && !afterOK {
 			return nil
-		} else if !ok {
+		}
+		if !ok {
 			continue
 		}
 		if h.Letter == 'T' && !numbered {
@@ -44,7 +49,8 @@ func heaters(text string, afterOK bool) []Heater {
 		last = &found[len(found)-1]
 	}
 	if plain >= 0 {
-		if others := slices.Delete(slices.Clone(found), plain, plain+1); slices.ContainsFunc(others, func(h Heater) bool { return h.Letter == 'T' }) {
+		others := slices.Delete(slices.Clone(found), plain, plain+1)
+		if slices.ContainsFunc(others, func(h Heater) bool { return h.Letter == 'T' }) {
 			return others
 		}
 	}
@@ -56,7 +62,8 @@ func heater(word string) (h Heater, numbered, ok bool) {
 	if name == "" || !strings.ContainsAny(name[:1], "TBC") {
 		return h, false, false
 	}
-	if numbered = len(name) > 1; numbered {
+	numbered = len(name) > 1
+	if numbered {
 		index, err := strconv.ParseUint(name[1:], 10, 4)
 		if err != nil {
 			return h, false, false
@@ -70,7 +77,8 @@ func heater(word string) (h Heater, numbered, ok bool) {
 
 // celsius refuses NaN and the like, which JSON cannot carry.
 func celsius(text string) (float64, bool) {
-	if c, err := strconv.ParseFloat(text, 64); err == nil && c > -1000 && c < 10_000 {
+	c, err := strconv.ParseFloat(text, 64)
+	if err == nil && c > -1000 && c < 10_000 {
 		return c, true
 	}
 	return 0, false

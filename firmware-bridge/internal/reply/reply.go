@@ -25,7 +25,7 @@ const (
 	Report           // temperatures, unasked
 	Booted           // the first lines after a reset
 	Halted           // the heaters are off, and it needs a reset
-	Failed           // no print can go on after this
+	Failed           // no print can go on after this; from Klipper, some client's command has failed
 	Error            // some other complaint
 	Unknown          // a command that the firmware lacks
 	BadTool          // a tool that the printer lacks
@@ -57,7 +57,8 @@ func Parse(line []byte) Reply {
 	}
 	r := Reply{Text: Printable(line)}
 	lower := strings.ToLower(r.Text)
-	switch r.Kind = kindOf(lower); r.Kind {
+	r.Kind = kindOf(lower)
+	switch r.Kind {
 	case OK, Other:
 		r.Heaters, r.Firmware = heaters(r.Text, r.Kind == OK), firmware(r.Text)
 		if r.Kind == Other && r.Firmware != "" {
@@ -97,7 +98,7 @@ func kindOf(line string) Kind {
 		return Booted
 	case line == "cap:emergency_parser:1":
 		return EarlyParser
-	case starts(echo, "unknown command"), starts(note, "unknown command"):
+	case starts(echo, "unknown command", "unknown m code", "unknown g code"), starts(note, "unknown command"):
 		return Unknown
 	case starts(note, "klipper state: shutdown", "klipper state: disconnect"):
 		return Halted
@@ -112,12 +113,12 @@ func kindOf(line string) Kind {
 func troubleIn(line string) Kind {
 	isError := starts(line, "error")
 	switch {
-	case has(line, "kill() called", "printer halted"), starts(line, "fatal:", "emergency stop! reset"),
-		starts(line, "!!") && has(line, "shutdown"):
+	case starts(line, "!!", "printer stopped due to errors"):
+		return Failed
+	case has(line, "kill() called"), isError && has(line, "printer halted"), starts(line, "fatal:", "emergency stop! reset"):
 		return Halted
-	case starts(line, "!!", "printer stopped due to errors"),
-		isError && has(line, "stopped", "thermal runaway", "thermal malfunction", "mintemp", "maxtemp", "heating failed",
-			"homing failed", "probing failed", " fault", "axes homed"):
+	case isError && has(line, "stopped", "thermal runaway", "thermal malfunction", "mintemp", "maxtemp", "heating failed",
+		"homing failed", "probing failed", " fault", "axes homed"):
 		return Failed
 	case isError && has(line, "last line"):
 		return Refusal
@@ -143,7 +144,8 @@ func firmware(text string) string {
 	}
 	var name []string
 	for word := range strings.FieldsSeq(strings.Replace(rest, "FIRMWARE_VERSION:", "", 1)) {
-		if key, _, isPair := strings.Cut(word, ":"); isPair && strings.Trim(key, "ABCDEFGHIJKLMNOPQRSTUVWXYZ_") == "" {
+		key, _, isPair := strings.Cut(word, ":")
+		if isPair && strings.Trim(key, "ABCDEFGHIJKLMNOPQRSTUVWXYZ_") == "" {
 			break
 		}
 		name = append(name, word)

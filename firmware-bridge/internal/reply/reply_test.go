@@ -20,6 +20,10 @@ var examples = map[string]Reply{
 	"ok T:20.5 /200.0 B:21/60 T0:20.5 /200.0 T1:19.0 /0.0 C:30 /0 @:127 B@:0 P:25.0": {Kind: OK, Heaters: []Heater{
 		{'B', 0, 21, 60, true}, {'T', 0, 20.5, 200, true}, {'T', 1, 19, 0, true}, {'C', 0, 30, 0, true},
 	}},
+	"ok ==T:200.0 /200.0 ==B:60.0 /60.0":                                  {Kind: OK, Heaters: []Heater{{'T', 0, 200, 200, true}, {'B', 0, 60, 60, true}}},
+	"!! Cannot run shutdown_lights":                                       {Kind: Failed},
+	"echo: printer halted for lunch":                                      {},
+	"Unknown M code: M486 S1":                                             {Kind: Unknown},
 	"Error:checksum mismatch, Last Line: 6":                               {Kind: Refusal, Number: 6},
 	"Error:Line Number is not Last Line Number+1, Last Line: 30":          {Kind: Refusal, Number: 30},
 	"rs N7 Expected checksum 67":                                          {Kind: Resend, Number: 7},

@@ -37,7 +37,8 @@ func NewReader(conn Conn) *Reader { return &Reader{conn: conn} }
 // returns nil at the deadline, or sooner after Wake.
 func (r *Reader) Next(deadline time.Time) ([]byte, error) {
 	for {
-		if line := r.Buffered(); line != nil {
+		line := r.Buffered()
+		if line != nil {
 			return line, nil
 		}
 		// Moving a deadline costs more than now and then waking early for an old one.
@@ -55,7 +56,8 @@ func (r *Reader) Next(deadline time.Time) ([]byte, error) {
 		n, err := r.conn.Read(r.buf[r.end:])
 		r.end += n
 		if errors.Is(err, os.ErrDeadlineExceeded) {
-			if r.armed = (time.Time{}); !time.Now().Before(deadline) {
+			r.armed = time.Time{}
+			if !time.Now().Before(deadline) {
 				return nil, nil
 			}
 		} else if err != nil {
@@ -68,7 +70,8 @@ func (r *Reader) Next(deadline time.Time) ([]byte, error) {
 func (r *Reader) Buffered() []byte {
 	for {
 		rest := r.buf[r.start:r.end]
-		switch i := bytes.IndexAny(rest, "\r\n"); {
+		i := bytes.IndexAny(rest, "\r\n")
+		switch {
 		case i < 0 && len(rest) == MaxLine:
 			r.start = r.end
 			return rest

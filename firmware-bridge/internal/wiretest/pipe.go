@@ -30,7 +30,8 @@ func Pipe() (a, b *End) {
 func (e *End) Read(p []byte) (int, error) {
 	for {
 		e.mu.Lock()
-		n, closed, deadline := copy(p, e.unread), e.closed, e.deadline
+		n := copy(p, e.unread)
+		closed, deadline := e.closed, e.deadline
 		e.unread = e.unread[n:]
 		e.mu.Unlock()
 		switch {

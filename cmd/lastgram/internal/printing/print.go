@@ -38,6 +38,7 @@ type Summary struct {
 	Firmware   string   `json:"firmware"`
 	Commands   int      `json:"commands"`
 	MM         float64  `json:"mm"`
+	QueuedMM   float64  `json:"queued_mm,omitzero"`
 	Seconds    float64  `json:"seconds"`
 	ResendRate float64  `json:"resend_rate"`
 	Warnings   []string `json:"warnings"`
@@ -90,6 +91,10 @@ func Print(ctx context.Context, opts Options) (_ *Summary, err error) {
 	if err != nil {
 		return nil, notBegun(ctx, err)
 	}
+	if use := conn.Status().InUse; use != "" {
+		_ = conn.Close() // it was left alone
+		return nil, fmt.Errorf("%w. %s", host.ErrBusy, use)
+	}
 	if err := info.Check(conn.Firmware().Family); err != nil && !opts.Force {
 		_ = conn.Close() // nothing has heated
 		return nil, fmt.Errorf("%s cannot be printed on this printer: %w", opts.Path, err)
@@ -125,8 +130,12 @@ func stream(ctx context.Context, conn *host.Conn, link host.Options, job host.Jo
 		Finished: result.Err == nil, HeatersOff: result.HeatersOff, Firmware: status.Firmware, Commands: result.Commands,
 		Seconds: time.Since(began).Seconds(), ResendRate: status.ResendRate, Warnings: screen.allWarnings(),
 	}
-	for _, mm := range result.UsedMM {
+	for tool, mm := range result.UsedMM {
 		s.MM += max(mm, 0)
+		s.QueuedMM += result.QueuedMM[tool]
+	}
+	if errors.Is(result.Err, host.ErrBusy) {
+		return nil, result.Err
 	}
 	err := failure(result, screen.total)
 	if err != nil {
@@ -138,9 +147,11 @@ func stream(ctx context.Context, conn *host.Conn, link host.Options, job host.Jo
 func coolOnReturn(ctx context.Context, link host.Options) bool {
 	ctx = context.WithoutCancel(ctx)
 	for began := time.Now(); time.Since(began) < replugLimit; time.Sleep(replugEvery) {
-		if conn, err := host.Connect(ctx, link); err == nil {
-			_ = conn.Close() // the heaters are off
-			return true
+		conn, err := host.Connect(ctx, link)
+		if err == nil {
+			status := conn.Status()
+			_ = conn.Close() // nothing more can be done
+			return status.InUse == "" && len(status.Heaters) > 0
 		}
 	}
 	return false
