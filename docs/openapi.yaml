@@ -13,6 +13,7 @@ security:
   - bearer: []
 tags:
   - {name: cell, description: "State, jobs and the operator's actions."}
+  - {name: history, description: Past jobs and reels.}
   - {name: equipment, description: Setting up scales and looking into printers.}
   - {name: octoprint, description: The part of OctoPrint's API that slicers use.}
   - {name: access, description: The routes that need no key.}
@@ -39,6 +40,11 @@ paths:
         - {name: colour, in: query, schema: {type: string}, description: Likewise.}
         - {name: plate, in: query, schema: {type: integer}, description: "The plate of a 3MF that has several, from 1."}
         - {name: hold, in: query, schema: {type: boolean, default: false}, description: Keeps the job back until it is released.}
+        - {name: copies, in: query, schema: {type: integer, default: 1}, description: How many jobs to make of the file. The reply is the first.}
+        - {name: rush, in: query, schema: {type: boolean, default: false}, description: Puts the job before all that are not rushed.}
+        - {name: stock, in: query, schema: {type: boolean, default: false}, description: "Prints the job only to finish a reel, or to fill an idle printer."}
+        - {name: midway, in: query, schema: {type: boolean, default: false}, description: Lets the job finish one reel and go on with another.}
+        - {name: due, in: query, schema: {type: string, format: date-time}, description: When the job should be done.}
       requestBody:
         required: true
         content: {application/octet-stream: {schema: {type: string, format: binary}}}
@@ -64,6 +70,77 @@ paths:
         "401": *noKey
         "403": *foreign
         "422": *refused
+        "503": *unable
+
+  /api/v1/history/jobs:
+    get:
+      tags: [history]
+      summary: A page of the jobs that have ended
+      parameters: &paged
+        - &search {name: search, in: query, schema: {type: string}, description: "Words that must all occur in an entry. #12 finds number 12 alone."}
+        - {name: before, in: query, schema: {type: integer}, description: The next of the page before this one.}
+        - {name: limit, in: query, schema: {type: integer, default: 25, maximum: 500}}
+      responses:
+        "200":
+          description: The page.
+          content: {application/json: {schema: {$ref: "#/components/schemas/JobHistory"}}}
+        "401": *noKey
+        "403": *foreign
+        "422": *refused
+        "503": *unable
+  /api/v1/history/jobs.csv:
+    get:
+      tags: [history]
+      summary: Every job that has ended, for a spreadsheet
+      parameters: [*search]
+      responses: &exported
+        "200":
+          description: UTF-8 with a byte order mark. Times are UTC. A text that a spreadsheet would take for a formula has an apostrophe before it.
+          content: {text/csv: {schema: {type: string}}}
+        "401": *noKey
+        "403": *foreign
+        "503": *unable
+  /api/v1/history/reels:
+    get:
+      tags: [history]
+      summary: A page of the reels that the cell has or has had
+      parameters: *paged
+      responses:
+        "200":
+          description: The page.
+          content: {application/json: {schema: {$ref: "#/components/schemas/ReelHistory"}}}
+        "401": *noKey
+        "403": *foreign
+        "422": *refused
+        "503": *unable
+  /api/v1/history/reels.csv:
+    get: {tags: [history], summary: "Every reel, for a spreadsheet", parameters: [*search], responses: *exported}
+  /api/v1/history/reels/{id}:
+    get:
+      tags: [history]
+      summary: One reel, and where each of its grams went
+      parameters: &id
+        - {name: id, in: path, required: true, schema: {type: integer}}
+      responses:
+        "200":
+          description: The reel with its entries.
+          content: {application/json: {schema: {$ref: "#/components/schemas/ReelRecord"}}}
+        "401": *noKey
+        "403": *foreign
+        "404": {description: There is no such reel.}
+        "503": *unable
+  /api/v1/jobs/{id}/thumbnail:
+    get:
+      tags: [history]
+      summary: The picture in a job's file
+      parameters: *id
+      responses:
+        "200":
+          description: The picture.
+          content: {image/png: {schema: {type: string, format: binary}}}
+        "401": *noKey
+        "403": *foreign
+        "404": {description: "There is no such job, or its file has no sound picture or is no longer kept."}
         "503": *unable
 
   /api/v1/scales/{slot}/zero:
@@ -259,7 +336,7 @@ paths:
       requestBody:
         content:
           application/x-www-form-urlencoded:
-            schema: {type: object, required: [key], properties: {key: {type: string}}}
+            schema: {type: object, required: [key], properties: {key: {type: string}, next: {type: string, description: "The reel to go on to, as reel/14."}}}
       responses: {"303": {description: Logged in.}, "401": {description: The login page again.}, "403": *foreign}
   /logout:
     post:
@@ -294,6 +371,19 @@ paths:
       tags: [page]
       summary: The page's next view of the cell
       responses: {"200": {description: The view.}, "204": {description: Nothing has changed.}, "401": *noKey, "403": *foreign}
+  /page/qr.svg:
+    get:
+      tags: [page]
+      summary: The QR code of a label
+      parameters:
+        - {name: text, in: query, required: true, schema: {type: string, maxLength: 200}}
+      responses: {"200": {description: The picture.}, "401": *noKey, "403": *foreign, "422": *refused}
+  /reel/{id}:
+    get:
+      tags: [page]
+      summary: The address on a reel's label, which stays the same in every version
+      parameters: *id
+      responses: {"303": {description: To the reel on the page.}, "401": *noKey, "403": *foreign, "404": {description: That is not a number.}}
 
 components:
   securitySchemes:
@@ -743,7 +833,7 @@ components:
       type: object
       properties:
         x: {$ref: "#/components/schemas/Span"}
-        "y": {$ref: "#/components/schemas/Span"}
+        y: {$ref: "#/components/schemas/Span"}
         z: {$ref: "#/components/schemas/Span"}
     Span:
       type: object
@@ -802,3 +892,76 @@ components:
         new_reels: {type: integer}
         short: {type: boolean, description: "It has no pool, or that its sealed reels were counted and are too few."}
         text: {type: string}
+    JobHistory:
+      type: object
+      required: [jobs]
+      properties:
+        jobs: {type: array, items: {$ref: "#/components/schemas/JobRecord"}, description: The last to end comes first.}
+        next: {type: integer, description: Pass it as before for the next page. The last page has none.}
+        behind: {type: integer, description: It counts the newest events that the history has yet to read.}
+    ReelHistory:
+      type: object
+      required: [reels]
+      properties:
+        reels: {type: array, items: {$ref: "#/components/schemas/ReelRecord"}, description: The newest comes first.}
+        next: {type: integer, description: As for jobs.}
+        behind: {type: integer, description: As for jobs.}
+    JobRecord:
+      type: object
+      required: [id, name, outcome, ended]
+      properties:
+        id: {type: integer}
+        name: {type: string}
+        outcome: {type: string, enum: [finished, bad, failed, cancelled, refused]}
+        reason: {type: string}
+        printer: {type: string}
+        filament: {type: string, description: In words.}
+        uses: {type: array, items: {$ref: "#/components/schemas/Use"}}
+        submitted: {type: string, format: date-time}
+        started: {type: string, format: date-time}
+        ended: {type: string, format: date-time}
+        foreign: {type: boolean, description: Someone else started the print.}
+        file_kept: {type: boolean, description: The job can be printed again.}
+    ReelRecord:
+      type: object
+      description: A reel's own books. loaded_g is the sum of its other weights.
+      required: [id, filament, place, added, jobs, loaded_g, used_g, failed_g, waste_g, gone_g, corrections_g, remaining_g]
+      properties:
+        id: {type: integer}
+        filament: {type: string, description: In words.}
+        colour: {type: string}
+        name: {type: string}
+        place: {type: string, enum: [slot, shelf, discarded, gone]}
+        slot: {type: string, description: Its present or last one.}
+        added: {type: string, format: date-time}
+        left: {type: string, format: date-time, description: When it left the books.}
+        jobs: {type: integer}
+        loaded_g: {type: number}
+        used_g: {type: number}
+        failed_g: {type: number}
+        waste_g: {type: number}
+        gone_g: {type: number}
+        corrections_g: {type: number}
+        remaining_g: {type: number}
+        entries: {type: array, items: {$ref: "#/components/schemas/ReelEntry"}, description: Only where one reel is asked for. The oldest comes first.}
+    Use:
+      type: object
+      required: [slot, pool, reel, grams]
+      properties:
+        slot: {type: string}
+        pool: {type: string}
+        reel: {type: integer}
+        grams: {type: number}
+        mm: {type: number, description: "The length that the printer fed, where that is known."}
+        up_to_g: {type: number, description: It may have been used as well.}
+        earlier: {type: boolean, description: It marks use that a slot_opened event has already taken off the reel.}
+    ReelEntry:
+      type: object
+      required: [time, kind, grams]
+      properties:
+        time: {type: string, format: date-time}
+        kind: {type: string, enum: [added, loaded, shelved, printed, failed, corrected, discarded, gone]}
+        grams: {type: number, description: "The change in what the reel holds, which is negative for a print."}
+        slot: {type: string}
+        job: {type: integer}
+        job_name: {type: string}

@@ -12,6 +12,7 @@ import (
 	"net/url"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/lastgram/lastgram/agent/api"
 	"github.com/lastgram/lastgram/agent/internal/config"
@@ -41,10 +42,18 @@ func (c Client) State(ctx context.Context) (api.State, error) {
 }
 
 // Submit sends a sliced file. The job is on the agent's disk when it returns.
+// Of several copies it returns the first.
 func (c Client) Submit(ctx context.Context, file io.Reader, sub api.Submission) (api.Job, error) {
 	query := url.Values{
 		"name": {sub.Name}, "material": {sub.Material}, "colour": {sub.Colour},
 		"plate": {strconv.Itoa(sub.Plate)}, "hold": {strconv.FormatBool(sub.Hold)},
+		"rush": {strconv.FormatBool(sub.Rush)}, "stock": {strconv.FormatBool(sub.Stock)}, "midway": {strconv.FormatBool(sub.Midway)},
+	}
+	if sub.Copies != 0 {
+		query.Set("copies", strconv.Itoa(sub.Copies))
+	}
+	if !sub.Due.IsZero() {
+		query.Set("due", sub.Due.Format(time.RFC3339))
 	}
 	return call[api.Job](ctx, c, http.MethodPost, "/api/v1/jobs?"+query.Encode(), file)
 }
@@ -88,7 +97,8 @@ func (c Client) send(ctx context.Context, method, route string, body io.Reader) 
 	response, err := http.DefaultClient.Do(request)
 	if err != nil {
 		return nil, fmt.Errorf("no agent answers at %s: start it, or give its address with --url", c.base())
-	} else if response.StatusCode < http.StatusBadRequest {
+	}
+	if response.StatusCode < http.StatusBadRequest {
 		return response, nil
 	}
 	defer response.Body.Close()

@@ -52,11 +52,14 @@ func (c Client) Watch(ctx context.Context, slot string, each func(api.ScaleSampl
 		return err
 	}
 	defer response.Body.Close()
-	for lines := json.NewDecoder(response.Body); ; {
+	lines := json.NewDecoder(response.Body)
+	for {
 		var sample api.ScaleSample
-		if err := lines.Decode(&sample); ctx.Err() != nil {
+		err := lines.Decode(&sample)
+		if ctx.Err() != nil {
 			return ctx.Err()
-		} else if err != nil {
+		}
+		if err != nil {
 			return errors.New("the agent stopped sending samples: check that it is running")
 		}
 		if err := each(sample); err != nil {

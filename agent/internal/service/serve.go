@@ -23,5 +23,5 @@ func (a *Agent) Serve(ctx context.Context, listener net.Listener) error {
 // Routes are the page and the API, not yet guarded. A real cell has no simulation.
 func (a *Agent) Routes(simulation func(*api.State) *page.Simulation) http.Handler {
 	feed := &page.Page{State: a.State, Login: a.Config.HTTP.APIKey != "", Simulation: simulation}
-	return server.New(server.Parts{Cell: a, Scales: a.Scales, Printers: a.Printers, Page: feed})
+	return server.New(server.Parts{Cell: a, Scales: a.Scales, Printers: a.Printers, History: a.history, JobFiles: a.Jobs, Page: feed})
 }

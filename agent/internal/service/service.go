@@ -19,6 +19,7 @@ import (
 	"github.com/lastgram/lastgram/agent/internal/printer"
 	"github.com/lastgram/lastgram/agent/internal/scales"
 	"github.com/lastgram/lastgram/agent/internal/spoolman"
+	"github.com/lastgram/lastgram/agent/internal/storage/history"
 	"github.com/lastgram/lastgram/agent/internal/storage/jobs"
 	"github.com/lastgram/lastgram/agent/internal/storage/ledger"
 	"github.com/lastgram/lastgram/agent/internal/tuner"
@@ -35,6 +36,7 @@ type Agent struct {
 	Reporter *report.Reporter
 
 	spoolman *spoolman.Link
+	history  *history.History
 	notifier *notify.Notifier
 
 	stages []func() // each stops some parts and waits for them
@@ -60,9 +62,10 @@ func Start(cfg *config.Config, hw scales.Hardware, log *slog.Logger) (*Agent, er
 	alarm := func(key, text string) { a.Loop.Post(key, cell.Condition{Key: key, Text: text}) }
 	a.spoolman = spoolman.New(cfg, events, spoolman.Cell{State: a.cellState, Act: a.actOnCell, Alarm: alarm})
 	a.notifier = notify.New(cfg, notify.Cell{State: func() *api.State { return &a.Loop.View().State }, Alarm: alarm}, time.Now)
+	a.history = history.New(cfg.Dir, events)
 
 	// Stages stop in reverse: heaters go off, that is booked, and then it is reported.
-	a.stage(a.Reporter.Run, a.spoolman.Run, a.notifier.Run)
+	a.stage(a.Reporter.Run, a.spoolman.Run, a.notifier.Run, func(ctx context.Context) { a.history.Run(ctx, a.State) })
 	a.stage(func(ctx context.Context) { a.Loop.Run(ctx, a.Printers) })
 	a.stage(a.Printers.Run, a.Scales.Run, func(ctx context.Context) { tuner.Run(ctx, cfg, events, a.Loop) })
 	return a, nil
@@ -105,6 +108,9 @@ func (a *Agent) Act(ctx context.Context, action api.Action) error {
 	}
 	if action.Do == api.DoTestNotify {
 		return a.notifier.Test(ctx)
+	}
+	if a.isForOlderJob(action) {
+		return a.actOnOlderJob(ctx, action)
 	}
 	if action.Do == api.DoRetry {
 		if err := a.Jobs.CheckKept(action.Job); err != nil {

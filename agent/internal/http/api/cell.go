@@ -3,10 +3,12 @@
 package api
 
 import (
+	"cmp"
 	"net/http"
 	"net/url"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/lastgram/lastgram/agent/api"
 	"github.com/lastgram/lastgram/agent/internal/http/web"
@@ -72,8 +74,23 @@ func parseSubmission(query url.Values) (sub api.Submission, err error) {
 	if err != nil {
 		return sub, err
 	}
-	sub.Hold, err = parseSwitch(query, "hold")
-	return sub, err
+	sub.Copies, err = strconv.Atoi(cmp.Or(query.Get("copies"), "1"))
+	if err != nil || sub.Copies < 1 {
+		return sub, api.RefusalError("The copies are a whole number, from 1.")
+	}
+	if query.Has("due") {
+		sub.Due, err = time.Parse(time.RFC3339, query.Get("due"))
+		if err != nil {
+			return sub, api.RefusalError("Write the due time as 2026-03-02T17:00:00Z.")
+		}
+	}
+	for name, on := range map[string]*bool{"hold": &sub.Hold, "rush": &sub.Rush, "stock": &sub.Stock, "midway": &sub.Midway} {
+		*on, err = parseSwitch(query, name)
+		if err != nil {
+			return sub, err
+		}
+	}
+	return sub, nil
 }
 
 // parseSwitch reads a parameter that is true or false. It refuses any other

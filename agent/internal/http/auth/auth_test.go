@@ -138,6 +138,22 @@ func TestALoginLastsAsLongAsItsKey(t *testing.T) {
 	}
 }
 
+func TestALoginLeadsBackToAScannedReelAndNowhereElse(t *testing.T) {
+	form := ask(key, "GET", "http://localhost/reel/14", "", "Accept", "text/html").Body.String()
+	retry := ask(key, "POST", "http://localhost/login", "key=wrong&next=reel/14").Body.String()
+	for _, page := range []string{form, retry} {
+		if !strings.Contains(page, `name="next" type="hidden" value="reel/14"`) {
+			t.Errorf("the login forgot the reel:\n%s", page)
+		}
+	}
+	for next, want := range map[string]string{"reel/14": "./reel/14", "": "./", "//other.example": "./", "reel/1/../..": "./", `"><b>`: "./"} {
+		got := ask(key, "POST", "http://localhost/login", "key="+key+"&next="+next).Header().Get("Location")
+		if got != want {
+			t.Errorf("%q led to %q, want %q", next, got, want)
+		}
+	}
+}
+
 func TestOpenRoutesLeadNowhereElse(t *testing.T) {
 	for _, path := range []string{"/assets/../api/v1/state", "/assets/", "/look/../api/v1/state", "/look/..%2fapi", "/look/", "/healthz/x", "/login/../x", "//x"} {
 		if got := ask(key, "GET", "http://localhost"+path, ""); got.Code < http.StatusMultipleChoices || admitted(got) {

@@ -7,6 +7,7 @@ import (
 	"encoding/hex"
 	"html"
 	"net/http"
+	"regexp"
 	"strings"
 )
 
@@ -19,7 +20,9 @@ const (
 //go:embed login.html
 var loginPage string
 
-// cookie is made from the key, so it outlives a restart and ends with the key.
+var reelPath = regexp.MustCompile(`^reel/\d{1,9}$`)
+
+// cookie is the proof of a login. It is made from the key, so it outlives a restart and ends with the key.
 // Browsers share cookies among a host's ports: the name keeps servers with
 // different keys apart, and the value does not give the key away.
 func (g guard) cookie() *http.Cookie {
@@ -36,7 +39,7 @@ func (g guard) cookie() *http.Cookie {
 
 func (g guard) offerLogin(w http.ResponseWriter, r *http.Request) {
 	if g.admits(r) {
-		goHome(w)
+		goTo(w, "")
 	} else {
 		showLogin(w, r, http.StatusOK, "")
 	}
@@ -53,7 +56,20 @@ func (g guard) logIn(w http.ResponseWriter, r *http.Request) {
 		cookie.Secure = r.TLS != nil || r.Header.Get("X-Forwarded-Proto") == "https"
 		http.SetCookie(w, cookie)
 	}
-	goHome(w)
+	goTo(w, returnPath(r))
+}
+
+// returnPath is the reel whose label led to the login, as a relative address, or
+// else empty. Nothing else is taken, so that a login can never lead off this server.
+func returnPath(r *http.Request) string {
+	path := strings.TrimPrefix(r.URL.Path, "/")
+	if r.Method == http.MethodPost {
+		path = r.PostFormValue("next")
+	}
+	if !reelPath.MatchString(path) {
+		return ""
+	}
+	return path
 }
 
 func (g guard) logOut(w http.ResponseWriter, r *http.Request) {
@@ -63,13 +79,13 @@ func (g guard) logOut(w http.ResponseWriter, r *http.Request) {
 		cookie.Value, cookie.MaxAge = "", -1
 		http.SetCookie(w, cookie)
 	}
-	goHome(w)
+	goTo(w, "")
 }
 
-// goHome keeps the address relative, as http.Redirect would not, so that it
-// holds behind a proxy that serves Lastgram under a folder.
-func goHome(w http.ResponseWriter) {
-	w.Header().Set("Location", "./")
+// goTo redirects to a path beside the login. It keeps the address relative, as http.Redirect
+// would not, so that it holds behind a proxy that serves Lastgram under a folder.
+func goTo(w http.ResponseWriter, path string) {
+	w.Header().Set("Location", "./"+path)
 	w.WriteHeader(http.StatusSeeOther)
 }
 
@@ -80,5 +96,5 @@ func showLogin(w http.ResponseWriter, r *http.Request, status int, fault string)
 	}
 	w.Header().Set("Content-Type", "text/html; charset=utf-8")
 	w.WriteHeader(status)
-	_, _ = strings.NewReplacer("{root}", root, "{fault}", fault).WriteString(w, loginPage) // the client has gone
+	_, _ = strings.NewReplacer("{root}", root, "{fault}", fault, "{next}", returnPath(r)).WriteString(w, loginPage) // the client has gone
 }

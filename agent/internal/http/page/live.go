@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"hash/fnv"
 	"net/http"
+	"net/url"
 	"strconv"
 	"time"
 
@@ -26,14 +27,7 @@ const (
 // nothing is ever queued for a slow one, and the cell never waits for any.
 func (p *Page) Live(w http.ResponseWriter, r *http.Request) {
 	q := r.URL.Query()
-	from, _ := strconv.Atoi(q.Get("from")) // anything else is the first page
-	var watched []int
-	for _, text := range first(q["job"], watchedJobs) {
-		id, err := strconv.Atoi(text)
-		if err == nil {
-			watched = append(watched, id)
-		}
-	}
+	wanted := parseRequest(q)
 	wait := heartbeat
 	if p.waiting.Add(1) > maxWaiting || q.Has("now") {
 		wait = 0
@@ -43,7 +37,7 @@ func (p *Page) Live(w http.ResponseWriter, r *http.Request) {
 	defer cancel()
 	for {
 		state, stale := p.State()
-		body, err := json.Marshal(p.view(state, from, watched))
+		body, err := json.Marshal(p.view(state, wanted))
 		if err != nil {
 			http.Error(w, "The cell's state cannot be shown: "+err.Error(), http.StatusInternalServerError)
 			return
@@ -63,6 +57,19 @@ func (p *Page) Live(w http.ResponseWriter, r *http.Request) {
 	}
 }
 
+func parseRequest(q url.Values) request {
+	wanted := request{find: q.Get("find")}
+	wanted.from, _ = strconv.Atoi(q.Get("from")) // anything else is the first page
+	for _, text := range first(q["job"], watchedJobs) {
+		id, err := strconv.Atoi(text)
+		if err == nil {
+			wanted.watched = append(wanted.watched, id)
+		}
+	}
+	return wanted
+}
+
+// arrives waits for a signal, and reports whether it came before the context ended.
 func arrives[T any](ctx context.Context, signal <-chan T) bool {
 	select {
 	case <-signal:

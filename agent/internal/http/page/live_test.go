@@ -46,8 +46,36 @@ func TestAViewDoesNotGrowWithTheQueue(t *testing.T) {
 	}
 }
 
+func TestTheTimelineStaysSmallAndKnowsWhenEachPrinterIsDone(t *testing.T) {
+	cell := &scripted{}
+	page := &page.Page{State: cell.State}
+	state := busyState(1000)
+	cell.set(state)
+	var view struct {
+		Found int
+		Lanes []struct {
+			Jobs  []api.Job
+			Count int
+			End   time.Time
+		}
+		Batches map[int]struct {
+			Queued []int
+			End    time.Time
+		}
+	}
+	reply := live(page, "job=4&find=HINGE-99")
+	testkit.Check(t, json.Unmarshal(reply.Body.Bytes(), &view))
+	last := state.Jobs[1000].End
+	if len(view.Lanes) != 2 || view.Lanes[1].Count != 500 || !view.Lanes[1].End.Equal(last) || reply.Body.Len() > 25_000 {
+		t.Errorf("%d bytes, with the lanes %+v", reply.Body.Len(), view.Lanes)
+	}
+	if copies := view.Batches[2]; len(copies.Queued) != 500 || !copies.End.Equal(last) || view.Found != 11 {
+		t.Errorf("%d copies end at %v, and %d jobs were found", len(copies.Queued), copies.End, view.Found)
+	}
+}
+
 // These run on a virtual clock.
-func TestABrowserIsToldOfChangesAtAPace(t *testing.T) {
+func TestABrowserIsToldOfChangesAtALimitedRate(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		cell := &scripted{}
 		cell.set(calmState())
@@ -55,8 +83,8 @@ func TestABrowserIsToldOfChangesAtAPace(t *testing.T) {
 		seen := after(live(page, ""))
 
 		start := time.Now()
-		if quiet := live(page, seen); quiet.Code != http.StatusNoContent || time.Since(start) != 4*time.Second || cell.looks != 2 {
-			t.Errorf("an idle cell: %d after %v and %d looks", quiet.Code, time.Since(start), cell.looks)
+		if quiet := live(page, seen); quiet.Code != http.StatusNoContent || time.Since(start) != 4*time.Second || cell.reads != 2 {
+			t.Errorf("an idle cell: %d after %v and %d reads", quiet.Code, time.Since(start), cell.reads)
 		}
 
 		// A thousand steps that change nothing to be seen, and then one that does.
@@ -71,8 +99,8 @@ func TestABrowserIsToldOfChangesAtAPace(t *testing.T) {
 		start = time.Now()
 		news := live(page, seen)
 		wg.Wait()
-		if news.Code != http.StatusOK || time.Since(start) > 2250*time.Millisecond || cell.looks > 2+10 {
-			t.Errorf("a busy cell: %d after %v and %d looks", news.Code, time.Since(start), cell.looks)
+		if news.Code != http.StatusOK || time.Since(start) > 2250*time.Millisecond || cell.reads > 2+10 {
+			t.Errorf("a busy cell: %d after %v and %d reads", news.Code, time.Since(start), cell.reads)
 		}
 	})
 }

@@ -17,7 +17,13 @@ var embedded embed.FS
 // Routes serves the page, what it loads, and its view of the cell.
 func (p *Page) Routes() web.Routes {
 	files := assets.Files(embedded, "files").ServeHTTP
-	return web.Routes{"GET /{$}": files, "GET /page/{file}": files, "GET /page/live": p.Live}
+	return web.Routes{
+		"GET /{$}":         files,
+		"GET /page/{file}": files,
+		"GET /page/live":   p.Live,
+		"GET /page/qr.svg": serveQRCode,
+		"GET /reel/{id}":   openReel,
+	}
 }
 
 // Page feeds the browsers that show one cell.

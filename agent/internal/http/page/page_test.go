@@ -4,6 +4,8 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"reflect"
+	"regexp"
+	"strings"
 	"sync/atomic"
 	"testing"
 
@@ -28,7 +30,8 @@ type operator struct {
 func TestThePageInEveryState(t *testing.T) {
 	o := &operator{Page: browser.Open(t), t: t, cell: &scripted{}}
 	o.cell.set(calmState())
-	routes := http.StripPrefix("/cell", auth.Guard("", server.New(server.Parts{Cell: o.cell, Page: &page.Page{State: o.cell.State}})))
+	parts := server.Parts{Cell: o.cell, History: madeUpHistory(t), JobFiles: o.cell, Page: &page.Page{State: o.cell.State}}
+	routes := http.StripPrefix("/cell", auth.Guard("", server.New(parts)))
 	o.server = httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if o.cutOff.Load() {
 			w.WriteHeader(http.StatusBadGateway)
@@ -41,7 +44,6 @@ func TestThePageInEveryState(t *testing.T) {
 	o.Show(browser.Phone())
 	o.Visit(o.server.URL + "/cell/")
 	o.See("#next", "Nothing to do")
-	o.See("#policies", "Solved for 40 jobs.")
 	o.Survey("calm")
 
 	o.closesADialogDuringAnUpdate()
@@ -49,7 +51,7 @@ func TestThePageInEveryState(t *testing.T) {
 	o.cannotAnswerTwoPromptsWithADoubleTap()
 	o.resumesAPrinterThatAsked()
 	o.cell.set(troubledState(3))
-	o.See("#queue h3", markup)
+	o.See("#queue .name", markup)
 	o.Upload("input[type=file]", testkit.Root()+"/go.mod")
 	o.See(".receipt", "The disk is full")
 	o.Survey("troubled")
@@ -57,8 +59,28 @@ func TestThePageInEveryState(t *testing.T) {
 	o.stopsAtOnceButCancelsOnlyWhenSure()
 	o.overrules()
 	o.pagesThroughALongQueue()
+	o.cell.set(busyState(9))
+	o.worksTheQueue()
+	o.worksThePrinters()
+	o.worksTheShelf()
+	o.scansLabels()
+	o.printsLabels()
+	o.searchesTheHistory()
+	o.cell.set(troubledState(3))
+	o.Click(".tabs a", "Now")
 	o.seesALostConnection()
 }
+
+// Survey also checks that the page keeps to the operator's words.
+func (o *operator) Survey(name string) {
+	o.t.Helper()
+	o.Page.Survey(name)
+	if word := privateWords.FindString(browser.Eval[string](o.Page, "document.body.innerText")); word != "" {
+		o.t.Errorf("the page %q says %q", name, word)
+	}
+}
+
+var privateWords = regexp.MustCompile(`(?i)\b(floor|value|index|doubt|policy|pool)s?\b`)
 
 // hasAsked waits for the one action that the cell has been sent since the last call.
 func (o *operator) hasAsked(want api.Action) {
@@ -100,7 +122,7 @@ func (o *operator) cannotAnswerTwoPromptsWithADoubleTap() {
 	state.Prompts = []api.Prompt{bedPrompt("mk4"), bedPrompt("ender")}
 	o.cell.set(state)
 	o.Click("#next button", "The bed is clear")
-	o.hasAsked(api.Action{Do: api.DoBedClear, Printer: "mk4"})
+	o.hasAsked(api.Action{Do: api.DoBedClear, Printer: "mk4", Prompt: "bed:mk4"})
 	// The second tap comes the moment that the other printer's button is in its place.
 	browser.Eval[bool](o.Page, `new MutationObserver((_, watcher) => {
 		if (document.querySelectorAll(".task").length > 1) return;
@@ -154,11 +176,12 @@ func (o *operator) stopsAtOnceButCancelsOnlyWhenSure() {
 }
 
 func (o *operator) overrules() {
-	o.See("#queue .others", "2 (+42")
-	o.Click("#queue button", "Why this reel?")
-	o.See("dialog tr", "+42")
+	o.Click("#queue button", "14m_4.bgcode")
+	if row := o.See("dialog tr", "+42"); !strings.HasPrefix(row, "2") {
+		o.t.Errorf("the dearer reel is %q", row)
+	}
 	o.Survey("why")
-	o.Click("dialog button", "Choose another slot")
+	o.Click("dialog button", "Slot")
 	o.Click("dialog label", "Slot 2")
 	o.Survey("overrule")
 	o.Click("dialog button", "Use this slot")
@@ -170,8 +193,15 @@ func (o *operator) pagesThroughALongQueue() {
 	o.cell.set(troubledState(1000))
 	o.Click("#queue nav button", "Last")
 	o.See("#queue", "991 to 999 of 999")
+	o.Click("#queue button", "Job 1000")
 	o.Click(`[aria-label="Hold: job 1000"]`, "")
 	o.hasAsked(api.Action{Do: api.DoHold, Job: 1000})
+	o.Type("\x1b")
+	o.Click("input[name=find]", "")
+	o.Type("m_777.")
+	o.Until(`document.querySelectorAll("#queue .job").length === 1`)
+	o.See("#queue", "Job 777")
+	o.Type("\b\b\b\b\b\b")
 }
 
 func (o *operator) seesALostConnection() {

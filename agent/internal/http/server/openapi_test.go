@@ -169,7 +169,7 @@ func TestTheSchemasAreTheWireTypes(t *testing.T) {
 	for _, root := range []reflect.Type{
 		reflect.TypeFor[api.State](), reflect.TypeFor[api.Action](), reflect.TypeFor[api.ZeroRequest](),
 		reflect.TypeFor[api.CalibrateRequest](), reflect.TypeFor[api.ScaleResult](), reflect.TypeFor[api.ScaleSample](),
-		reflect.TypeFor[api.Traffic](),
+		reflect.TypeFor[api.Traffic](), reflect.TypeFor[api.JobHistory](), reflect.TypeFor[api.ReelHistory](),
 	} {
 		s.checkType(t, root.Name(), s.Components.Schemas[root.Name()], root)
 	}

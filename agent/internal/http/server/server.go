@@ -10,6 +10,7 @@ import (
 	"github.com/lastgram/lastgram/agent/internal/http/page"
 	"github.com/lastgram/lastgram/agent/internal/http/slicer"
 	"github.com/lastgram/lastgram/agent/internal/http/web"
+	"github.com/lastgram/lastgram/agent/internal/storage/history"
 )
 
 // Parts are the parts of a running agent that the routes use.
@@ -17,6 +18,8 @@ type Parts struct {
 	Cell     web.Cell
 	Scales   api.Scales
 	Printers api.Printers
+	History  *history.History
+	JobFiles api.JobFiles
 	Page     *page.Page
 }
 
@@ -35,6 +38,7 @@ func routes(parts Parts) web.Routes {
 		api.CellRoutes(parts.Cell),
 		api.ScaleRoutes(parts.Scales),
 		api.PrinterRoutes(parts.Printers),
+		api.HistoryRoutes(parts.Cell, parts.History, parts.JobFiles),
 		slicer.Routes(parts.Cell),
 		parts.Page.Routes(),
 	} {

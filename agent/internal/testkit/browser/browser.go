@@ -215,6 +215,12 @@ func (p *Page) Survey(name string) {
 	}
 }
 
+// Picture is what an element looks like, as a PNG.
+func (p *Page) Picture(selector string) []byte {
+	p.t.Helper()
+	return run(p, "picture of "+selector, chromedp.Screenshot(chromedp.CSS(selector)))
+}
+
 // Shot saves the whole page as NAME.png in the folder $LASTGRAM_SHOTS, if that is set.
 func (p *Page) Shot(name string) {
 	p.t.Helper()

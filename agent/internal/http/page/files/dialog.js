@@ -33,9 +33,11 @@ export async function actAndClose(action) {
 }
 
 // Asks first. The focus starts on the harmless answer.
-export function confirm(title, text, label, action) {
+export const confirm = (title, text, label, action, style) => confirmWork(title, text, label, () => actAndClose(action), style);
+
+export function confirmWork(title, text, label, work, style = "primary danger") {
   open(() => [title, h("p", text), h(".row",
-    button(label, () => actAndClose(action), { look: "primary danger" }),
+    button(label, work, { style }),
     h("button", { autofocus: true, onclick: close }, "Go back"))]);
 }
 
@@ -56,9 +58,10 @@ export function drawDialog() {
     store.fault && h("p.notice.bad.fault", { key: "fault", role: "alert" }, store.fault)));
   if (!element.open) element.showModal();
   store.dialog.shown = true;
-  if (!element.contains(document.activeElement)) (element.querySelector("input, .primary:not(.danger)") ?? element.querySelector("button")).focus();
+  if (!element.contains(document.activeElement)) (element.querySelector("[autofocus]") ?? element.querySelector("button")).focus();
 }
 
 element.addEventListener("close", changed);
+addEventListener("hashchange", close);
 // A tap outside closes it too, so that an emergency stop is never far behind it.
 element.addEventListener("pointerdown", (event) => event.target === element && close());

@@ -1,55 +1,81 @@
 // What a person should do now, and what is wrong.
 
 import { h } from "../assets/dom.js";
-import { button } from "./parts.js";
-import { hands } from "./simulation.js";
-import { act, changed, poolNamed, slotNamed, store } from "./store.js";
-import { spool } from "./slots.js";
-import { count } from "./words.js";
+import { openMatch } from "./filament.js";
+import { button, inlineForm, numberField } from "./parts.js";
+import { openPicker } from "./scan.js";
+import { slotSimulation } from "./simulation.js";
+import { spool } from "./spool.js";
+import { act, changed, isByHand, pressingPrompts, printerNamed, reelNumbered, slotNamed, store } from "./store.js";
+import { latestEntry } from "./undo.js";
+import { count, parseNumber } from "./words.js";
 
 // When one prompt takes another's place, a second tap meant for the first must
 // not answer it: that could start a print on a bed that is not clear.
 const SETTLE_MS = 700;
-let places = null;
+// Only the person can know the answer to these, so no choice is made to stand out.
+const OPEN_QUESTIONS = ["identify", "fate", "ending", "suit", "printer"];
 
-const identity = (prompt) => [prompt.kind, prompt.slot, prompt.printer, prompt.choices[0]?.action.reel].join(" ");
+const identity = (prompt) => [prompt.id, prompt.kind, prompt.slot, prompt.printer].join(" ");
 
-function notePlaces(prompts) {
-  places = prompts.map((prompt, i) => {
-    if (!places) return { id: identity(prompt), settling: false };
-    if (places[i]?.id === identity(prompt)) return places[i];
-    const place = { id: identity(prompt), settling: true };
+// Returns a function that draws a list of prompts, and remembers which stood where.
+export function promptList() {
+  let places = null;
+  const newPlace = (prompt) => {
+    const place = { id: identity(prompt), settling: places !== null };
     setTimeout(() => {
       place.settling = false;
       changed();
     }, SETTLE_MS);
     return place;
-  });
+  };
+  return (prompts) => {
+    places = prompts.map((prompt, i) => places?.[i]?.id === identity(prompt) ? places[i] : newPlace(prompt));
+    return prompts.map((prompt, i) => task(prompt, i === 0, places[i].settling));
+  };
 }
 
 // A printer that has paused to ask something, and lists no answers, goes on when it is resumed.
 function resumption({ kind, printer, choices }) {
-  const paused = kind === "printer" && choices.length === 0 && store.view.printers.find((p) => p.name === printer)?.paused;
+  const paused = kind === "printer" && choices.length === 0 && printerNamed(printer)?.paused;
   return paused ? [{ label: "Resume", action: { do: "resume", printer } }] : [];
 }
 
-function task(prompt, i) {
+function subjectOf(prompt) {
+  if (prompt.slot) return `slot ${prompt.slot}`;
+  if (prompt.printer) return `printer ${prompt.printer}`;
+  return prompt.job ? `job ${prompt.job}` : prompt.id;
+}
+
+// Answers that need a dialog, and so are not among the prompt's own choices.
+function otherAnswers(prompt, options) {
+  const asksForReel = ["swap", "identify"].includes(prompt.kind) && prompt.slot && store.view.shelf.length > 0;
+  return [
+    asksForReel && button("Scan or pick a reel", () => openPicker(prompt.slot, prompt), options),
+    prompt.kind === "filament" && prompt.job && button("Choose a filament", () => openMatch(prompt.job), options),
+  ].filter(Boolean);
+}
+
+function task(prompt, isFirst, off) {
   const slot = slotNamed(prompt.slot);
-  const off = places[i].settling;
-  const about = prompt.slot ? `slot ${prompt.slot}` : `printer ${prompt.printer}`;
-  const offer = (look) => (choice) => button(choice.label, () => act(choice.action), { look, about, off });
-  // Keeping a reel is the exception in a swap. As a plain button it would be taken for the next step, and hide waste.
-  const aside = prompt.choices.filter((choice) => prompt.kind === "swap" && choice.action.do === "keep");
+  const about = subjectOf(prompt);
+  const answer = (action) => act({ ...action, prompt: prompt.id || undefined });
+  const offer = (choice, style) => button(choice.label, () => answer(choice.action), { style, about, off });
+  // In a swap, what becomes of the old reel is the exception. As a plain button it would be taken for the next step.
+  const aside = prompt.choices.filter((choice) => prompt.kind === "swap" && ["keep", "discard"].includes(choice.action.do));
   const answers = [...prompt.choices.filter((choice) => !aside.includes(choice)), ...resumption(prompt)];
-  return h("li.task", { key: identity(prompt) },
-    i === 0 && slot && spool(slot, poolNamed(slot.pool)),
+  const recommends = !prompt.optional && !prompt.weigh && (answers.length === 1 || !OPEN_QUESTIONS.includes(prompt.kind));
+  const others = otherAnswers(prompt, { style: "quiet", about, off });
+  const pictured = reelNumbered(prompt.reel) ?? slot?.reel;
+  return h("li.task", { key: identity(prompt), class: prompt.optional && "optional" },
+    isFirst && pictured && spool(pictured),
     h(".stack",
-      h("p.what", { "aria-live": i === 0 && "polite" }, prompt.text),
-      prompt.kind === "swap" && slot.scale.state !== "none" && h("p.muted", swapHint(slot)),
-      // A lone way forward is the obvious one. Answers to a question stand as equals.
-      answers.length > 0 && h(".row.answers", answers.map(offer(answers.length === 1 ? "primary" : ""))),
-      ["swap", "identify"].includes(prompt.kind) && hands(prompt.slot, off),
-      aside.length > 0 && h(".row.aside", h("span.muted", "Not throwing it away?"), aside.map(offer("quiet")))));
+      h("p.what", { "aria-live": isFirst && "polite" }, prompt.optional && h("span.muted", "When you have time: "), prompt.text),
+      prompt.kind === "swap" && slot && !isByHand(slot) && answers.length === 0 && h("p.muted", swapHint(slot)),
+      prompt.weigh && inlineForm("Save", (text) => answer({ ...prompt.weigh, grams: parseNumber(text) }), numberField("Grams", "grams", { required: true }), about),
+      answers.length > 0 && h(".row.answers", answers.map((choice, i) => offer(choice, recommends && i === 0 ? "primary" : ""))),
+      ["swap", "identify", "lift", "spool"].includes(prompt.kind) && prompt.slot && slotSimulation(prompt.slot, off),
+      aside.length + others.length > 0 && h(".row.aside", aside.map((choice) => offer(choice, "quiet")), others)));
 }
 
 function swapHint(slot) {
@@ -58,22 +84,27 @@ function swapHint(slot) {
   return "There is nothing to press: the scale sees the swap.";
 }
 
-function calm({ printers, queued, jobs, alarms }) {
+// The title and the text to show while no prompt holds anything up.
+function idleWords({ printers, queued, stuck, alarms: standing }) {
   const printing = printers.filter((printer) => printer.job).length;
-  const stuck = jobs.find((job) => job.state === "waiting" || job.state === "held");
-  if (alarms.length > 0) return ["See to the alarm above", "Nothing else needs you now."];
+  if (standing.length > 0) return ["See to the alarm above", "Nothing else needs you now."];
   if (stuck) return [`${stuck.name} is ${stuck.state}`, stuck.state === "held" ? "Release it in the queue when it should print." : stuck.reason];
   if (printing + queued === 0) return ["Nothing to do", "The queue is empty. Send a file from here or from your slicer."];
   return ["Nothing to do", `${count(printing, "job")} printing, ${queued} in the queue. The next step will appear here.`];
 }
 
+const drawPrompts = promptList();
+
 export function next() {
-  const { prompts } = store.view;
-  notePlaces(prompts);
-  const [title, text] = calm(store.view);
-  return h("section.next.card", { id: "next", class: prompts.length > 0 && "warn", "aria-label": "Next" },
-    h("h2.eyebrow", prompts.length > 0 ? "Do this next" : "Next"),
-    h("ol", prompts.length > 0 ? prompts.map(task) : h("li.task", h(".stack", h("p.what", title), h("p.muted", text)))));
+  const pressing = pressingPrompts();
+  const isIdle = pressing.length === 0;
+  const [title, text] = idleWords(store.view);
+  return h("section.next.card", { id: "next", class: !isIdle && "warn", "aria-label": "Next" },
+    h("h2.eyebrow", isIdle ? "Next" : "Do this next"),
+    h("ol",
+      isIdle && h("li.task", h(".stack", h("p.what", title), h("p.muted", text))),
+      drawPrompts([...pressing, ...store.view.prompts.filter((prompt) => prompt.optional)])),
+    latestEntry());
 }
 
 export function alarms() {
@@ -81,4 +112,12 @@ export function alarms() {
     store.view.alarms.map((alarm) => h(".alarm.notice.bad", { key: alarm.key },
       h("p", h("strong", "Alarm. "), alarm.text),
       alarm.sticky && button("It is dealt with", () => act({ do: "dismiss", alarm: alarm.key }), { about: alarm.key }))));
+}
+
+// On the other pages, one line tells of the most pressing matter and leads back to it.
+export function reminder() {
+  const matters = [...store.view.alarms, ...pressingPrompts()];
+  const isAlarm = store.view.alarms.length > 0;
+  return matters.length > 0 && h("a.reminder.notice", { href: "#now", class: isAlarm ? "bad" : "warn" },
+    h("strong", isAlarm ? "Alarm. " : "Do this next. "), matters[0].text, matters.length > 1 && h("span.muted", ` (and ${matters.length - 1} more)`));
 }

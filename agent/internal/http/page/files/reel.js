@@ -1,72 +1,116 @@
-// One slot in full: its reel's name, entries by hand, Spoolman, and its scale.
+// A reel's own page, which its label opens: what to do with it, and where each of its grams went.
 
 import { h } from "../assets/dom.js";
-import { openCalibration, openZero } from "./calibrate.js";
 import { actAndClose, confirm, open } from "./dialog.js";
-import { button, facts, field, form, numberField } from "./parts.js";
-import { hands } from "./simulation.js";
-import { promises, slotBadge, spool } from "./slots.js";
-import { poolNamed, sentence, slotNamed, store } from "./store.js";
-import { capital, count, grams, parseNumber, reelName } from "./words.js";
+import { badge, button, facts, section, swatch } from "./parts.js";
+import { openEdit, openWeigh } from "./reel-forms.js";
+import { remote } from "./remote.js";
+import { placeOf, weightOf } from "./shelf.js";
+import { reelBadges, spool } from "./spool.js";
+import { act, filamentIn, filamentOf, isByHand, reelNumbered, slotNamed, stations, store } from "./store.js";
+import { entries, entryLine } from "./undo.js";
+import { age, capital, grams, reelName, signedGrams, when } from "./words.js";
 
-function scaleText({ state, gross_g: grossG, fault }) {
-  if (state === "none") return "None: the weight is counted from what is printed";
-  if (state === "fault") return sentence(fault);
-  return state === "settled" ? `Settled at ${grams(grossG)}, with the spool` : capital(state);
+export const PLACES = { slot: "Loaded", shelf: "On the shelf", discarded: "Thrown away", gone: "Gone elsewhere" };
+
+const SHARES = [
+  ["used_g", "Printed", "--series-1"], ["failed_g", "Failed prints and bad parts", "--bad"], ["waste_g", "Thrown away", "--series-2"],
+  ["gone_g", "Gone elsewhere", "--series-4"], ["corrections_g", "Corrections by weighing", "--series-3"], ["remaining_g", "Still on the reel", "--edge"],
+];
+
+const fetchRecord = remote();
+
+// The prompts that wait for a reel, and what they mean for the one in hand.
+function requests(reel) {
+  const load = (label, prompt, style) => button(label, () => act({ do: "load", slot: prompt.slot, reel: reel.id, prompt: prompt.id }), { style });
+  const swaps = store.view.prompts.filter((prompt) => prompt.kind === "swap" && prompt.reel);
+  const own = swaps.find((prompt) => prompt.reel === reel.id);
+  const unknown = store.view.prompts.filter((prompt) => prompt.kind === "identify" && prompt !== own);
+  if (own) return h(".notice.good.stack", h("p", h("strong", "This is the right reel. "), own.text), h(".row.answers", load(`It is in slot ${own.slot}`, own, "primary")));
+  return [
+    reel.shelf && unknown.length === 0 && swaps.map((prompt) => h("p.notice.warn", h("strong", "Not this one. "), `Slot ${prompt.slot} waits for reel ${prompt.reel}.`)),
+    unknown.length > 0 && h(".row.answers",
+      unknown.map((prompt) => load(slotNamed(prompt.slot) ? `It is in slot ${prompt.slot}` : `It is on weighing station ${prompt.slot}`, prompt, "primary"))),
+  ];
 }
 
-function details(slot) {
-  const { reel } = slot;
-  const pool = poolNamed(slot.pool);
+function openDestination(reel) {
+  const to = (label, slot) => button(label, () => actAndClose({ do: "load", slot, reel: reel.id }));
+  const holding = (slot) => slot.reel ? `now reel ${slot.reel.id}, ${filamentIn(slot).filament}` : "empty";
+  open(() => [`Where have you put reel ${reel.id}?`,
+    stations().map(({ name }) => to(`On weighing station ${name}`, name)),
+    store.view.slots.map((slot) => to(`In slot ${slot.name} (${holding(slot)})`, slot.name))]);
+}
+
+function actions(reel) {
+  const left = grams(reel.grams);
+  const leave = (label, title, text, answer, verb) => button(label, () => confirm(title, text, answer, { do: verb, reel: reel.id }));
+  const slot = !reel.shelf && slotNamed(reel.slot);
+  return h(".row.actions",
+    reel.shelf && button("Load or weigh it", () => openDestination(reel)),
+    slot && isByHand(slot) && button("Take it out", () => act({ do: "remove", slot: slot.name })),
+    h("a.button", { href: `#labels/${reel.id}` }, "Print its label"),
+    button("Edit", () => openEdit(reel)),
+    reel.shelf && button("Correct the weight", () => openWeigh(`Reel ${reel.id}`, { reel: reel.id })),
+    button("It is dried", () => act({ do: "dried", reel: reel.id }), { style: reel.damp ? "primary" : "" }),
+    reel.shelf && leave("Throw away", `Throw away reel ${reel.id}?`, `Its ${left} are booked as waste.`, "It is thrown away", "discard"),
+    reel.shelf && leave("Gone elsewhere", `Has reel ${reel.id} left this cell?`, `Its ${left} leave the books, and are not waste.`, "It is gone", "gone"));
+}
+
+function presentCard(reel) {
+  const weight = weightOf(reel);
   return [
-    `Slot ${slot.name}`,
-    h(".portrait", spool(slot, pool), h("div",
-      h("p.figure", reel ? [grams(slot.grams), h("small", ` ±${Math.ceil(slot.error_g)}`)] : "Empty"),
-      h("p", capital(pool.filament), " ", slotBadge(slot)))),
+    h(".portrait", spool(reel, weight.grams), h("div",
+      h("p.figure", grams(weight.grams), h("small", ` ±${Math.ceil(weight.error_g)}`)),
+      h("p.row", capital(filamentOf(reel).filament), reelBadges(reel)))),
+    requests(reel),
     facts(
-      reel && ["Reel", `${reelName(reel)}, loaded with ${grams(reel.loaded_g)}, ${count(reel.jobs, "job")} so far`],
-      reel && ["Empty spool", grams(reel.spool_g)],
-      reel?.label?.spoolman && ["Spoolman", `Spool ${reel.label.spoolman}`],
-      ["Promised", promises(slot)],
-      slot.left_out && ["Left out", sentence(slot.left_out)],
-      ["Printer", slot.printers.join(" or ")],
-      ["Scale", scaleText(slot.scale)],
-      ["Policy", pool.policy]),
-    h(".row.actions",
-      reel && button("Name the reel", () => openName(reel)),
-      slot.scale.state === "none" ? byHand(slot) : [button("Zero the scale", () => openZero(slot.name)), button("Calibrate", () => openCalibration(slot.name))]),
-    store.view.spoolman && form("Take it from Spoolman", ({ spool }) => actAndClose({ do: "spoolman", slot: slot.name, spool: spool.trim() }),
-      field("Spoolman: type the spool's id, or scan its label", "spool", { required: true, autocapitalize: "off", spellcheck: "false" })),
-    hands(slot.name),
+      ["Place", placeOf(reel)],
+      reel.opened && ["Opened", capital(age(reel.opened))],
+      reel.dried && ["Dried", capital(age(reel.dried))],
+      reel.largest_job_g > 0 && ["Enough for", `A job of up to ${grams(reel.largest_job_g)}`],
+      ["Empty spool", grams(reel.spool_g)],
+      reel.label?.spoolman && ["Spoolman", `Spool ${reel.label.spoolman}`]),
+    actions(reel),
   ];
 }
 
-export const openSlot = (name) => open(() => slotNamed(name) && details(slotNamed(name)));
+const pastCard = (record) => h("p.row", swatch(record), capital(record.filament), badge(PLACES[record.place]), record.left && h("span.muted", when(record.left)));
 
-export function openName(reel) {
-  const save = ({ name, density, spool }) => actAndClose({
-    do: "name", reel: reel.id, label: { name: name.trim(), density: parseNumber(density), spool_g: parseNumber(spool) },
-  });
-  open(() => [`Reel ${reel.id}`, form("Save", save,
-    field("Name, such as its maker and lot", "name", { value: reel.label?.name, maxlength: 100, autofocus: true }),
-    h(".pair",
-      numberField("Density in g/cm³", "density", { value: reel.label?.density }),
-      numberField("Empty spool in g", "spool", { value: reel.label?.spool_g })),
-    h("p.muted.small", "A field left empty stays as it is."))]);
+function entryWords(entry) {
+  const job = entry.job_name ?? `Job ${entry.job}`;
+  switch (entry.kind) {
+    case "added": return entry.slot ? `First loaded, in slot ${entry.slot}` : "Added to the shelf";
+    case "loaded": return `Loaded in slot ${entry.slot}`;
+    case "shelved": return "Taken off its slot";
+    case "printed": return job;
+    case "failed": return `${job} (failed)`;
+    case "corrected": return "Corrected by weighing";
+    default: return PLACES[entry.kind] ?? capital(entry.kind);
+  }
 }
 
-// Without a scale, the books follow what people say.
-function byHand(slot) {
-  const weight = (required) => numberField("Filament in grams, without the spool", "grams", { required, autofocus: true });
-  const entry = (title, label, verb, ...fields) => () => open(() => [`Slot ${slot.name}: ${title}`,
-    form(label, (typed) => actAndClose({ do: verb, slot: slot.name, grams: parseNumber(typed.grams) }), ...fields)]);
-  const shelved = store.view.shelf.filter((reel) => reel.pool === slot.pool);
-  return [
-    button("Load a reel", entry("load a reel", "It is loaded", "load", weight(false), h("p.muted.small", "Leave it empty for a new reel."))),
-    shelved.length > 0 && button("Load from the shelf", () => open(() => [`Slot ${slot.name}: which reel is loaded?`,
-      shelved.map((reel) => button(`${reelName(reel)}, ${grams(reel.grams)}`, () => actAndClose({ do: "load", slot: slot.name, reel: reel.id })))])),
-    slot.reel && button("Correct the weight", entry("correct the weight", "Save", "weigh", weight(true))),
-    slot.reel && button("Take the reel out", () => confirm(`Take the reel out of slot ${slot.name}?`,
-      "The slot is then empty in the books.", "It is out", { do: "remove", slot: slot.name })),
-  ];
+function account(record) {
+  const shares = SHARES.filter(([field]) => Math.abs(record[field]) >= 0.05);
+  const amount = (g) => g < 0 ? signedGrams(g) : grams(g);
+  return section("grams", "Where its filament went", `of ${grams(record.loaded_g)}`, h(".card.stack",
+    h(".shares", shares.map(([field, , colour]) => record[field] > 0 && h("span", { style: { "flex-grow": record[field], background: `var(${colour})` } }))),
+    h("table", h("tbody", shares.map(([field, label, colour]) => h("tr",
+      h("td", h("span.swatch", { style: { "--colour": `var(${colour})` } }), ` ${label}`), h("td.number", amount(record[field])))))),
+    h("table",
+      h("thead", h("tr", h("th", "When"), h("th", "What"), h("th.number", "Filament"))),
+      h("tbody", record.entries.toReversed().map((entry) => h("tr",
+        h("td.muted.pick", when(entry.time)), h("td.reason", entryWords(entry)), h("td.number", entry.grams !== 0 && signedGrams(entry.grams))))))));
+}
+
+export function reelPage(id) {
+  const { data, fault } = fetchRecord(`api/v1/history/reels/${id}`);
+  const record = data?.id === id && data;
+  const reel = reelNumbered(id);
+  const undoable = entries().filter((entry) => entry.reel === id);
+  return h(".columns.even",
+    section("reel", reelName(reel ?? { id, label: record }), "",
+      h(".card.stack", reel ? presentCard(reel) : record ? pastCard(record) : h("p.muted", fault || "Fetching it…")),
+      undoable.length > 0 && h("ul.card.entries", undoable.map(entryLine))),
+    record ? account(record) : reel && fault && h("p.notice", fault));
 }

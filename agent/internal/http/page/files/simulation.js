@@ -1,4 +1,4 @@
-// The demo's stand-ins for a person's hands. A real cell shows none of this.
+// The demo's buttons for what a person would do by hand. A real cell shows none of this.
 
 import { h } from "../assets/dom.js";
 import { button } from "./parts.js";
@@ -11,8 +11,8 @@ const moves = ({ slot, printer, off }) => (store.view.simulation?.moves ?? [])
 const box = (text, buttons) => buttons.length > 0 && h(".simulation", { role: "group", "aria-label": "Simulation" },
   h("p.small", h("strong", "Simulation. "), text), h(".row", buttons));
 
-export const hands = (slot, off) => box("In a shop you would do this by hand, and the scale would see it.", moves({ slot, off }));
+export const slotSimulation = (slot, off) => box("In a shop you would do this by hand, and the scale would see it.", moves({ slot, off }));
 
-export const panel = (printer) => box("You would do this at the printer.", moves({ printer }));
+export const printerSimulation = (printer) => box("You would do this at the printer.", moves({ printer }));
 
-export const shopFloor = () => box("The real agent is running on simulated scales and printers. You are the operator.", moves({}));
+export const shopSimulation = () => box("The real agent is running on simulated scales and printers. You are the operator.", moves({}));

@@ -3,7 +3,7 @@
 import { h } from "../assets/dom.js";
 import { open } from "./dialog.js";
 import { button, facts } from "./parts.js";
-import { changed, request, store } from "./store.js";
+import { changed, printerNamed, request } from "./store.js";
 import { percent } from "./words.js";
 
 const SHOWN_LINES = 200;
@@ -19,7 +19,7 @@ export async function openTraffic(name) {
     document.querySelector(".traffic")?.scrollTo(0, 1e9);
   };
   open(() => {
-    const printer = store.view.printers.find((p) => p.name === name);
+    const printer = printerNamed(name);
     return printer && [
       `Printer ${name}`,
       facts(["Firmware", printer.firmware || "Not known"], ["Lines sent again", percent(printer.resend_rate ?? 0, 1)]),

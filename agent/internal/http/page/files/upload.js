@@ -1,25 +1,33 @@
 // Sending files, and saying what became of each.
 
 import { h } from "../assets/dom.js";
-import { jobButtons, stateBadge, warnings } from "./jobs.js";
-import { button, field } from "./parts.js";
-import { changed, jobNumbered, refresh, sentence, store } from "./store.js";
-import { percent } from "./words.js";
+import { jobBadges, jobButtons, openJob, warnings } from "./job.js";
+import { optionFields, readOptions } from "./options.js";
+import { button, checkbox, field } from "./parts.js";
+import { changed, jobNumbered, pressingPrompts, refresh, store } from "./store.js";
+import { percent, sentence } from "./words.js";
 
 // Of the files that were taken, only the last few keep their receipts.
 const RECEIPTS = 3;
-let turn = Promise.resolve();
+let pending = Promise.resolve();
 let sent = 0;
 let dragging = false;
 
-function send(files, options = new FormData(document.getElementById("send"))) {
+// The options that are set, as the parameters of a submission. Only the first page has the form.
+function chosenOptions() {
+  const typed = Object.fromEntries(new FormData(document.getElementById("send") ?? undefined));
+  const { material, colour, copies, hold } = typed;
+  return Object.entries({ material, colour, copies, hold, ...readOptions(typed) }).filter(([, value]) => value);
+}
+
+function send(files, options = chosenOptions()) {
   for (const file of files) {
-    const query = new URLSearchParams([...options].filter(([, value]) => value));
+    const query = new URLSearchParams([...options]);
     query.set("name", file.name);
     const upload = { key: ++sent, file, query, share: 0 };
     store.uploads.unshift(upload);
     // One at a time keeps their order, and leaves connections for everything else.
-    turn = turn.then(() => post(upload)).then(() => {
+    pending = pending.then(() => post(upload)).then(() => {
       const old = store.uploads.filter((u) => u.job).slice(RECEIPTS);
       store.uploads = store.uploads.filter((u) => !old.includes(u));
       refresh();
@@ -70,6 +78,11 @@ function plateChoice(upload) {
     h(".row.actions", plates.map((plate) => button(`Plate ${plate}`, choose([plate]))), button("All of them", choose(plates)))];
 }
 
+function jobNumbers({ job, query }) {
+  const copies = Number(query.get("copies"));
+  return `${copies > 1 ? `${copies} copies, from job` : "Job"} ${job.id}${job.plate ? `, plate ${job.plate}` : ""}. `;
+}
+
 function receipt(upload) {
   const asking = plateChoice(upload);
   // A job that has left the view ended some time ago.
@@ -77,14 +90,14 @@ function receipt(upload) {
   const sending = !upload.job && !upload.fault;
   return h("li.receipt.card.stack", { key: upload.key, class: asking ? "warn" : upload.fault ? "bad" : "accent" },
     h("header",
-      h(".row", h("h3.name", job?.name ?? upload.file.name), job && stateBadge(job)),
+      h(".row", h("h3.name", job?.name ?? upload.file.name), job && jobBadges(job)),
       // Once it is all sent, the cell may queue it whatever the browser does.
       !(sending && upload.share === 1) && h("button.quiet", { onclick: () => dismiss(upload) }, sending ? "Stop sending" : "Hide")),
     asking || upload.fault && h("p.notice.bad", { role: "alert" }, h("strong", "Not queued. "), upload.fault),
     sending && [h(".bar", { style: { "--share": upload.share } }), h("p.muted", upload.share < 1 ? `Sending: ${percent(upload.share)}` : "Checking the file…")],
-    upload.job && h("p.reason", { role: "status" }, `Job ${upload.job.id}${upload.job.plate ? `, plate ${upload.job.plate}` : ""}. `, job?.reason && sentence(job.reason)),
+    upload.job && h("p.reason", { role: "status" }, jobNumbers(upload), job?.reason && sentence(job.reason)),
     job && warnings(job),
-    job && h(".row.actions", jobButtons(job)));
+    job && h(".row.actions", button(job.picks ? "Why this reel?" : "Details", () => openJob(job.id), { about: `job ${job.id}` }), jobButtons(job)));
 }
 
 export const receipts = () => store.uploads.length > 0 && h("ul.stack", { key: "receipts", id: "receipts", "aria-label": "Files sent" }, store.uploads.map(receipt));
@@ -94,25 +107,29 @@ export function sendCard() {
     send([...target.files]);
     target.value = "";
   };
-  const options = document.getElementById("send");
-  const inForce = options ? [...new FormData(options).values()].filter(Boolean).length : 0;
+  const inForce = chosenOptions().length;
   return h("form.send.card", { id: "send", class: dragging && "dragging", "aria-label": "Send a file", onsubmit: (event) => event.preventDefault(), onchange: changed },
     h("label.drop",
       h("input.unseen", { type: "file", multiple: true, onchange: picked }),
-      h("span.button", { class: store.view.prompts.length === 0 && "primary" }, dragging ? "Drop it anywhere" : "Send a file"),
+      h("span.button", { class: pressingPrompts().length === 0 && "primary" }, dragging ? "Drop it anywhere" : "Send a file"),
       h("span.muted.small", "G-code, binary G-code, 3MF or UFP. You can also drop it on this page.")),
     h("details",
       h("summary", inForce > 0 ? `Options (${inForce} set)` : "Options"),
       h(".stack",
         h(".pair", field("Material", "material", { placeholder: "As the file" }), field("Colour", "colour", { placeholder: "As the file" })),
-        h("label.choice", h("input", { type: "checkbox", name: "hold", value: "true" }), "Hold the job until it is released"))));
+        field("Copies", "copies", { inputmode: "numeric", placeholder: "1" }),
+        optionFields({}),
+        checkbox("Hold it until it is released", "hold"))));
 }
 
 export function acceptDrops() {
   const mark = (on) => (event) => {
     if (!event.dataTransfer.types.includes("Files")) return;
     event.preventDefault(); // or the browser would leave the page to show the file
-    if (event.type === "drop" && store.view) send([...event.dataTransfer.files]);
+    if (event.type === "drop" && store.view) {
+      send([...event.dataTransfer.files]);
+      location.hash = ""; // where its receipt is
+    }
     if (dragging !== on && !(event.type === "dragleave" && event.relatedTarget)) {
       dragging = on;
       changed();

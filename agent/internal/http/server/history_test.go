@@ -1,0 +1,94 @@
+package server_test
+
+import (
+	"encoding/csv"
+	"fmt"
+	"image/png"
+	"net/http"
+	"net/url"
+	"strings"
+	"testing"
+
+	"github.com/lastgram/lastgram/agent/api"
+	"github.com/lastgram/lastgram/agent/internal/testkit"
+)
+
+// print queues a file, and waits for the only printer to finish it.
+func (r *rig) print(name, content string) api.Job {
+	r.t.Helper()
+	done := r.state().Totals.Jobs
+	job := decode[api.Job](r.t, r.expect(http.StatusCreated, "POST", "/api/v1/jobs?name="+url.QueryEscape(name), content))
+	r.act(api.Action{Do: api.DoBedClear})
+	r.until("the print of "+name, func(s api.State) bool { return s.Totals.Jobs > done })
+	return job
+}
+
+func (r *rig) table(path string) [][]string {
+	r.t.Helper()
+	body, hasMark := strings.CutPrefix(r.expect(http.StatusOK, "GET", path, "").body, "\uFEFF")
+	rows, err := csv.NewReader(strings.NewReader(body)).ReadAll()
+	if err != nil || !hasMark {
+		r.t.Fatalf("%v in %q", err, body)
+	}
+	return rows
+}
+
+func TestHostileNamesStayTextInTheHistoryAndItsCSV(t *testing.T) {
+	t.Parallel()
+	r := newRig(t, 1)
+	for name, cell := range map[string]string{
+		`=SUM(1,"2")`: `'=SUM(1,"2")`, "@cmd;-2+3": "'@cmd;-2+3", "<b>Würfel, 'x'": "<b>Würfel, 'x'",
+	} {
+		r.print(name, part)
+		search := "?search=" + url.QueryEscape(name)
+		jobs := decode[api.JobHistory](t, r.expect(http.StatusOK, "GET", "/api/v1/history/jobs"+search, "")).Jobs
+		if len(jobs) != 1 || jobs[0].Name != name || jobs[0].Ended.Before(jobs[0].Started) || !jobs[0].FileKept {
+			t.Errorf("%s finds %+v", name, jobs)
+		}
+		rows := r.table("/api/v1/history/jobs.csv" + search)
+		if len(rows) != 2 || rows[1][1] != cell {
+			t.Errorf("%s is exported as %q", name, rows)
+		}
+	}
+	r.act(api.Action{Do: api.DoName, Reel: 1, Label: api.Label{Name: "+1"}})
+	rows := r.table("/api/v1/history/reels.csv")
+	if len(rows) != 2 || rows[1][1] != "'+1" || rows[1][7] != "3" {
+		t.Errorf("the reels are exported as %q", rows)
+	}
+	reel := decode[api.ReelRecord](t, r.expect(http.StatusOK, "GET", "/api/v1/history/reels/1", ""))
+	if totals := r.state().Totals; reel.UsedG != totals.UsedG || reel.RemainingG != totals.RemainingG {
+		t.Errorf("the reel says %+v, and the books %+v", reel, totals)
+	}
+	r.expect(http.StatusNotFound, "GET", "/api/v1/history/reels/2", "")
+	r.expect(http.StatusUnprocessableEntity, "GET", "/api/v1/history/reels?before=x", "")
+}
+
+func TestAJobThatOnlyTheHistoryRemembersCanBePrintedAgain(t *testing.T) {
+	t.Parallel()
+	r := newRig(t, 1)
+	old := r.print("old.gcode", part)
+	for r.state().Recent[len(r.state().Recent)-1].ID == old.ID {
+		job := decode[api.Job](t, r.expect(http.StatusCreated, "POST", "/api/v1/jobs?hold=true", part))
+		r.act(api.Action{Do: api.DoCancel, Job: job.ID})
+	}
+	r.act(api.Action{Do: api.DoRetry, Job: old.ID})
+	if jobs := r.state().Jobs; len(jobs) != 1 || jobs[0].SHA256 != old.SHA256 || jobs[0].Name != "old.gcode" {
+		t.Errorf("the queue holds %+v", jobs)
+	}
+	r.expect(http.StatusUnprocessableEntity, "POST", "/api/v1/actions", `{"do": "retry", "job": 999}`)
+}
+
+func TestASoundThumbnailIsServedAndADamagedOneIgnored(t *testing.T) {
+	t.Parallel()
+	r := newRig(t, 1)
+	const onePixel = "iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mP8z8BQDwAEhQGAhKmMIQAAAABJRU5ErkJggg=="
+	thumbnail := func(status int, data string) reply {
+		file := fmt.Sprintf("; thumbnail begin 1x1 %d\n; %s\n; thumbnail end\n%s", len(data), data, part)
+		job := decode[api.Job](t, r.expect(http.StatusCreated, "POST", "/api/v1/jobs?hold=true", file))
+		return r.expect(status, "GET", fmt.Sprintf("/api/v1/jobs/%d/thumbnail", job.ID), "")
+	}
+	_, err := png.Decode(strings.NewReader(thumbnail(http.StatusOK, onePixel).body))
+	testkit.Check(t, err)
+	thumbnail(http.StatusNotFound, onePixel[:60])
+	r.expect(http.StatusNotFound, "GET", "/api/v1/jobs/99/thumbnail", "")
+}
