@@ -7,53 +7,83 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lastgram/lastgram/agent/api"
+	"github.com/lastgram/lastgram/agent/client"
 	"github.com/lastgram/lastgram/cmd/lastgram/internal/console"
 )
 
 func actionCommands() []*cobra.Command {
-	reel := &cobra.Command{Use: "reel", Short: "Answer questions about reels, and name them", Example: "  lastgram reel identify 2 new"}
-	reel.Args, reel.RunE = takes(0, 0), func(cmd *cobra.Command, _ []string) error { return cmd.Help() }
-	var commands []*cobra.Command
+	groups := map[string]*cobra.Command{
+		"reel":     commandGroup("reel", "Add reels, name them, and answer questions about them", "identify 2 new"),
+		"filament": commandGroup("filament", "Add and edit filaments", "add PETG red"),
+	}
+	groups["reel"].AddCommand(reelShowCommand())
+	commands := []*cobra.Command{groups["reel"], groups["filament"]}
 	for _, verb := range console.Verbs() {
-		if cmd := actionCommand(verb); verb.OnReel {
-			reel.AddCommand(cmd)
+		first, second, isInGroup := strings.Cut(verb.Words, " ")
+		if isInGroup {
+			groups[first].AddCommand(actionCommand(second, verb))
 		} else {
-			commands = append(commands, cmd)
+			commands = append(commands, actionCommand(first, verb))
 		}
 	}
-	return append(commands, reel)
+	return commands
 }
 
-func actionCommand(verb console.Verb) *cobra.Command {
+func commandGroup(name, short, example string) *cobra.Command {
+	return &cobra.Command{
+		Use:     name,
+		Short:   short,
+		Example: "  lastgram " + name + " " + example,
+		Args:    takes(0, 0),
+		RunE:    func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
+	}
+}
+
+func actionCommand(name string, verb console.Verb) *cobra.Command {
 	cmd := &cobra.Command{
-		Use:     strings.TrimSpace(verb.Name() + " " + verb.Args),
+		Use:     strings.TrimSpace(name + " " + verb.Args),
 		Short:   verb.Short,
-		Example: "  " + verb.Command() + " " + verb.Example,
+		Example: "  " + strings.TrimSpace(verb.Command()+" "+verb.Example),
 		Args:    takes(verb.Arity()),
 	}
-	var flagged api.Action
-	switch verb.Do {
-	case api.DoName:
-		cmd.Flags().Float64Var(&flagged.Label.Density, "density", 0, "this reel's density in g/cm³")
-		cmd.Flags().Float64Var(&flagged.Label.SpoolG, "spool-grams", 0, "the weight of this reel's empty spool")
-	case api.DoLoad:
-		cmd.Flags().IntVar(&flagged.Reel, "reel", 0, "the `number` of a reel from the shelf")
-	}
+	action := verb.NewAction()
+	cmd.Flags().AddFlagSet(verb.FlagSet(action))
 	connect := agentFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		action, err := verb.Parse(flagged, args)
-		if err != nil {
+		if err := verb.Parse(action, args); err != nil {
 			return err
 		}
 		agent, err := connect()
 		if err != nil {
 			return err
 		}
-		if err := agent.Act(cmd.Context(), action); err != nil {
-			return err
-		}
-		_, err = fmt.Fprintln(cmd.OutOrStdout(), "Done.")
-		return err
+		return act(cmd, agent, verb, *action)
 	}
 	return cmd
+}
+
+func act(cmd *cobra.Command, agent client.Client, verb console.Verb, action api.Action) (err error) {
+	var state api.State
+	// No other action waits for the state first: one of them is the emergency stop.
+	if verb.Edits() || verb.Do == api.DoUndo {
+		state, err = agent.State(cmd.Context())
+	}
+	if err == nil && verb.Edits() {
+		err = verb.KeepOthers(&action, cmd.Flags(), &state)
+	}
+	if err != nil {
+		return err
+	}
+	report := "Done."
+	for _, entry := range state.Entries {
+		if verb.Do == api.DoUndo && (action.Entry == 0 || action.Entry == entry.ID) {
+			action.Entry = entry.ID
+			report = "Taken back: " + entry.Text
+		}
+	}
+	if err := agent.Act(cmd.Context(), action); err != nil {
+		return err
+	}
+	_, err = fmt.Fprintln(cmd.OutOrStdout(), report)
+	return err
 }

@@ -43,7 +43,7 @@ func rootCommand() *cobra.Command {
 		commands []*cobra.Command
 	}{
 		{"Run a cell:", []*cobra.Command{demoCommand(), initCommand(), doctorCommand(), runCommand(), backupCommand(), restoreCommand(), versionCommand()}},
-		{"Work at a cell:", append([]*cobra.Command{statusCommand(), submitCommand()}, actionCommands()...)},
+		{"Work at a cell:", append([]*cobra.Command{statusCommand(), submitCommand(), historyCommand()}, actionCommands()...)},
 		{"Set up scales:", []*cobra.Command{scaleCommand()}},
 		{"Files and printers:", []*cobra.Command{jobCommand(), printCommand(), trafficCommand()}},
 		{"Plan and train:", []*cobra.Command{compareCommand(), exactCommand(), trainCommand(), decideCommand()}},

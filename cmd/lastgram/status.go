@@ -1,6 +1,8 @@
 package main
 
 import (
+	"time"
+
 	"github.com/spf13/cobra"
 
 	"github.com/lastgram/lastgram/cmd/lastgram/internal/console"
@@ -13,6 +15,7 @@ func statusCommand() *cobra.Command {
 		Example: "  lastgram status",
 		Args:    takes(0, 0),
 	}
+	all := cmd.Flags().Bool("all", false, "list every job, coming reel change and entry that can be taken back")
 	connect, asJSON := agentFlags(cmd), jsonFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		agent, err := connect()
@@ -26,7 +29,7 @@ func statusCommand() *cobra.Command {
 		if *asJSON {
 			return printJSON(cmd, state)
 		}
-		return console.WriteStatus(cmd.OutOrStdout(), &state)
+		return console.WriteStatus(cmd.OutOrStdout(), &state, *all, time.Now())
 	}
 	return cmd
 }
