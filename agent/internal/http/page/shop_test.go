@@ -55,7 +55,7 @@ func (o *operator) worksTheQueue() {
 	o.Click("dialog label", "midway")
 	o.Click("dialog button", "Save")
 	o.hasAsked(api.Action{Do: api.DoOptions, Job: 4, Options: &api.JobOptions{Midway: true}})
-	o.changesJobFour("To the top")
+	o.changesJobFour("Top")
 	o.hasAsked(api.Action{Do: api.DoMove, Job: 4, To: api.MoveTop})
 	o.changesJobFour("Printer")
 	o.Click("dialog label", "Printer mk4")

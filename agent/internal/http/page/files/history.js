@@ -25,7 +25,7 @@ const reelLine = (reel) => h("li", { key: reel.id }, h("a.opens", { href: `#reel
     h("span.row", swatch(reel), h("span.name", reelName({ id: reel.id, label: reel })), badge(PLACES[reel.place], reel.left ? "plain" : "accent")),
     h("span.small", dotted(capital(reel.filament), `${grams(reel.used_g)} printed in ${count(reel.jobs, "job")}`,
       reel.waste_g > 0 && `${grams(reel.waste_g)} thrown away`, !reel.left && `${grams(reel.remaining_g)} left`)),
-    h("span.muted.small", dotted(`Added ${when(reel.added)}`, reel.left && `left ${when(reel.left)}`)))));
+    h("span.muted.small", reel.left ? `From ${when(reel.added)} to ${when(reel.left)}` : `Since ${when(reel.added)}`))));
 
 // `pages` holds where each page up to the present one starts.
 const newList = (line, hint) => ({ line, hint, search: "", pages: [], fetch: remote() });

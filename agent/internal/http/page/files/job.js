@@ -12,7 +12,7 @@ import { capital, count, duration, grams, sentence, when } from "./words.js";
 
 const TONES = { held: "warn", waiting: "warn", printing: "accent", finished: "good", failed: "bad", bad: "bad", refused: "bad" };
 const LABELS = { assigned: "Queued", bad: "Bad part" };
-const MOVES = [["top", "To the top"], ["up", "Up"], ["down", "Down"], ["bottom", "To the end"]];
+const MOVES = [["top", "Top"], ["up", "Up"], ["down", "Down"], ["bottom", "End"]];
 
 export const isQueued = (job) => ["assigned", "waiting", "held"].includes(job.state);
 const hasEnded = (job) => !isQueued(job) && job.state !== "printing";

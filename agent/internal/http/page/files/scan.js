@@ -56,7 +56,7 @@ export function showScanned(text) {
   location.hash = `reel/${id}`;
 }
 
-export const scanField = (attrs = {}) => field("Scan a label, or type a reel's number", "label", { required: true, autocapitalize: "off", spellcheck: "false", ...attrs });
+export const scanField = (attrs = {}) => field("Scan a label or type its number", "label", { required: true, autocapitalize: "off", spellcheck: "false", ...attrs });
 
 // Asks which reel is in a slot or on a station. `prompt`, if given, is the one that this answers.
 export function openPicker(slot, prompt) {

@@ -67,8 +67,9 @@ function stationCard({ name, scale, reel: id }) {
     prompts.length === 0 && [reel ? h("ul", reelLine(reel)) : h("p", "Put a reel on it to weigh it."), slotSimulation(name)],
     h(".row.actions",
       prompts.length === 0 && store.view.shelf.length > 0 && button("Scan or pick a reel", () => openPicker(name), { about }),
-      button("Zero", () => openZero(name), { about, style: "quiet" }),
-      button("Calibrate", () => openCalibration(name), { about, style: "quiet" })));
+      h(".row.nowrap.upkeep",
+        button("Zero", () => openZero(name), { about, style: "quiet" }),
+        button("Calibrate", () => openCalibration(name), { about, style: "quiet" }))));
 }
 
 function findReel(text, form) {
