@@ -100,7 +100,7 @@ func (h *History) leaveOutUnfinished(status string) {
 	switch {
 	case status == "":
 		reason = "with no status"
-	case slices.Contains([]string{"0", "false", "no"}, status):
+	case slices.Contains([]string{"0", "0.0", "false", "no"}, status):
 		reason = "not marked as a success"
 	}
 	named := slices.ContainsFunc(h.LeftOut, func(o Omission) bool { return o.Reason == reason })

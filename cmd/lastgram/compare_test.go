@@ -29,7 +29,7 @@ func demandFile(t *testing.T, name, text string) string {
 
 func compareJSON(t *testing.T, args ...string) (report compare.Report) {
 	t.Helper()
-	stdout, stderr, err := lastgram(t, "", append([]string{"compare", "--json", "--jobs", "20000"}, args...)...)
+	stdout, stderr, err := lastgram(t, "", append([]string{"compare", "--json", "--jobs", "20000", "--load", "0.05", "--printers", "1"}, args...)...)
 	if err != nil || json.Unmarshal([]byte(stdout), &report) != nil {
 		t.Fatalf("error %v, output:\n%s%s", err, stdout, stderr)
 	}
@@ -51,7 +51,7 @@ func TestCompareWritesJSONCSVAndHTMLOfOneResult(t *testing.T) {
 	}
 	data, _ := os.ReadFile(jobs + ".html")
 	page := string(data)
-	if strings.Count(page, `role="img"`) != 6 || !strings.Contains(page, "&lt;b&gt;jobs &amp; more") || !strings.Contains(page, fmt.Sprintf("<td>%.3f</td>", x.WasteG)) {
+	if strings.Count(page, `role="img"`) != 8 || !strings.Contains(page, "&lt;b&gt;jobs &amp; more") || !strings.Contains(page, fmt.Sprintf("<td>%.3f</td>", x.WasteG)) {
 		t.Errorf("the page lacks a chart, the escaped name or a figure:\n%.2000s", page)
 	}
 	if found := regexp.MustCompile(`<b>|<script|<link|src=|href=|url\(|NaN|Inf\b|ZgotmplZ`).FindString(page); found != "" {
@@ -60,7 +60,7 @@ func TestCompareWritesJSONCSVAndHTMLOfOneResult(t *testing.T) {
 }
 
 func TestCompareAdvisesInWords(t *testing.T) {
-	stdout, stderr, err := lastgram(t, "", "compare", "--demand", "case2", "--floor", "good", "--reels", "2,3,4,5", "--jobs", "20000")
+	stdout, stderr, err := lastgram(t, "", "compare", "--demand", "case2", "--floor", "good", "--reels", "2,3,4,5", "--jobs", "20000", "--load", "0.05", "--printers", "1")
 	for _, want := range []string{"Keep 3 reels", "3 to 4", "would save more than any policy", "(bound)"} {
 		if err != nil || !strings.Contains(stdout, want) {
 			t.Fatalf("error %v, and no %q in:\n%s%s", err, want, stdout, stderr)
@@ -147,15 +147,17 @@ func TestExactCertifiesWithoutAFile(t *testing.T) {
 func TestPlanningRefusesInOneLine(t *testing.T) {
 	jobs := demandFile(t, "jobs.csv", "grams\n100\n990\n")
 	for want, line := range map[string]string{
-		"row 3: a job of 990 g needs": "compare --demand JOBS --reel-grams 5000,1000",
-		"reel size is missing":        "compare --demand JOBS",
-		"is the demand":               "compare --demand JOBS --reel-grams 5000 --csv JOBS",
-		`"0" is not a number of reel`: "compare --demand case1 --reels 0",
-		"cannot write":                "compare --demand case1 --html JOBS/r.html",
-		"the same place":              "compare --demand case1 --json --csv -",
-		"ideal floor only":            "train --policy exact --demand case1 --reels 2 --floor good --out JOBS.policy",
-		"value or index":              "train --policy exact --demand case4 --reels 3 --out JOBS.policy",
-		"not a policy file":           "decide --policy-file JOBS",
+		"row 3: a job of 990 g needs":      "compare --demand JOBS --reel-grams 5000,1000",
+		"reel size is missing":             "train --policy index --demand JOBS --reels 2 --out JOBS.policy",
+		"0 is out of range for --printers": "compare --demand case1 --printers 0",
+		"--brief leaves out":               "compare --demand case1 --brief --csv -",
+		"is the demand":                    "compare --demand JOBS --reel-grams 5000 --csv JOBS",
+		`"0" is not a number of reel`:      "compare --demand case1 --reels 0",
+		"cannot write":                     "compare --demand case1 --html JOBS/r.html",
+		"the same place":                   "compare --demand case1 --json --csv -",
+		"ideal floor only":                 "train --policy exact --demand case1 --reels 2 --floor good --out JOBS.policy",
+		"value or index":                   "train --policy exact --demand case4 --reels 3 --out JOBS.policy",
+		"not a policy file":                "decide --policy-file JOBS",
 	} {
 		args := strings.Fields(line)
 		for i := range args {

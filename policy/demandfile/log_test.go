@@ -59,6 +59,7 @@ func histories() map[string]string {
 		"grams,Completed\n1,2026-01-02\n":                   "1g",
 		"grams,Success,View status\n1,TRUE,a\n2,FALSE,ok\n": "1g",
 		// Totals.
+		"Job,grams\na,\nb,20\nc,5\nTotal January,35\n":                                       "0g 20g 5g",
 		"Job,grams\nTotal Recall poster,10\nb,20\nJanuary total,30\nc,5\nFebruary total,5\n": "10g 20g 5g",
 		"Job,grams\na,10\nb,20\nc,5\n,35\n":                                                  "10g 20g 5g",
 		"Job,grams\na,10\nb,20\nc,5\nd,35\n":                                                 "10g 20g 5g 35g",

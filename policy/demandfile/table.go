@@ -129,7 +129,7 @@ func (h header) readRows() (table, error) {
 		text := tabular.Cell(cells, amount.at)
 		switch {
 		case number <= h.row || strings.EqualFold(text, amount.name):
-		case len(t.rows) == 0 && isAmountUnit(bareUnit(text)):
+		case len(t.rows) == 0 && isUnitsRow(cells, text):
 			h.takeUnits(cells)
 		case len(t.rows) == maxRows:
 			failure = fmt.Errorf("it has more than %d rows: give each weight once, with a count", maxRows)
@@ -154,6 +154,15 @@ func (h header) checkDuplicates() error {
 		}
 	}
 	return nil
+}
+
+// isUnitsRow reports whether the first row below the header has units, or marks for none, in place of a job.
+func isUnitsRow(cells []string, amount string) bool {
+	onlyUnits := !slices.ContainsFunc(cells, func(cell string) bool {
+		unit := bareUnit(cell)
+		return isFilled(unit) && !isAmountUnit(unit) && !isTimeUnit(unit)
+	})
+	return onlyUnits || isAmountUnit(bareUnit(amount))
 }
 
 // takeUnits reads a row of units below the header.

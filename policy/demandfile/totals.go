@@ -57,28 +57,31 @@ func labelIn(cell string) label {
 func (t table) findTotals(amounts, statuses *column) []bool {
 	totals := make([]bool, len(t.rows))
 	var sumOfAll, sumOfGroup float64
-	jobs := 0
+	var jobs, jobsInGroup int
 	for i, r := range t.rows {
 		amount, err := amounts.At(i)
 		// Each row may have been rounded.
 		near := func(sum float64) bool { return math.Abs(amount-sum) <= 0.002*sum }
 		addsUp := err == nil && (near(sumOfAll) || near(sumOfGroup))
+		// A total may also count rows whose amounts are missing here.
+		outweighs := jobsInGroup >= 2 && amount >= sumOfGroup || jobs >= 2 && amount >= sumOfAll
 		hasStatus := statuses != nil && isFilled(statuses.Cells[i])
 		switch {
 		case hasStatus && outcomeOf(statuses.Cells[i]) != unknownOutcome:
 		case r.label == plainTotal:
 			totals[i] = true
 		case r.label == partlyTotal:
-			totals[i] = addsUp || labelIn(amounts.Cells[i]) != jobLabel || statuses != nil && !hasStatus
+			totals[i] = addsUp || outweighs || labelIn(amounts.Cells[i]) != jobLabel || statuses != nil && !hasStatus
 		case r.label == noLabel:
 			totals[i] = addsUp && jobs >= 3 && t.rows[i-1].label == jobLabel
 		}
 		if totals[i] {
-			sumOfGroup = 0
+			sumOfGroup, jobsInGroup = 0, 0
 		} else if !tabular.IsBlank(amounts.Cells[i]) {
 			sumOfAll += amount
 			sumOfGroup += amount
 			jobs++
+			jobsInGroup++
 		}
 	}
 	return totals

@@ -60,7 +60,7 @@ func Load(ctx context.Context, r Request, progress *Progress) (Shop, error) {
 	if err != nil {
 		return Shop{}, err
 	}
-	for _, note := range s.notes(r) {
+	for _, note := range append(s.historyNotes(), s.poolNotes(r)...) {
 		progress.Note(note)
 	}
 	return s.Shop, nil
@@ -180,8 +180,8 @@ func (s *source) takeDemand() error {
 	return err
 }
 
-// notes says how the source became one pool's demand.
-func (s source) notes(r Request) []string {
+// historyNotes says what was left out of the history, and what was assumed.
+func (s source) historyNotes() []string {
 	var notes []string
 	for _, o := range s.history.LeftOut {
 		notes = append(notes, fmt.Sprintf("Left out %d %s.", o.Count, o.Reason))
@@ -189,9 +189,10 @@ func (s source) notes(r Request) []string {
 	for _, skipped := range s.history.Skipped {
 		notes = append(notes, "Left out "+skipped)
 	}
-	return slices.Concat(notes, s.history.Assumed, s.poolNotes(r))
+	return append(notes, s.history.Assumed...)
 }
 
+// poolNotes says how the history became one pool's demand.
 func (s source) poolNotes(r Request) []string {
 	var notes []string
 	if s.heavyJobs > 0 {

@@ -10,6 +10,8 @@ import (
 // The plot's edges within a view box of 440 by 280.
 const left, right, top, bottom = 48.0, 426.0, 12.0, 236.0
 
+const tagWidth = 40
+
 // series is one line. Its class picks its colour and dashes in the style sheet.
 type series struct {
 	Name, Class string
@@ -24,7 +26,13 @@ type point struct {
 	X, Y float64
 	// Low and High are the ends of the confidence interval.
 	Low, High float64
-	Label     string
+	// Label is shown on hovering, and Tag beside the point.
+	Label, Tag string
+}
+
+// dot is a point with no interval.
+func dot(x, y float64, label string) point {
+	return point{X: x, Y: y, Low: y, High: y, Label: label}
 }
 
 type tick struct {
@@ -57,8 +65,15 @@ func (c chart) layOut(xFrom, xTo, leastXStep float64) chart {
 	c.XTicks, c.YTicks = ticks(xFrom, xTo, max(roundStep((xTo-xFrom)/8), leastXStep), x), ticks(yFrom, yTo, yStep, y)
 	for i, s := range c.Series {
 		var path strings.Builder
+		lastTagX := math.Inf(-1)
 		for k, p := range s.Points {
-			s.Points[k] = point{x(p.X), y(p.Y), y(p.Low), y(p.High), p.Label}
+			s.Points[k] = point{x(p.X), y(p.Y), y(p.Low), y(p.High), p.Label, p.Tag}
+			// A tag that would run into the last one is left out.
+			if p.Tag != "" && x(p.X)-lastTagX < tagWidth {
+				s.Points[k].Tag = ""
+			} else if p.Tag != "" {
+				lastTagX = x(p.X)
+			}
 			fmt.Fprintf(&path, "%g,%g ", x(p.X), y(p.Y))
 		}
 		c.Series[i].Path = path.String()

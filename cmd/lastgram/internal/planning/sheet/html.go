@@ -14,7 +14,14 @@ import (
 var pageText string
 
 type page struct {
-	Demand, Legend string
+	Source string
+	// Owner is nil if the jobs could not be replayed.
+	Owner        *owner
+	Trade, Reels chart
+	Basis        []list
+
+	// These are the paper's comparison.
+	Intro, Legend  string
 	Summary, Notes []string
 	Sections       []section
 }
@@ -28,12 +35,17 @@ type section struct {
 }
 
 // HTML is one page that needs no other file, no script and no network.
-func HTML(r compare.Report) ([]byte, error) {
+func HTML(report Report) ([]byte, error) {
 	layout, err := template.New("report").Parse(pageText)
 	if err != nil {
 		return nil, err
 	}
-	p := page{Demand: r.Demand, Legend: legend, Summary: summary(r), Notes: notes(r)}
+	r := report.Report
+	p := page{Source: report.History.Source, Basis: basis(report), Intro: paperIntro, Legend: legend, Summary: summary(r), Notes: notes(r)}
+	if report.Shop != nil {
+		p.Owner = &owner{report.Shop, report.Currency}
+		p.Trade, p.Reels = tradeChart(*p.Owner), reelsChart(*p.Owner)
+	}
 	for _, size := range r.Sizes {
 		p.Sections = append(p.Sections, section{
 			ReelG: size.ReelG, Policy: size.Advice.Policy, Advice: advice(r, size),
@@ -54,7 +66,7 @@ func wasteChart(r compare.Report, size compare.ReelSize) chart {
 	least := series{Name: yardstickName(size), Class: "yardstick"}
 	for _, y := range size.Yardsticks {
 		label := fmt.Sprintf("%s, %s: %s g", y.Kind, count(y.Reels, "reel"), fixed(y.WasteG, 3))
-		least.Points = append(least.Points, point{float64(y.Reels), y.WasteG, y.WasteG, y.WasteG, label})
+		least.Points = append(least.Points, dot(float64(y.Reels), y.WasteG, label))
 	}
 	c.Series = append(c.Series, least)
 	return byReels(c, r.Reels)
@@ -79,8 +91,8 @@ func biasChart(size compare.ReelSize) chart {
 		line.Points = append(line.Points, point{X: p.ReelG, Y: p.BiasG})
 	}
 	return chart{
-		Title: "h(w), grams of waste ahead", XLabel: "Grams on the reel, w", Series: []series{line},
-		Caption: "How much more a reel will waste than an empty one. The index policy steers reels into the dips.",
+		Title: "Waste ahead of one reel, grams", XLabel: "Grams on the reel", Series: []series{line},
+		Caption: "How much more a reel will waste than an empty one: the paper's h(w). The index policy steers reels into the dips.",
 	}.layOut(0, size.ReelG, 0)
 }
 
@@ -92,7 +104,7 @@ func policySeries(r compare.Report, size compare.ReelSize, figure func(compare.R
 			if ok {
 				g := figure(x)
 				label := fmt.Sprintf("%s, %s: %s ± %s g", name, count(reels, "reel"), fixed(g, 3), fixed(x.ErrorG, 3))
-				s.Points = append(s.Points, point{float64(reels), g, g - x.ErrorG, g + x.ErrorG, label})
+				s.Points = append(s.Points, point{X: float64(reels), Y: g, Low: g - x.ErrorG, High: g + x.ErrorG, Label: label})
 			}
 		}
 		if len(s.Points) > 0 {

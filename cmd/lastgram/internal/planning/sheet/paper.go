@@ -1,12 +1,9 @@
-// Package sheet lays out a comparison as a table, as CSV, and as a page with charts.
 package sheet
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/lastgram/lastgram/policy/catalog"
 	"github.com/lastgram/lastgram/policy/compare"
@@ -18,6 +15,12 @@ type table struct {
 	Rows [][]string
 }
 
+const (
+	paperHeading = "The paper's model"
+	paperIntro   = "This part is for those who want it. It has one filament, no printers and no clock: every reel is always at hand, " +
+		"and each job gets one as it arrives. Its figures therefore differ from a shop's."
+)
+
 func summary(r compare.Report) []string {
 	floor := "every gram is known, as in the paper; a real shop saves less, which --floor good shows"
 	if !r.Floor.Ideal() {
@@ -25,7 +28,7 @@ func summary(r compare.Report) []string {
 	}
 	return []string{
 		fmt.Sprintf("Demand: %s; %s, mean job %.1f g.", r.Demand, count(r.Weights, "distinct weight"), r.MeanJobG),
-		fmt.Sprintf("Floor: %s (%s).", r.Floor.Name, floor),
+		fmt.Sprintf("Weighing errors: %s (%s).", r.Floor.Name, floor),
 		fmt.Sprintf("%s jobs for each result, seed %d. Money is at %g a kilogram.", thousands(r.Jobs), r.Seed, r.PricePerKg),
 	}
 }
@@ -58,7 +61,7 @@ func resultTable(r compare.Report, size compare.ReelSize) table {
 }
 
 func stepTable(a compare.Advice) table {
-	t := table{Head: []string{"Reels", "Saves kg", "±", "Saves money", "Second difference, g"}}
+	t := table{Head: []string{"Reels", "Saves kg", "±", "Saves money", "Bend of the curve, g"}}
 	for _, s := range a.Steps {
 		second := ""
 		if s.SecondDifferenceG != nil {
@@ -79,9 +82,9 @@ func advice(r compare.Report, size compare.ReelSize) []string {
 	case a.Reels == 0:
 		lines = append(lines, "Compare three or more numbers of reels, such as --reels 2-8, for advice on how many to keep.")
 	case a.Reels < a.Elbow:
-		lines = append(lines, fmt.Sprintf("Keep %s: with %s, more save next to nothing.", count(a.Reels, "reel"), a.Policy))
+		lines = append(lines, fmt.Sprintf("Keep %s in this model: with %s, more save next to nothing.", count(a.Reels, "reel"), a.Policy))
 	default:
-		lines = append(lines, fmt.Sprintf("Keep %s: with %s, the curve of waste bends most at %d.", count(a.Reels, "reel"), a.Policy, a.Elbow))
+		lines = append(lines, fmt.Sprintf("Keep %s in this model: with %s, the curve of waste bends most at %d.", count(a.Reels, "reel"), a.Policy, a.Elbow))
 	}
 	best, ok := r.Find(a.Policy, size.ReelG, a.Reels)
 	if ok {
@@ -110,34 +113,7 @@ func notes(r compare.Report) []string {
 		return (f.Learned || f.Name == "exact") && slices.Contains(r.Policies, f.Name)
 	})
 	if !trained {
-		lines = append(lines, "A learned policy often saves much more: add --policies best-fit,index,value --preset quick.")
+		lines = append(lines, "A learned policy saves much more where job weights repeat: add --policies best-fit,index,value --preset quick.")
 	}
 	return lines
-}
-
-// fixed never writes a minus sign before zero.
-func fixed(value float64, decimals int) string {
-	if math.Abs(value) < 0.5*math.Pow10(-decimals) {
-		value = 0
-	}
-	return strconv.FormatFloat(value, 'f', decimals, 64)
-}
-
-func count(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return thousands(n) + " " + noun
-}
-
-func thousands(n int) string {
-	digits := strconv.Itoa(n)
-	var out strings.Builder
-	for i, digit := range digits {
-		if i > 0 && (len(digits)-i)%3 == 0 {
-			out.WriteByte(',')
-		}
-		out.WriteRune(digit)
-	}
-	return out.String()
 }
