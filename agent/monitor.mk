@@ -12,3 +12,4 @@ fuzz: fuzz-monitor
 fuzz-monitor: ## Fuzz what the monitor receives
 	go test ./agent/monitor/internal/store -run '^$$' -fuzz FuzzWrite -fuzztime 1m
 	go test ./agent/internal/mqtt -run '^$$' -fuzz FuzzClip -fuzztime 20s
+	go test ./agent/internal/notify -run '^$$' -fuzz FuzzParseServices -fuzztime 20s

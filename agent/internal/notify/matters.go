@@ -38,7 +38,7 @@ func mattersOf(state *api.State, settings config.Notify, now time.Time) []matter
 		}
 		// A failure is worth telling even where the printer could go on.
 		if !prompt.Optional || topic == config.NotifyFailed {
-			matters = append(matters, matter{promptKeyPrefix + prompt.ID, topic, prompt.Text})
+			matters = append(matters, matter{promptKeyPrefix + state.Ledger + ":" + prompt.ID, topic, prompt.Text})
 		}
 	}
 	matters = append(matters, comingChanges(state, settings, now)...)

@@ -86,7 +86,7 @@ func newTestCell(t *testing.T, urls ...string) *testCell {
 		printer = [{name = "p1", port = "tty"}]
 		slot = [{name = "1", pool = "white", printer = "p1"}]`))
 	testkit.Check(t, err)
-	c := &testCell{t: t, cfg: cfg, clock: time.Date(2026, 3, 1, 9, 0, 0, 0, time.UTC)}
+	c := &testCell{t: t, cfg: cfg, state: api.State{Ledger: "L"}, clock: time.Date(2026, 3, 1, 9, 0, 0, 0, time.UTC)}
 	c.restart()
 	return c
 }
@@ -288,9 +288,9 @@ func TestTheStoredRecordOpensAndANewerOneIsRefused(t *testing.T) {
 		messages []string
 		alarm    string
 	}{
-		`{"version":1,"sent":{"prompt:a":["` + id + `"]}}`: {},
-		`{"version":1,"sent":{"pro`:                        {messages: []string{swapMessage}},
-		`{"version":2,"sent":[]}`:                          {alarm: "upgrade Lastgram"},
+		`{"version":1,"sent":{"prompt:L:a":["` + id + `"]}}`: {},
+		`{"version":1,"sent":{"pro`:                          {messages: []string{swapMessage}},
+		`{"version":2,"sent":[]}`:                            {alarm: "upgrade Lastgram"},
 	} {
 		c := newTestCell(t, hook.url)
 		testkit.Check(t, os.WriteFile(filepath.Join(c.cfg.Dir, recordName), []byte(record), 0o600))

@@ -15,14 +15,21 @@ import (
 type Monitor struct {
 	*Process
 	URL, Dir string
-	t        testing.TB
-	args     []string
+	// Program is what Restart runs.
+	Program string
+	t       testing.TB
+	args    []string
 }
 
 // StartMonitor returns once the monitor answers, whether or not it has a broker.
 func StartMonitor(t testing.TB, broker string, flags ...string) *Monitor {
+	return StartMonitorOf(t, Binary(t), broker, flags...)
+}
+
+// StartMonitorOf is StartMonitor for another build of lastgram.
+func StartMonitorOf(t testing.TB, program, broker string, flags ...string) *Monitor {
 	address := FreeAddress(t)
-	m := &Monitor{URL: "http://" + address, Dir: t.TempDir(), t: t}
+	m := &Monitor{URL: "http://" + address, Dir: t.TempDir(), Program: program, t: t}
 	m.args = append([]string{"monitor", "--broker", broker, "--dir", m.Dir, "--listen", address}, flags...)
 	m.Restart()
 	return m
@@ -31,7 +38,7 @@ func StartMonitor(t testing.TB, broker string, flags ...string) *Monitor {
 // Restart is for a monitor that has ended.
 func (m *Monitor) Restart(env ...string) {
 	m.t.Helper()
-	cmd := exec.Command(Binary(m.t), m.args...)
+	cmd := exec.Command(m.Program, m.args...)
 	cmd.Env = append(os.Environ(), append(env, "TZ=UTC")...)
 	m.Process = Start(m.t, cmd)
 	Eventually(m.t, "the monitor to answer", func() bool {

@@ -16,10 +16,10 @@ import (
 	"github.com/lastgram/lastgram/agent/internal/testkit"
 )
 
-// fixture is a database as version 1 wrote it. Cell a has 120 events of one
-// ledger less numbers 100 to 104, and a restored copy of the first 50.
-func fixture(t *testing.T) []byte {
-	file, err := os.Open("testdata/v1.db.gz")
+// fixture is a stored database. In v1, cell a has 120 events of one ledger less
+// numbers 100 to 104, and a restored copy of the first 50. The others are described where they are used.
+func fixture(t *testing.T, name string) []byte {
+	file, err := os.Open("testdata/" + name + ".db.gz")
 	testkit.Check(t, err)
 	defer file.Close()
 	unzipped, err := gzip.NewReader(file)
@@ -37,7 +37,7 @@ func folderWith(t *testing.T, database []byte) string {
 
 func TestVersion1OpensAndCarriesOn(t *testing.T) {
 	t.Parallel()
-	s := open(t, folderWith(t, fixture(t)))
+	s := open(t, folderWith(t, fixture(t, "v1")))
 	sum := s.summary(Filter{})
 	want(t, "the totals", totalsOf(sum.Figures), api.Totals{Jobs: 17, Swaps: 3, UsedG: 2778.833, WasteG: 190.274})
 	want(t, "the holes", s.Gaps()[0].Holes, []Hole{{100, 104}})
@@ -53,9 +53,24 @@ func TestVersion1OpensAndCarriesOn(t *testing.T) {
 	}
 }
 
+// Both databases were sent one ledger with 12 discards, of which 8 were undone, and
+// before it a restored copy of its first 56 events. Version 1 counted all 12.
+func TestVersion1MigratesToWhatVersion2Counts(t *testing.T) {
+	t.Parallel()
+	migrated, current := open(t, folderWith(t, fixture(t, "v1-undos"))), open(t, folderWith(t, fixture(t, "v2")))
+	for range 2 {
+		sum := migrated.summary(Filter{})
+		want(t, "the totals", totalsOf(sum.Figures), api.Totals{Jobs: 30, Swaps: 4, UsedG: 5104.717, WasteG: 239.28})
+		want(t, "changes, wait and estimate", []float64{float64(sum.ReelChanges), *sum.MeanWaitS, sum.Estimate.WasteG}, []float64{4, 1800, 239.28})
+		want(t, "the summary", sum, current.summary(Filter{}))
+		want(t, "the log", migrated.swaps(Filter{}), current.swaps(Filter{}))
+		migrated.reopen()
+	}
+}
+
 func TestANewerOrDamagedDatabaseIsRefusedAndLeftAlone(t *testing.T) {
 	t.Parallel()
-	good := fixture(t)
+	good := fixture(t, "v1")
 	const pageBytes, versionAt, applicationAt = 4096, 60, 68
 	patched := func(at int, with []byte) []byte { return slices.Concat(good[:at], with, good[at+len(with):]) }
 	for name, c := range map[string]struct {
