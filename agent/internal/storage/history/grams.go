@@ -25,9 +25,6 @@ type reelEvent struct {
 // reelEventsOf splits an event among the reels whose books it changes.
 func reelEventsOf(e *api.Event) map[int]reelEvent {
 	parts := map[int]reelEvent{}
-	if e.Type == api.JobStarted {
-		return parts // its uses are only planned
-	}
 	blank := reelEvent{Type: e.Type, Time: e.Time, Slot: e.Slot, Job: e.Job}
 	own := blank
 	own.CorrectionG = e.CorrectionG
@@ -42,13 +39,14 @@ func reelEventsOf(e *api.Event) map[int]reelEvent {
 		own.Grams = *e.WasteG
 	case api.ReelGone:
 		own.Grams = *e.GoneG
+		own.CorrectionG -= *e.GoneG // the cell's totals have it among the corrections
 	}
 	isMove := e.Type == api.ReelRemoved || e.Type == api.ReelReturned
 	leaves := e.Type == api.ReelDiscarded || e.Type == api.ReelGone
 	if own != blank || isMove || leaves || e.Type == api.ReelLoaded {
 		parts[e.Reel] = own
 	}
-	for _, use := range e.Uses {
+	for _, use := range bookedUses(e) {
 		part := cmp.Or(parts[use.Reel], blank)
 		part.Slot = use.Slot
 		alreadyCounted := e.Type == api.JobMarkedBad || use.Earlier && e.Type != api.SlotOpened
@@ -59,6 +57,15 @@ func reelEventsOf(e *api.Event) map[int]reelEvent {
 	}
 	delete(parts, 0)
 	return parts
+}
+
+// bookedUses leaves out the uses of other events, which are only planned or supposed.
+func bookedUses(e *api.Event) []api.Use {
+	switch e.Type {
+	case api.JobFinished, api.JobFailed, api.JobMarkedBad, api.SlotOpened, api.ReelWeighed:
+		return e.Uses
+	}
+	return nil
 }
 
 // addUp makes a reel's books from its events.
@@ -76,7 +83,8 @@ func addUp(id int, events []reelEvent) api.ReelRecord {
 		if e.ExtrudedG != 0 {
 			jobs[e.Job] = true
 			kind := api.EntryPrinted
-			if failed[e.Job] {
+			// What a scale finds missing after an interrupted print counts as failed.
+			if failed[e.Job] || e.Type == api.ReelWeighed {
 				kind = api.EntryFailed
 			}
 			book(&reel, e, kind, -e.ExtrudedG)

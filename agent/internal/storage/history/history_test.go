@@ -232,8 +232,8 @@ func TestWhatIsUndoneLeavesNoTrace(t *testing.T) {
 			t.Errorf("%q finds %+v, %v", search, page, err)
 		}
 	}
-	c.add(api.Event{Type: api.ReelGone, Reel: 1, GoneG: new(80.0)})
-	if gone := c.reel(1); gone.GoneG != 80 || gone.WasteG != 0 || gone.Place != api.PlaceGone {
+	c.add(api.Event{Type: api.ReelGone, Reel: 1, GoneG: new(80.0), CorrectionG: 80})
+	if gone := c.reel(1); gone.GoneG != 80 || gone.WasteG != 0 || gone.RemainingG != 0 || gone.Place != api.PlaceGone {
 		t.Errorf("%+v", gone)
 	}
 }

@@ -73,7 +73,7 @@ func (b *batch) job(id int) (*Job, error) {
 func (b *batch) enterForJob(e *api.Event) error {
 	outcome := outcomeOf(e)
 	// The uses of an opened slot come again in the job's ending.
-	hasUses := len(e.Uses) > 0 && e.Type != api.SlotOpened
+	hasUses := len(bookedUses(e)) > 0 && e.Type != api.SlotOpened
 	changesJob := e.Order != nil || outcome != "" || e.Type == api.JobStarted || e.Type == api.JobMarkedBad || hasUses
 	if e.Job == 0 || !changesJob {
 		return nil

@@ -9,7 +9,7 @@ import { changed } from "./store.js";
 import { capital, count, dotted, duration, grams, reelName, sentence, when } from "./words.js";
 
 function jobLine(job) {
-  const uses = (job.uses ?? []).map((use) => h("span.pick", `${grams(use.grams)} from `, h("a", { href: `#reel/${use.reel}` }, `reel ${use.reel}`)));
+  const uses = (job.uses ?? []).map((use) => h("span.pick", grams(use.grams), use.reel > 0 && [" from ", h("a", { href: `#reel/${use.reel}` }, `reel ${use.reel}`)]));
   const took = job.started && `took ${duration((Date.parse(job.ended) - Date.parse(job.started)) / 1000)}`;
   return h("li.record", { key: job.id },
     h(".portrait", job.file_kept && thumbnail(job.id), h(".lines",

@@ -16,6 +16,9 @@ const SETTLE_MS = 700;
 // Only the person can know the answer to these, so no choice is made to stand out.
 const OPEN_QUESTIONS = ["identify", "fate", "ending", "suit", "printer"];
 
+// Of a long list of answers, which comes likeliest first, only so many show at once.
+const SHOWN_ANSWERS = 3;
+
 const identity = (prompt) => [prompt.id, prompt.kind, prompt.slot, prompt.printer].join(" ");
 
 // Returns a function that draws a list of prompts, and remembers which stood where.
@@ -64,6 +67,8 @@ function task(prompt, isFirst, off) {
   // In a swap, what becomes of the old reel is the exception. As a plain button it would be taken for the next step.
   const aside = prompt.choices.filter((choice) => prompt.kind === "swap" && ["keep", "discard"].includes(choice.action.do));
   const answers = [...prompt.choices.filter((choice) => !aside.includes(choice)), ...resumption(prompt)];
+  const likely = answers.length > SHOWN_ANSWERS + 1 ? answers.slice(0, SHOWN_ANSWERS) : answers;
+  const unlikely = answers.slice(likely.length);
   const recommends = !prompt.optional && !prompt.weigh && (answers.length === 1 || !OPEN_QUESTIONS.includes(prompt.kind));
   const others = otherAnswers(prompt, { style: "quiet", about, off });
   const pictured = reelNumbered(prompt.reel) ?? slot?.reel;
@@ -73,7 +78,8 @@ function task(prompt, isFirst, off) {
       h("p.what", { "aria-live": isFirst && "polite" }, prompt.optional && h("span.muted", "When you have time: "), prompt.text),
       prompt.kind === "swap" && slot && !isByHand(slot) && answers.length === 0 && h("p.muted", swapHint(slot)),
       prompt.weigh && inlineForm("Save", (text) => answer({ ...prompt.weigh, grams: parseNumber(text) }), numberField("Grams", "grams", { required: true }), about),
-      answers.length > 0 && h(".row.answers", answers.map((choice, i) => offer(choice, recommends && i === 0 ? "primary" : ""))),
+      likely.length > 0 && h(".row.answers", likely.map((choice, i) => offer(choice, recommends && i === 0 ? "primary" : ""))),
+      unlikely.length > 0 && h("details", h("summary", "Something else"), h(".row.answers", unlikely.map((choice) => offer(choice)))),
       ["swap", "identify", "lift", "spool"].includes(prompt.kind) && prompt.slot && slotSimulation(prompt.slot, off),
       aside.length + others.length > 0 && h(".row.aside", aside.map((choice) => offer(choice, "quiet")), others)));
 }
