@@ -56,7 +56,7 @@ func TestCompareFindsTheSavingOnLargeRepeatedJobs(t *testing.T) {
 	if math.Abs(a.FirstCome.WasteG-24.9) > 2*a.FirstCome.ErrorG || a.LittleToGain || !a.Saving.Clear() || !a.Midway.Clear() || !a.Scales.Clear() {
 		t.Errorf("%+v", a)
 	}
-	const meanJobG = 509.11
+	const meanJobG = 504.6
 	wantKg := 500 * a.Lastgram.WasteG / meanJobG
 	if math.Abs(a.Lastgram.WasteKg/wantKg-1) > 0.05 || a.Lastgram.Money != 25*a.Lastgram.WasteKg {
 		t.Errorf("%+v is not %.1f kg a year", a.Lastgram, wantKg)
@@ -89,7 +89,7 @@ func TestCompareAnswersForRealHistories(t *testing.T) {
 	}
 	for name, days := range map[string]float64{"voron-abs": 425, "voron-mit": 500, "small-repeats": 575} {
 		a := shopAnswer(t, "--demand", filepath.Join("../../../shared/data/histories", name+".csv")).Shop
-		if a.Printers != 1 || math.Abs(a.Days/days-1) > 0.3 || !a.LittleToGain || a.Lastgram.WasteKg <= 0 {
+		if a.Printers != 1 || math.Abs(a.Days/days-1) > 0.02 || !a.LittleToGain || a.Lastgram.WasteKg <= 0 {
 			t.Errorf("%s: %+v", name, a)
 		}
 	}

@@ -46,7 +46,7 @@ func run(ctx context.Context, page, only string, resume bool) error {
 			return fmt.Errorf("%s: %w", r.name(), err)
 		}
 		lines[r.name()] = r.line(m)
-		fmt.Print(r.line(m))
+		fmt.Print(r.details(m))
 	}
 	if len(lines) == 0 {
 		return fmt.Errorf("no row matches %q: their names are like %s", only, allRows()[0].name())

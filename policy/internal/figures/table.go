@@ -9,13 +9,17 @@ import (
 	"github.com/lastgram/lastgram/policy"
 )
 
-const heading = "| Policy | Floor | Case | N | Seed | best-fit | index | **Policy, int8** | int8 less float | Optimum | Paper | Target | Met | Run-outs | CPU s | kB |\n" +
-	"|---|---|--:|--:|--:|--:|--:|--:|--:|--:|--:|--:|---|--:|--:|--:|\n"
+const heading = "| Policy | Floor | Case | N | best-fit | index | Policy's waste | Optimum | Paper |\n" +
+	"|---|---|--:|--:|--:|--:|--:|--:|--:|\n"
+
+// shown reports whether the manual has the row. The others are only checked.
+func (r row) shown() bool { return r.seed == 1 && r.reels != 4 }
 
 func (r row) lineStart() string {
-	return fmt.Sprintf("| `%s` | %s | %d | %d | %d |", r.policy, r.floor, r.mix, r.reels, r.seed)
+	return fmt.Sprintf("| `%s` | %s | %d | %d |", r.policy, r.floor, r.mix, r.reels)
 }
 
+// line is the row as the manual has it.
 func (r row) line(m result) string {
 	known := func(g float64) string {
 		if g < 0 {
@@ -23,9 +27,14 @@ func (r row) line(m result) string {
 		}
 		return fmt.Sprintf("%.3f", g)
 	}
-	return fmt.Sprintf("%s %.2f ± %.2f | %.2f ± %.2f | **%.3f** ± %.3f | %+.3f ± %.3f | %s | %s | %s | %s | %d | %.0f | %.0f |\n", r.lineStart(),
-		m.BestFit.MeanG, m.BestFit.ErrorG, m.Index.MeanG, m.Index.ErrorG, m.Int8.MeanG, m.Int8.ErrorG, m.OverFloat.MeanG, m.OverFloat.ErrorG,
-		known(r.optimumG), known(r.paperG), known(r.targetG), r.verdict(m), m.Runouts, m.TrainCPU.Seconds(), math.Ceil(float64(m.FileBytes)/1000))
+	return fmt.Sprintf("%s %.2f | %.2f | %.3f±%.3f | %s | %s |\n", r.lineStart(),
+		m.BestFit.MeanG, m.Index.MeanG, m.Int8.MeanG, m.Int8.ErrorG, known(r.optimumG), known(r.paperG))
+}
+
+// details is all that was measured, for whoever runs the measurements.
+func (r row) details(m result) string {
+	return fmt.Sprintf("%s: %.3f ± %.3f g, of which quantization %+.3f ± %.3f; %d run-outs; %.0f s of CPU; %d bytes; within its limits: %s\n",
+		r.name(), m.Int8.MeanG, m.Int8.ErrorG, m.OverFloat.MeanG, m.OverFloat.ErrorG, m.Runouts, m.TrainCPU.Seconds(), m.FileBytes, r.verdict(m))
 }
 
 func (r row) verdict(m result) string {
@@ -60,6 +69,9 @@ func rewrite(page string, lines map[string]string) (string, error) {
 	var b strings.Builder
 	b.WriteString(text + heading)
 	for _, r := range allRows() {
+		if !r.shown() {
+			continue
+		}
 		line := lines[r.name()]
 		for kept := range strings.Lines(old) {
 			if line == "" && strings.HasPrefix(kept, r.lineStart()) {

@@ -10,7 +10,7 @@ import (
 func TestRewriteKeepsOtherRowsInOrder(t *testing.T) {
 	rows := allRows()
 	first, second, last := rows[0].line(result{}), rows[1].line(result{}), rows[len(rows)-1].line(result{})
-	again := rows[1].line(result{Runouts: 3})
+	again := rows[1].line(result{Int8: policy.Estimate{MeanG: 3}})
 	got, err := rewrite("Text.\n\n"+heading+second+last, map[string]string{rows[0].name(): first, rows[1].name(): again})
 	if want := "Text.\n\n" + heading + first + again + last; err != nil || got != want {
 		t.Errorf("got %v\n%s\nwant\n%s", err, got, want)

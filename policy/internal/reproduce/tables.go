@@ -39,7 +39,7 @@ func (c *checker) paper(ctx context.Context, path string) error {
 		return err
 	}
 	fmt.Fprintf(c.out, "Grams of waste per job, ours beside the paper's. Tolerance: %g g for exact,\n", exactToleranceG)
-	fmt.Fprint(c.out, "and 1.5% or 0.15 g for random, best-fit and index. For first-fit, see docs/policies.md.\n\n")
+	fmt.Fprint(c.out, "and 1.5% or 0.15 g for random, best-fit and index. For first-fit, see docs/figures.md.\n\n")
 	fmt.Fprintln(c.out, "Case\tN\trandom\tpaper\tfirst-fit\tpaper\tbest-fit\tpaper\tindex\tpaper\texact\tpaper\t")
 	for _, theirs := range rows {
 		policies := []string{"random", "first-fit", "best-fit", "index"}

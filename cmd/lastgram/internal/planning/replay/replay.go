@@ -15,7 +15,7 @@ const (
 	// littleShare is the same as a share of the filament printed.
 	littleShare = 0.01
 	// ReelRentKg is what one more open reel must save in a year to be worth keeping.
-	ReelRentKg = 0.25
+	ReelRentKg = 0.1
 	// usualPatienceH is the wait whose worth is reported.
 	usualPatienceH = 4
 )

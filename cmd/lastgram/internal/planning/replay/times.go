@@ -13,7 +13,7 @@ const (
 	yearH = 365.25 * dayH
 	// longestGapH is the most time between two jobs that counts. A longer one is a
 	// shop that was closed, or a wrong date.
-	longestGapH = 90 * dayH
+	longestGapH = 180 * dayH
 	// mostCopies bounds the jobs that a history's quantities are expanded to.
 	mostCopies = 200_000
 )

@@ -82,6 +82,9 @@ func (o owner) Summary() []string {
 	work := fmt.Sprintf("You would change reels %s times a year, against %s now. A job would wait %s for a printer on average, against %s now.",
 		whole(o.Lastgram.Changes), between(o.FirstCome.Changes, o.Careful.Changes, whole),
 		duration(o.Lastgram.WaitH), between(o.FirstCome.WaitH, o.Careful.WaitH, duration))
+	if o.Saving.SavedKg < -o.Saving.ErrorKg && o.Saving.MoreChanges < 0 {
+		waste += fmt.Sprintf(" That is more, because it gives up as much as %g g to spare you a reel change (--change-grams).", o.ChangeG)
+	}
 	lines := []string{year, waste, work}
 	if o.Scales.Clear() {
 		lines = append(lines, fmt.Sprintf("This credits you with weighing your reels already. If you go by their labels, "+
@@ -233,7 +236,7 @@ func used(r Report) []string {
 	if r.Shop.Days > 0 {
 		replayed += fmt.Sprintf(", from these %s in their order", count(int(math.Round(r.Shop.Days)), "day"))
 	}
-	replayed += fmt.Sprintf(", on reels of %g g. Chance moves the waste by up to %s kg a year.", r.Shop.ReelG, about(r.Shop.Lastgram.ErrorKg))
+	replayed += fmt.Sprintf(", on reels of %g g. Chance moves the saving by up to %s kg a year.", r.Shop.ReelG, about(r.Shop.Saving.ErrorKg))
 	return append(lines, replayed)
 }
 

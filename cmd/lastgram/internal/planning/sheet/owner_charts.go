@@ -6,28 +6,29 @@ import "fmt"
 func tradeChart(o owner) chart {
 	rows := o.trade()
 	var points []point
-	longestH := 0.0
+	shortestH, longestH := rows[0].WaitH, rows[0].WaitH
 	for _, row := range rows {
 		label := fmt.Sprintf("%s: %s kg, mean wait %s", row.name, about(row.WasteKg), duration(row.WaitH))
 		points = append(points, dot(row.WaitH, row.WasteKg, label))
-		longestH = max(longestH, row.WaitH)
+		shortestH, longestH = min(shortestH, row.WaitH), max(longestH, row.WaitH)
 	}
+	marginH := max(0.08*(longestH-shortestH), 0.05)
 	planned := points[2:]
 	for i, row := range o.ByWait {
-		planned[i].Tag = duration(row.LongestWaitH)
-		if row.LongestWaitH == 0 {
-			planned[i].Tag = "never"
+		if row.LongestWaitH > 0 {
+			planned[i].Tag = duration(row.LongestWaitH)
 		}
 	}
 	return chart{
 		Title: patienceHeading + ", kg a year", XLabel: "Mean wait for a printer, hours",
-		Caption: "Each point on the line says how long a printer may idle for a better reel: a pool's longest_wait. Lower and further left is better.",
+		Caption: "The line starts with printers that never idle. Its labels say how long one may idle for a better reel, " +
+			"which is a pool's longest_wait. Lower and further left is better.",
 		Series: []series{
 			{Name: rows[0].name, Class: "first-come", Points: points[0:1]},
 			{Name: rows[1].name, Class: "careful", Points: points[1:2]},
 			{Name: "With Lastgram", Class: "planner", Points: planned},
 		},
-	}.layOut(-0.06*max(longestH, 0.1), 1.1*max(longestH, 0.1), 0)
+	}.layOut(shortestH-marginH, longestH+marginH, 0.1)
 }
 
 func reelsChart(o owner) chart {
