@@ -66,7 +66,7 @@ func (m *Meter) Run(command []byte) (fedMM float64) {
 // Move is Run for a move whose E word has been read already.
 func (m *Meter) Move(e float64) (fedMM float64) {
 	e = m.inMM(e)
-	if m.relativeE || m.relativeAxes && m.Firmware == Klipper {
+	if m.isRelative() {
 		m.position += e
 	} else {
 		e, m.position = e-m.position, e
@@ -76,6 +76,45 @@ func (m *Meter) Move(e float64) (fedMM float64) {
 		e /= x.areaMM2
 	}
 	return m.feed(e + e*x.extraFlow)
+}
+
+func (m *Meter) isRelative() bool { return m.relativeE || m.relativeAxes && m.Firmware == Klipper }
+
+// Moves is Move for each E in turn, and quicker. It returns the index of the last one
+// that raised the selected tool's PeakMM by more than leastMM, or -1.
+func (m *Meter) Moves(es []float64, leastMM float64) (lastFresh int) {
+	lastFresh = -1
+	if m.inches || m.volumetric || m.together != 0 {
+		for i, e := range es {
+			peakMM := m.PeakMM[m.Tool]
+			m.Move(e)
+			if m.PeakMM[m.Tool] > peakMM+leastMM {
+				lastFresh = i
+			}
+		}
+		return lastFresh
+	}
+	// The usual case keeps its sums in registers.
+	relative, position := m.isRelative(), m.position
+	netMM, peakMM := m.NetMM[m.Tool], m.PeakMM[m.Tool]
+	extraFlow := m.extruders[m.Tool].extraFlow
+	for i, e := range es {
+		if relative {
+			position += e
+		} else {
+			e, position = e-position, e
+		}
+		netMM += e + e*extraFlow
+		if netMM > peakMM+leastMM {
+			lastFresh = i
+		}
+		if netMM > peakMM {
+			peakMM = netMM
+		}
+	}
+	m.position = position
+	m.NetMM[m.Tool], m.PeakMM[m.Tool] = netMM, peakMM
+	return lastFresh
 }
 
 // Restore returns the commands that put the E position and the G90/G91 and

@@ -97,3 +97,22 @@ func FuzzMeter(f *testing.F) {
 		}
 	})
 }
+
+func TestMovesInARunCountAsTheyDoOneByOne(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		modes := rapid.SliceOf(rapid.SampledFrom([]string{"M83", "G91", "G90", "G20", "M200 D2", "M221 S90", "M605 S2", "T1", "G1 E3"})).Draw(t, "modes")
+		single := run(rapid.SampledFrom(gcode.Firmwares()).Draw(t, "firmware"), strings.Join(modes, " / "))
+		batch, want := single, -1
+		es := rapid.SliceOf(rapid.Float64Range(-10, 10)).Draw(t, "E")
+		for i, e := range es {
+			peakMM := single.PeakMM[single.Tool]
+			single.Move(e)
+			if single.PeakMM[single.Tool] > peakMM+0.5 {
+				want = i
+			}
+		}
+		if got := batch.Moves(es, 0.5); got != want || batch != single {
+			t.Fatalf("the last fresh move is %d, want %d; %v mm, want %v", got, want, batch.NetMM, single.NetMM)
+		}
+	})
+}

@@ -29,7 +29,7 @@ func parseCommand(text []byte) command {
 }
 
 // is reports whether the command has that letter and one of those numbers, with no subcode.
-func (c command) is(letter byte, numbers ...int) bool {
+func (c *command) is(letter byte, numbers ...int) bool {
 	if c.letter != letter || bytes.HasPrefix(c.args, []byte{'.'}) {
 		return false
 	}
@@ -44,10 +44,9 @@ func (c command) is(letter byte, numbers ...int) bool {
 // takeCommand follows anything but a well-formed move.
 func (s *survey) takeCommand(text []byte) {
 	c := parseCommand(text)
-	tool, namesTool := gcode.Word(c.args, 'T')
-	if c.is('M', 108) && namesTool && s.stated.slicer == flashPrint {
+	if c.is('M', 108) && s.stated.slicer == flashPrint && toolIn(c.args) >= 0 {
 		// FlashForge's way to select a tool.
-		c = parseCommand(fmt.Appendf(nil, "T%.0f", tool))
+		c = parseCommand(fmt.Appendf(nil, "T%d", toolIn(c.args)))
 	}
 	for i := range s.meters {
 		m := &s.meters[i]

@@ -47,16 +47,14 @@ func (e *extent) move(l *line, lays bool) {
 	if lays && !e.laying {
 		e.markPrinted()
 	}
-	for axis := range e.at {
-		if !l.has(axis) {
-			continue
-		}
-		mm := l.words[axis] * e.unitMM
-		if e.relative {
-			mm += e.at[axis]
-		}
-		e.at[axis] = mm
-		widen(&e.moves[axis], mm)
+	if l.has(axisX) {
+		e.moveAlong(axisX, l.words[axisX])
+	}
+	if l.has(axisY) {
+		e.moveAlong(axisY, l.words[axisY])
+	}
+	if l.has(axisZ) {
+		e.moveAlong(axisZ, l.words[axisZ])
 	}
 	e.laying = lays
 	if lays {
@@ -64,10 +62,19 @@ func (e *extent) move(l *line, lays bool) {
 	}
 }
 
-func (e *extent) markPrinted() {
-	for axis := range e.at {
-		widen(&e.printed[axis], e.at[axis])
+func (e *extent) moveAlong(axis int, word float64) {
+	mm := word * e.unitMM
+	if e.relative {
+		mm += e.at[axis]
 	}
+	e.at[axis] = mm
+	widen(&e.moves[axis], mm)
+}
+
+func (e *extent) markPrinted() {
+	widen(&e.printed[axisX], e.at[axisX])
+	widen(&e.printed[axisY], e.at[axisY])
+	widen(&e.printed[axisZ], e.at[axisZ])
 	squared := e.at[axisX]*e.at[axisX] + e.at[axisY]*e.at[axisY]
 	if squared > e.radiusSquared {
 		e.radiusSquared = squared

@@ -1,6 +1,7 @@
 package jobfile
 
 import (
+	"bytes"
 	"strings"
 
 	"github.com/lastgram/lastgram/firmware-bridge/gcode"
@@ -36,8 +37,8 @@ func targetC(c command) float64 {
 
 // heatsDuetTool reports whether a command sets a tool's temperature as RepRapFirmware does.
 func heatsDuetTool(c command) bool {
-	_, namesTool := gcode.Word(c.args, 'P')
-	return (c.is('M', 568) || c.is('G', 10) && namesTool) && targetC(c) > 0
+	setsTool := c.is('M', 568) || c.is('G', 10) && bytes.IndexByte(c.args, 'P') >= 0
+	return setsTool && targetC(c) > 0
 }
 
 // takeMacro reads Klipper's own command, and the parameters that start macros usually have.

@@ -104,7 +104,8 @@ func (x *indexer) take(l *line, offset int64) {
 	if l.has(axisE) {
 		x.mode.takeMove(l.words[axisE], fedMM)
 	} else if !l.isMove && len(l.command) > 0 {
-		x.mode.isSet = parseCommand(l.command).is('M', 82, 83)
+		c := parseCommand(l.command)
+		x.mode.isSet = c.is('M', 82, 83)
 	}
 }
 

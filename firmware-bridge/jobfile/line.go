@@ -91,19 +91,24 @@ func readNumber(text []byte, i int) (value float64, end, digits int) {
 		i++
 	}
 	var whole int64
-	start := i
-	for ; i < len(text) && isDigit(text[i]); i++ {
-		whole = whole*10 + int64(text[i]-'0')
+	start, decimals := i, 0
+	for ; i < len(text); i++ {
+		digit := text[i] - '0'
+		if digit > 9 {
+			break
+		}
+		whole = whole*10 + int64(digit)
 	}
 	digits = i - start
-	decimals := 0
 	if i < len(text) && text[i] == '.' {
-		i++
-		start = i
-		for ; i < len(text) && isDigit(text[i]); i++ {
-			whole = whole*10 + int64(text[i]-'0')
+		for _, c := range text[i+1:] {
+			if c-'0' > 9 {
+				break
+			}
+			whole = whole*10 + int64(c-'0')
+			decimals++
 		}
-		decimals = i - start
+		i += 1 + decimals
 	}
 	if negative {
 		whole = -whole

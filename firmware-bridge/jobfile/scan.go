@@ -58,6 +58,7 @@ const firmwares = int(gcode.Klipper) + 1
 type survey struct {
 	*Reader
 	meters   [firmwares]gcode.Meter
+	pending  pendingMoves
 	unfit    [firmwares]error
 	commands int
 	oddities [oddities]struct {
@@ -139,6 +140,7 @@ func walk(ctx context.Context, file io.ReaderAt, size int64, opts Options, relat
 	if !errors.Is(err, io.EOF) {
 		return nil, err
 	}
+	s.runPending()
 	return s, nil
 }
 
@@ -160,6 +162,7 @@ func (s *survey) take(l *line) {
 	}
 	switch {
 	case !l.isMove:
+		s.runPending()
 		s.takeCommand(l.command)
 	case l.has(axisE):
 		s.takeExtrusion(l)
@@ -177,25 +180,46 @@ func (s *survey) takeComment(comment []byte) {
 	}
 }
 
+// takeExtrusion runs a move on Klipper's meter, which reads E as relative whenever
+// any other does, to tell whether it lays filament. The other meters get it later.
 func (s *survey) takeExtrusion(l *line) {
 	e := l.words[axisE]
-	var fedMM float64
-	isFresh := false
-	for i := range s.meters {
-		m := &s.meters[i]
-		peakMM := m.PeakMM[m.Tool]
-		fedMM = m.Move(e)
-		if m.PeakMM[m.Tool] > peakMM+noiseMM {
-			s.fedAt[i] = s.lines.number
-			isFresh = true
-		}
+	m := &s.meters[gcode.Klipper]
+	peakMM := m.PeakMM[m.Tool]
+	s.mode.takeMove(e, m.Move(e))
+	isFresh := m.PeakMM[m.Tool] > peakMM+noiseMM
+	if isFresh {
+		s.fedAt[gcode.Klipper] = s.lines.number
 	}
-	s.mode.takeMove(e, fedMM)
 	lays := isFresh && (l.has(axisX) || l.has(axisY))
 	s.extent.move(l, lays)
 	if lays {
 		s.changes.noted = false
 	}
+	p := &s.pending
+	p.es[p.count], p.lines[p.count] = e, s.lines.number
+	p.count++
+	if p.count == len(p.es) {
+		s.runPending()
+	}
+}
+
+// pendingMoves are the E words, with their lines' numbers, that only Klipper's meter has had.
+type pendingMoves struct {
+	es    [64]float64
+	lines [64]int
+	count int
+}
+
+func (s *survey) runPending() {
+	p := &s.pending
+	for f := range gcode.Klipper {
+		lastFresh := s.meters[f].Moves(p.es[:p.count], noiseMM)
+		if lastFresh >= 0 {
+			s.fedAt[f] = p.lines[lastFresh]
+		}
+	}
+	p.count = 0
 }
 
 func (s *survey) checkLength(command []byte) {

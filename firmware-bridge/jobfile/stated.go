@@ -38,8 +38,14 @@ type stated struct {
 // read takes the text of a comment line. It reports whether that is a statement
 // such as slicers write before or after the moves, never among them.
 func (s *stated) read(comment []byte) bool {
-	comment = bytes.TrimLeft(comment, "; \t*-")
+	if len(comment) > 0 && !isLetter(comment[0]) {
+		comment = bytes.TrimLeft(comment, "; \t*-")
+	}
 	// Most comments are about layers, objects or thumbnails: turn them away cheaply.
+	const firstLetters = "abcdefgklmnoprstu" // of all the keys that are read
+	if len(comment) < 4 || strings.IndexByte(firstLetters, comment[0]|0x20) < 0 || bytes.HasPrefix(comment, []byte("TYPE:")) {
+		return false
+	}
 	var buffer [64]byte
 	key, value := buffer[:0], []byte(nil)
 	for i, c := range comment[:min(len(comment), len(buffer))] {
@@ -53,10 +59,6 @@ func (s *stated) read(comment []byte) bool {
 		key = append(key, c)
 	}
 	key = bytes.TrimRight(key, " \t*")
-	const firstLetters = "abcdefgklmnoprstu" // of all the keys that are read
-	if len(key) < 4 || strings.IndexByte(firstLetters, key[0]) < 0 || string(key) == "type" {
-		return false
-	}
 	k, v := string(key), string(value[:min(len(value), 4096)])
 	if s.slicer == "" {
 		s.slicer = slicerIn(k, v)
