@@ -163,7 +163,8 @@ func (r *recorder) takePercent(text []byte) {
 }
 
 func (r *recorder) addOffset(offset int64) {
-	points := append(r.index.ByOffset, r.point(offset))
+	points := r.index.ByOffset
+	points = append(points, r.point(offset))
 	if len(points) == maxPoints {
 		for i := range maxPoints / 2 {
 			points[i] = points[2*i+1]

@@ -57,6 +57,10 @@ func WritePlain(ctx context.Context, to io.Writer, path string, opts PlainOption
 	if !errors.Is(err, io.EOF) {
 		return Index{}, err
 	}
+	if w.leftFirstToolHot {
+		// Not sooner, since on some printers all tools share one heater.
+		w.writeLine(&line{command: []byte("M104 T0 S0")})
+	}
 	return w.indexer.finish(w.written), w.to.Flush()
 }
 
@@ -68,7 +72,9 @@ type plainWriter struct {
 	selected bool
 	// nozzleC is the latest temperature set with no tool named.
 	nozzleC float64
-	err     error
+	// leftFirstToolHot is set when tool 0 was heated before another was selected for it.
+	leftFirstToolHot bool
+	err              error
 }
 
 func (w *plainWriter) take(l *line) {
@@ -109,6 +115,7 @@ func (w *plainWriter) selectTool() {
 	// The file has heated whichever nozzle was selected before.
 	if w.nozzleC > 0 && tool != 0 {
 		w.writeLine(&line{command: fmt.Appendf(nil, "M109 S%g", w.nozzleC)})
+		w.leftFirstToolHot = true
 	}
 }
 

@@ -41,7 +41,7 @@ func TestPlainGCodeHasThePrintersToolsAndTheFilesComments(t *testing.T) {
 	}{
 		{"; Note / g1 x1 e5 ; why /  / M117 Hi", "; Note / G1 X1 E5 / M117 Hi", PlainOptions{}},
 		{"M104 T0 S200 / M104 T2 S0 / T0 / G1 E5", "M104 T2 S200 / T2 / G1 E5", PlainOptions{Tools: gcode.ToolMap{0: 2}}},
-		{"M109 S200 / G1 E5", "M109 S200 / T1 / M109 S200 / G1 E5", PlainOptions{Tools: gcode.ToolMap{0: 1}}},
+		{"M109 S200 / G1 E5", "M109 S200 / T1 / M109 S200 / G1 E5 / M104 T0 S0", PlainOptions{Tools: gcode.ToolMap{0: 1}}},
 		{"G1 E5", "G1 E5", PlainOptions{Tools: gcode.ToolMap{0: 0}}},
 		{"G1 E5", "T0 / G1 E5", PlainOptions{Tools: gcode.ToolMap{0: 0}, SelectTool: true}},
 		{"Tx / Tc / G1 E5", "T3 / G1 E5", PlainOptions{Tools: gcode.ToolMap{0: 3}}},
