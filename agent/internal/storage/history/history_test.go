@@ -162,15 +162,15 @@ func TestAJobHasItsTimesAndIsListedWhenItEnds(t *testing.T) {
 	}
 }
 
-func TestASearchFindsPartsOfWordsAndIsOnlyEverText(t *testing.T) {
+func TestASearchFindsBeginningsOfWordsAndIsOnlyEverText(t *testing.T) {
 	t.Parallel()
 	c := newCell(t)
-	for i, name := range []string{"Würfel_0.2mm_PLA.gcode", `say "hi" OR NOT'); DROP TABLE jobs;--`, "bracket-v2", "支架模型.gcode"} {
+	for i, name := range []string{"Würfel_0.2mm_PLA.gcode", `say "hi" OR NOT'); DROP TABLE jobs;--`, "WallBracket-v2", "支架模型.gcode"} {
 		c.add(printed(i+1, name, api.JobFinished, use(1, 5))...)
 	}
 	c.add(printed(12, "bracket-v3", api.JobFailed, use(1, 5))...)
 	for search, want := range map[string][]int{
-		"WURF": {1}, "0.2mm": {1}, "rack": {12, 3}, "bracket failed": {12}, "v2": {3}, "p1 bracket": {12, 3}, "支架": {4},
+		"WURF": {1}, "0.2mm": {1}, "brack": {12, 3}, "wallb": {3}, "Wu\u0308rfel": {1}, "bracket failed": {12}, "v2": {3}, "p1 bracket": {12, 3}, "模型": {4},
 		"#3": {3}, "12": {12}, "#99": nil, `"hi" OR`: {2}, "bracket OR Würfel": nil, "'); drop": {2}, "words:x*": nil,
 		strings.Repeat("x", 5000): nil, "\x00\xff\"": {12, 4, 3, 2, 1},
 	} {

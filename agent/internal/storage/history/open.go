@@ -24,8 +24,11 @@ CREATE TABLE pools (name TEXT PRIMARY KEY, material TEXT NOT NULL, colour TEXT N
 CREATE TABLE jobs (id INTEGER PRIMARY KEY, ended INTEGER UNIQUE, record TEXT NOT NULL, job_order TEXT NOT NULL);
 CREATE TABLE reels (id INTEGER PRIMARY KEY, record TEXT NOT NULL);
 CREATE TABLE reel_events (reel INTEGER, seq INTEGER, event TEXT NOT NULL, PRIMARY KEY (reel, seq)) WITHOUT ROWID;
-CREATE VIRTUAL TABLE job_words USING fts5(words, content='', contentless_delete=1, tokenize='trigram remove_diacritics 1');
-CREATE VIRTUAL TABLE reel_words USING fts5(words, content='', contentless_delete=1, tokenize='trigram remove_diacritics 1');`
+CREATE VIRTUAL TABLE job_words USING fts5(` + wordColumns + `);
+CREATE VIRTUAL TABLE reel_words USING fts5(` + wordColumns + `);`
+
+// wordColumns also indexes the beginnings of words, so that a half-typed word is found as fast as a whole one.
+const wordColumns = "words, content='', contentless_delete=1, prefix='1 2 3 4 5 6 7 8 9 10 11 12'"
 
 // open takes the existing copy if it is of this ledger and version, and otherwise starts an empty one.
 func (h *History) open() error {

@@ -5,10 +5,12 @@ import (
 	"database/sql/driver"
 	"encoding/json"
 	"math"
+	"regexp"
+	"slices"
 	"strconv"
 	"strings"
-	"unicode"
-	"unicode/utf8"
+
+	"golang.org/x/text/unicode/norm"
 
 	"github.com/lastgram/lastgram/agent/api"
 )
@@ -16,8 +18,7 @@ import (
 const (
 	defaultLimit   = 25
 	maxLimit       = 500
-	maxSearchWords = 8
-	maxWordRunes   = 100
+	maxSearchWords = 32
 )
 
 // listing describes the tables behind a list of jobs or of reels.
@@ -72,41 +73,38 @@ func (l listing) query(db *sql.DB, search string, before int64, limit int) (*sql
 	return db.Query(selection+" WHERE "+l.key+" IN ("+found+")"+order, match, before, limit)
 }
 
-// searchable joins texts into what the tables of words hold. The spaces at its
-// ends let matchFor find the start and the end of every word.
+// searchable joins texts into what the tables of words hold. A name such as
+// "WallBracket" is there whole and in its parts.
 func searchable(texts ...string) string {
-	return " " + strings.Join(splitWords(strings.Join(texts, " ")), " ") + " "
+	text := strings.Join(texts, " ")
+	return strings.Join(slices.Concat(splitWords(text), splitWords(capitalInWord.ReplaceAllString(text, "$1 $2"))), " ")
 }
 
-// matchFor turns what a person typed into an FTS5 query, in which it is only ever text.
-// The tables index runs of three characters. So a word of two must begin a
-// word of the entry, and one of a single character must be the whole word.
+// matchFor turns what a person typed into an FTS5 query, in which it is only
+// ever text. Every word must occur, and the last before each space may be half typed.
 func matchFor(search string) string {
-	var phrases []string
+	var terms []string
 	for typed := range strings.FieldsSeq(search) {
-		word := strings.Join(splitWords(typed), " ")
-		if word == "" || len(phrases) == maxSearchWords {
-			continue
+		words := splitWords(typed)
+		for _, word := range words {
+			terms = append(terms, `"`+word+`"`)
 		}
-		length := utf8.RuneCountInString(word)
-		switch {
-		case length == 1:
-			word = " " + word + " "
-		case length == 2:
-			word = " " + word
-		case length > maxWordRunes:
-			word = string([]rune(word)[:maxWordRunes])
+		if len(words) > 0 {
+			terms[len(terms)-1] += "*"
 		}
-		phrases = append(phrases, `"`+word+`"`)
 	}
-	return strings.Join(phrases, " ")
+	return strings.Join(terms[:min(len(terms), maxSearchWords)], " ")
 }
 
-// splitWords drops spaces and punctuation, quotation marks among it.
-func splitWords(text string) []string {
-	isSeparator := func(r rune) bool { return !unicode.In(r, unicode.Letter, unicode.Number, unicode.Mark, unicode.So) }
-	return strings.FieldsFunc(strings.ToValidUTF8(text, " "), isSeparator)
-}
+var (
+	// A word is a run of digits, a character of a script that has no spaces, or a run of other letters.
+	wordPattern   = regexp.MustCompile(`\p{Nd}+|[\p{Han}\p{Hiragana}\p{Katakana}]|[^\P{L}\p{Han}\p{Hiragana}\p{Katakana}]+`)
+	capitalInWord = regexp.MustCompile(`(\p{Ll})(\p{Lu})`)
+)
+
+// splitWords drops spaces and punctuation, quotation marks among it. It first
+// joins accents to their letters, since some systems send file names with them apart.
+func splitWords(text string) []string { return wordPattern.FindAllString(norm.NFC.String(text), -1) }
 
 // jsonColumn reads and writes a value as the JSON text of a column.
 type jsonColumn[T any] struct{ value *T }
