@@ -26,6 +26,7 @@ var (
 	marlinLimits    = regexp.MustCompile(`Min: +X` + number + ` Y` + number + ` Z` + number + ` +Max: +X` + number + ` Y` + number + ` Z` + number)
 	duetLimits      = regexp.MustCompile(`X` + number + `:` + number + `, Y` + number + `:` + number + `, Z` + number + `:` + number)
 	nozzleAnswer    = regexp.MustCompile(`(?m)(?:^|M862\.1 T\d P)([01]\.\d\d)\b`)
+	extruderCount   = regexp.MustCompile(`EXTRUDER_COUNT:(\d{1,2})\b`)
 	machineType     = regexp.MustCompile(`MACHINE_TYPE:(.{1,60}?)(?: [A-Z_]+:|$)`)
 )
 
@@ -40,14 +41,14 @@ type Profile struct {
 	WidthMM, DepthMM, HeightMM float64
 }
 
-// ask runs a command, and returns what the printer said meanwhile.
-func (c *Conn) ask(ctx context.Context, command string) (string, error) {
+// ask runs commands, and returns what the printer said meanwhile.
+func (c *Conn) ask(ctx context.Context, commands ...string) (string, error) {
 	if err := c.settle(ctx); err != nil {
 		return "", err
 	}
 	c.collected = new(strings.Builder)
 	defer func() { c.collected = nil }()
-	err := c.sendAll(ctx, command)
+	err := c.sendAll(ctx, commands...)
 	return c.collected.String(), err
 }
 
@@ -97,6 +98,7 @@ func (c *Conn) briskly() (restore func()) {
 
 // askKeepalive learns how often the printer says "busy", which is what gives its silence a meaning.
 func (c *Conn) askKeepalive(ctx context.Context) error {
+	defer c.briskly()()
 	c.busyEvery = 0
 	if !c.runs(gcode.Marlin, gcode.MK3, gcode.Buddy) {
 		return nil
@@ -143,6 +145,7 @@ func (c *Conn) askProfile(ctx context.Context) (err error) {
 			p.NozzleMM = found[0]
 		}
 	}
+	c.hasProfile = err == nil
 	return err
 }
 
@@ -161,4 +164,13 @@ func modelIn(identity string) string {
 		return ""
 	}
 	return match[1]
+}
+
+// extrudersIn reads an answer to M115, and gives 0 if that does not say.
+func extrudersIn(identity string) int {
+	found := numbersIn(extruderCount, identity)
+	if found == nil {
+		return 0
+	}
+	return int(found[0])
 }

@@ -209,16 +209,21 @@ func (r *run) hearOfRunOut(said reply.Reply) {
 	}
 }
 
-// finalChanges keeps each change's count within the job's, which leaves out queued moves.
-func (r *run) finalChanges(usedMM [gcode.MaxTools]float64) []FilamentChange {
-	changes := slices.Clone(r.changes)
-	if r.interruptedAt.IsZero() {
-		return changes
+// settleChanges makes the changes' counts and the job's agree, so that no reel is
+// left with less than nothing. A pause retracts after its count was taken, and a
+// run-out is counted while moves may still be queued.
+func (r *run) settleChanges(result *Result) {
+	if len(r.changes) == 0 {
+		return
 	}
-	for i := range changes {
-		for tool, mm := range usedMM {
-			changes[i].UsedMM[tool] = min(changes[i].UsedMM[tool], mm)
+	for i := range r.changes {
+		change := &r.changes[i]
+		for tool := range change.UsedMM {
+			if change.Cause == RunOut && result.QueuedMM[tool] > 0 {
+				change.UsedMM[tool] = min(change.UsedMM[tool], result.UsedMM[tool])
+			}
+			result.UsedMM[tool] = max(result.UsedMM[tool], change.UsedMM[tool])
 		}
 	}
-	return changes
+	result.changes = new(r.changes)
 }

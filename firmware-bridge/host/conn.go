@@ -56,7 +56,8 @@ type Conn struct {
 	answer    atomic.Pointer[string]
 
 	traits
-	profile Profile
+	profile    Profile
+	hasProfile bool
 
 	window       window
 	wait         wait
@@ -90,6 +91,7 @@ type traits struct {
 	firmware Firmware
 	// isKlipper holds through a new handshake, while the firmware is not Known.
 	isKlipper       bool
+	extruders       int            // 0 if it does not say
 	emergencyParser bool           // M108, M112 and M876 act as they arrive
 	saysBusy        bool           // it has been heard to
 	busyEvery       time.Duration  // how often it promises to; 0 if it does not
@@ -151,13 +153,14 @@ func (c *Conn) Recover(ctx context.Context) error {
 	defer c.watch(ctx)()
 	c.fault, c.prompts = nil, prompts{}
 	c.use, c.endedWait = otherUse{}, false
+	c.fans, c.sensors = nil, nil
 	c.stopped.Store(false)
-	err := c.handshake(ctx, true)
-	if err == nil {
-		err = c.survey(ctx)
+	if err := c.handshake(ctx, true); err != nil {
+		return err
 	}
+	err := c.survey(ctx)
 	// A board may announce itself twice. Cooling starts afresh after that.
-	if err != nil && (c.handshakes == 0 || !errors.Is(err, errRebooted)) {
+	if err != nil && !errors.Is(err, errRebooted) {
 		return err
 	}
 	defer func() { c.use.watching = true }()
@@ -182,10 +185,13 @@ func (c *Conn) survey(ctx context.Context) error {
 	ctx, cancel := context.WithTimeoutCause(ctx, handshakeLimit, fmt.Errorf("%w: let it finish", ErrBusy))
 	defer cancel()
 	defer c.watch(ctx)()
-	if err := c.askProfile(ctx); err != nil {
+	if err := c.checkUse(ctx); err != nil || c.use.printsFile {
 		return err
 	}
-	return c.checkUse(ctx)
+	if err := c.askKeepalive(ctx); err != nil {
+		return err
+	}
+	return c.askProfile(ctx)
 }
 
 // Idle watches a printer that has no job. It returns nil when the context ends,
@@ -200,6 +206,9 @@ func (c *Conn) Idle(ctx context.Context) error {
 		err = c.rest(ctx)
 		if err == nil && c.useCheckDue() {
 			err = c.checkUse(ctx)
+		}
+		if err == nil && !c.hasProfile && c.inUse() == "" {
+			err = c.askProfile(ctx)
 		}
 	}
 	if errors.Is(err, ErrStopped) && !c.confirmStop() {

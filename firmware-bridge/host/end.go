@@ -55,18 +55,30 @@ func (r *run) dropSlowMoves(ctx context.Context) {
 	if !c.runs(gcode.Marlin) || c.wait.class != quick {
 		return
 	}
-	grace, cancel := context.WithTimeout(ctx, moveGrace)
-	defer cancel()
-	defer c.watch(grace)()
-	if !errors.Is(c.settle(grace), context.DeadlineExceeded) {
+	if r.settlesInTime(ctx) {
 		return
 	}
 	r.queue.advance(time.Now())
-	if r.queue.size > 0 && !c.awaitsPerson() && (c.hasRoom() || c.emergencyParser) {
-		r.interruptedAt = time.Now()
-		r.head.known = [3]bool{}
-		_ = c.sendBare("M410") // a lost port shows in the next step
+	if r.queue.size == 0 || c.awaitsPerson() || !c.hasRoom() && !c.emergencyParser {
+		return
 	}
+	r.interruptedAt = time.Now()
+	r.head.known = [3]bool{}
+	_ = c.sendBare("M410") // a lost port shows in the next step
+	// A move that was waiting for room is planned all the same, with the filament of
+	// all that were dropped. Without an emergency parser, M410 runs again after it.
+	if c.emergencyParser {
+		r.settlesInTime(ctx)
+		_ = c.sendBare("M410")
+	}
+}
+
+// settlesInTime reports false if the line in flight is still held up after moveGrace.
+func (r *run) settlesInTime(ctx context.Context) bool {
+	grace, cancel := context.WithTimeout(ctx, moveGrace)
+	defer cancel()
+	defer r.c.watch(grace)()
+	return !errors.Is(r.c.settle(grace), context.DeadlineExceeded)
 }
 
 // tidy leaves the printer as the next job expects it. Its errors are dropped:

@@ -53,10 +53,10 @@ func (c *Conn) handshake(ctx context.Context, takeOver bool) (err error) {
 	case err == nil:
 		c.needsHandshake, c.restartNoted = false, false
 	case !errors.Is(err, errNoAnswer):
-	case c.wait.busy:
+	case c.wait.busy, c.isKlipper:
 		return fmt.Errorf("%w (on %s): let it finish, or see what its display asks", ErrBusy, c.opts.Port)
 	case renumbered:
-		return fmt.Errorf("the printer on %s answered, and then gave no \"ok\" to %s: check that its firmware is in Marlin mode",
+		return fmt.Errorf("the printer on %s answered, and then gave no \"ok\" to %s: check that it is not busy, and that its firmware is in Marlin mode",
 			c.opts.Port, c.window.command(min(c.window.acked, c.window.top-1)))
 	}
 	return err
@@ -65,9 +65,9 @@ func (c *Conn) handshake(ctx context.Context, takeOver bool) (err error) {
 // identify follows an acknowledged M110.
 func (c *Conn) identify(ctx context.Context) error {
 	c.window.restart()
+	c.window.lossless = c.isKlipper
 	c.handshakes++
 	c.firmware.Known, c.emergencyParser = false, false
-	c.fans, c.sensors = nil, nil
 	// The poll comes first, so that it can serve as a probe for the rest.
 	c.identifying = true
 	err := c.poll(ctx)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 	"time"
 
@@ -34,7 +35,7 @@ func (c *Conn) inUse() string {
 		return "It has a file of its own open: let that print finish, or cancel it where it was started."
 	case c.use.blocked:
 		return "It is running a command that came from elsewhere: let that finish."
-	case c.use.watching && c.isKlipper && c.heating():
+	case c.use.watching && c.isKlipper && slices.ContainsFunc(c.heaters, isSurelyHeating):
 		// Klipper turns them off when left alone. Elsewhere a preheat could hold up jobs for good.
 		return "Someone has turned its heaters on: turn them off when done."
 	}
@@ -58,11 +59,19 @@ func (c *Conn) noteBlocked(now time.Time) {
 	}
 }
 
-// checkUse asks whether the printer is printing from its card, or Klipper from its files.
+// checkUse asks whether the printer is printing from its card, or Klipper from
+// its files. An "ok" alone may be a late one, so it asks until there is a statement.
 func (c *Conn) checkUse(ctx context.Context) error {
-	answer, err := c.ask(ctx, "M27")
-	if err != nil {
-		return err
+	var answer string
+	for range askTries {
+		var err error
+		answer, err = c.ask(ctx, "M27", pollCommand)
+		if err != nil {
+			return err
+		}
+		if strings.Contains(answer, "SD print") || callsUnknown(answer) {
+			break
+		}
 	}
 	c.use = otherUse{printsFile: filePrinting.MatchString(answer), watching: c.use.watching, checkedAt: time.Now()}
 	c.publish()
@@ -71,6 +80,6 @@ func (c *Conn) checkUse(ctx context.Context) error {
 
 // useCheckDue reports whether an idle printer shows a sign of use.
 func (c *Conn) useCheckDue() bool {
-	mayPrint := c.use.printsFile || c.heating()
+	mayPrint := c.use.printsFile || slices.ContainsFunc(c.heaters, isSurelyHeating)
 	return c.use.blocked || c.use.fileOpened || mayPrint && time.Since(c.use.checkedAt) >= useCheckEvery
 }

@@ -123,13 +123,15 @@ func (r *run) missedTarget(ctx context.Context, move []byte) (bool, error) {
 // temperature_fan, which Klipper reports like a heater.
 func (c *Conn) findFans() {
 	for _, h := range c.heaters {
-		isSurelyHeater := h.Index == 0 && h.Letter != 'C'
-		if h.TargetC > 0 && !isSurelyHeater {
+		if h.TargetC > 0 && !isSurelyHeating(h) {
 			c.fans = append(c.fans, h)
 		}
 	}
 	c.ignoreFans()
 }
+
+// isSurelyHeating knows only the first nozzle and the bed, whose names no fan can have.
+func isSurelyHeating(h reply.Heater) bool { return h.TargetC > 0 && h.Index == 0 && h.Letter != 'C' }
 
 // ignoreFans keeps a chamber's temperature, as that of a heater that is off.
 func (c *Conn) ignoreFans() {

@@ -96,7 +96,9 @@ func (c *Conn) hear(r reply.Reply) error {
 	if r.Firmware != "" && !c.firmware.Known {
 		c.firmware = recognise(r.Firmware)
 		c.isKlipper = c.runs(gcode.Klipper)
+		c.window.lossless = c.isKlipper
 		c.profile.Model = modelIn(r.Text)
+		c.extruders = extrudersIn(r.Text)
 	}
 	return nil
 }

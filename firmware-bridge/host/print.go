@@ -118,9 +118,7 @@ func (r *run) conclude(ctx context.Context, cause error) Result {
 			result.UsedMM[tool] -= result.QueuedMM[tool]
 		}
 	}
-	if r.changes != nil {
-		result.changes = new(r.finalChanges(result.UsedMM))
-	}
+	r.settleChanges(&result)
 	return result
 }
 
@@ -153,9 +151,6 @@ func (r *run) prepare(ctx context.Context) error {
 func (r *run) claim(ctx context.Context) error {
 	c := r.c
 	if err := c.checkUse(ctx); err != nil {
-		return err
-	}
-	if err := c.poll(ctx); err != nil {
 		return err
 	}
 	if err := c.errIfInUse(); err != nil {

@@ -112,6 +112,7 @@ func (r *run) note(command []byte) {
 	switch {
 	case letter == 'T':
 		r.selected = true
+		r.checkToolExists(number)
 	case letter == 0:
 		r.objects.follow(command)
 	case letter != 'M':

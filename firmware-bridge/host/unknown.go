@@ -13,7 +13,7 @@ import (
 func callsCommandUnknown(text string, command []byte) bool {
 	name := nameOf(command)
 	text = strings.ToUpper(text) + " "
-	quotings := []string{`"` + name + `"`, `"` + name + " ", " " + name + ":", "CODE: " + name + " "}
+	quotings := []string{`"` + name + `"`, `"` + name + " ", " " + name + ":", "CODE: " + name + " ", "COMMAND: " + name + " "}
 	return slices.ContainsFunc(quotings, func(quoted string) bool { return strings.Contains(text, quoted) })
 }
 
@@ -76,4 +76,12 @@ func (r *run) warnOfLackingPause(name string) {
 		name = "a reel change"
 	}
 	r.warn("The print should pause for " + name + ", which this firmware cannot do alone, so it goes on.")
+}
+
+// checkToolExists is for a Marlin with one extruder, which takes any tool without
+// a word. That is no reason to fail: a mixing nozzle has tools of that kind.
+func (r *run) checkToolExists(tool int) {
+	if r.c.runs(gcode.Marlin) && r.c.extruders == 1 && tool > 0 && tool < gcode.MaxTools {
+		r.warn(fmt.Sprintf("The print selects tool %d, but the printer says that it has one extruder: check which reel it is using.", tool))
+	}
 }

@@ -47,6 +47,10 @@ type window struct {
 	barrierDue       bool // a barrier is due
 	skipped          bool // a poll's answer overtook a line's own "ok"
 
+	// lateAnswers may still come, to polls that an earlier answer has ended.
+	lateAnswers int
+	lossless    bool // each poll gets an answer of its own
+
 	asked, askedTimes, echoes, rewinds int
 	sent, lostOrDamaged                int
 }
@@ -110,25 +114,38 @@ func (w *window) ok(withTemperatures bool) bool {
 		return false
 	}
 	w.acked++
-	w.spareOK = true
+	w.spareOK, w.lateAnswers = true, 0
 	if w.acked > w.asked {
 		w.echoes = 0
 	}
 	return true
 }
 
-// pollAnswered ends everything up to the last poll in flight. With none in
-// flight, the answer is to a probe that an earlier answer has already ended.
+// pollAnswered ends everything up to the last poll in flight, whose answer this
+// may be. With none in flight, it is to a probe that an earlier answer has already ended.
 func (w *window) pollAnswered() bool {
-	for last := w.next - 1; last >= w.acked; last-- {
-		if w.isPoll(last) {
-			w.skipped = w.skipped || !w.isPoll(w.acked)
-			w.acked, w.barrierDue = last+1, false
-			w.extraOKs, w.echoes = 0, 0
-			return true
+	overtakes := w.acked < w.next && !w.isPoll(w.acked)
+	if overtakes && w.lateAnswers > 0 {
+		w.lateAnswers--
+		return false
+	}
+	polls, last := 0, 0
+	for number := w.acked; number < w.next; number++ {
+		if w.isPoll(number) && (polls == 0 || !w.lossless) {
+			polls, last = polls+1, number
 		}
 	}
-	return false
+	if polls == 0 {
+		w.lateAnswers = max(w.lateAnswers-1, 0)
+		return false
+	}
+	w.skipped = w.skipped || overtakes
+	w.acked, w.barrierDue = last+1, false
+	w.extraOKs, w.echoes = 0, 0
+	if !overtakes {
+		w.lateAnswers += polls - 1
+	}
+	return true
 }
 
 // resend takes a request for a line. lastGood is the number in the error before
@@ -147,7 +164,7 @@ func (w *window) resend(wanted, lastGood int) error {
 	w.askedTimes++
 	w.rewinds++
 	w.lostOrDamaged++
-	w.awaitsResendOK = true
+	w.awaitsResendOK, w.lateAnswers = true, 0
 	w.extraOKs, w.echoes = 0, 0
 	possible := wanted >= w.oldest && wanted <= w.top
 	switch {

@@ -50,12 +50,15 @@ func (m *machine) execute(command []byte) (answer string) {
 }
 
 func (m *machine) unknown(command []byte) {
+	name, _, _ := bytes.Cut(command, []byte{' '})
+	letter, _, _ := gcode.Code(command)
 	switch {
 	case m.is(gcode.Klipper):
-		name, _, _ := bytes.Cut(command, []byte{' '})
 		m.say(`// Unknown command:"` + string(name) + `"`)
+	case m.is(gcode.RepRapFirmware) && letter == 0:
+		m.say("Error: Bad command: " + string(command))
 	case m.is(gcode.RepRapFirmware):
-		m.say("Warning: " + string(command) + ": Command is not supported")
+		m.say("Warning: " + string(name) + ": Command is not supported")
 	default:
 		m.say(`echo:Unknown command: "` + string(command) + `"`)
 	}
@@ -99,7 +102,9 @@ func (m *machine) runM(command []byte, number int, args []byte) (answer string) 
 	case 27, 208, 211, 862:
 		m.describe(number, args)
 	case 410:
-		m.abandonMoves()
+		if !m.extras() { // an emergency parser has acted on it already
+			m.abandonMoves()
+		}
 	case 302:
 		m.coldC = s
 	case 400, 18, 84:

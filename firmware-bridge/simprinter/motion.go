@@ -22,6 +22,7 @@ type motion struct {
 	mmPerMinute float64
 	fedMM       float64 // by the running command
 	unplannedMM float64 // the same, until its move has found room in the planner
+	abandonedMM float64 // by the latest M410 or halt
 	planned     []plannedMove
 	movedAt     time.Time
 }
@@ -84,10 +85,12 @@ func (m *machine) feed(tools []int, mm float64) {
 // abandonMoves stops the motors at once, and takes back the filament that they will not feed.
 func (m *machine) abandonMoves() {
 	now := time.Now()
+	m.abandonedMM = 0
 	for _, move := range m.planned {
 		if move.ends.After(now) {
 			unmade := min(1, move.ends.Sub(now).Seconds()/move.ends.Sub(move.starts).Seconds())
 			m.feed(move.tools, -unmade*move.fedMM)
+			m.abandonedMM += unmade * move.fedMM
 		}
 	}
 	if m.opts.Speed > 0 {
@@ -146,8 +149,14 @@ func (m *machine) move(args []byte) {
 	}
 	mm := cmp.Or(m.aim(args, m.meter.RelativeAxes()), math.Abs(m.fedMM))
 	if len(m.planned) == plannerMoves {
+		fedMM := m.unplannedMM
 		if !m.awaitMove(m.planned[0]) {
 			return
+		}
+		if len(m.planned) == 0 && m.opts.Speed > 0 {
+			// After M410 Marlin plans this move all the same, and it makes up for those dropped.
+			m.unplannedMM = fedMM + m.abandonedMM
+			m.feed(m.feedingTools(), m.unplannedMM)
 		}
 		m.planned = m.planned[min(1, len(m.planned)):]
 	}

@@ -45,7 +45,7 @@ func profileOf(opts Options) profile {
 	}
 	return profile{
 		banner: "start\nPowerUp\nMarlin 2.1.x\necho: Last Updated: simulated",
-		identity: "FIRMWARE_NAME:Marlin " + cmp.Or(opts.Version, "2.1.x") + " (simulated) PROTOCOL_VERSION:1.0" + model + " EXTRUDER_COUNT:1\nCap:AUTOREPORT_TEMP:1" +
+		identity: "FIRMWARE_NAME:Marlin " + cmp.Or(opts.Version, "2.1.x") + " (simulated) PROTOCOL_VERSION:1.0" + model + "\nCap:AUTOREPORT_TEMP:1" +
 			"\nCap:EMERGENCY_PARSER:" + extra + "\nCap:HOST_ACTION_COMMANDS:" + extra + "\nCap:PROMPT_SUPPORT:" + extra + "\nCap:THERMAL_PROTECTION:1",
 		lineBytes: 95, queueLines: 4, checksNumbers: true, keepalive: true, changesFilament: opts.Extras,
 	}

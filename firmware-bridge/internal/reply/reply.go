@@ -122,7 +122,7 @@ func troubleIn(line string) Kind {
 		return Failed
 	case isError && has(line, "last line"):
 		return Refusal
-	case has(line, "command is not supported"):
+	case has(line, "command is not supported"), isError && has(line, "bad command"):
 		return Unknown
 	case has(line, "invalid extruder", "invalid tool"):
 		return BadTool
