@@ -94,3 +94,11 @@ func TestCompareAnswersForRealHistories(t *testing.T) {
 		}
 	}
 }
+
+func TestAFewJobsTooHeavyForAReelAreLeftOutAndCounted(t *testing.T) {
+	jobs := demandFile(t, "jobs.csv", "grams\n1500\n"+strings.Repeat("100\n", 30))
+	stdout, stderr, err := lastgram(t, "", "train", "--policy", "best-fit", "--demand", jobs, "--reel-grams", "1000", "--reels", "2", "--out", jobs+".policy")
+	if err != nil || !strings.Contains(stdout, "mean job 100.0 g") || !strings.Contains(stderr, "Left out 1 too heavy") {
+		t.Errorf("error %v, output:\n%s%s", err, stdout, stderr)
+	}
+}

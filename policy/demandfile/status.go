@@ -38,7 +38,8 @@ func (t table) statusColumn() *column {
 	for _, c := range slices.Concat(t.all(status), t.all(failedFlag)) {
 		// A column "Completed" may hold dates, and one named "Result" anything.
 		understood := func(cell string) bool {
-			return outcomeOf(cell) != unknownOutcome && !(startsWithDigit(cell) && len(cell) > 3)
+			isDate := startsWithDigit(cell) && len(cell) > len("1.0")
+			return !isDate && outcomeOf(cell) != unknownOutcome
 		}
 		if slices.ContainsFunc(c.Cells, understood) {
 			return c

@@ -83,8 +83,9 @@ func Compare(ctx context.Context, r CompareRequest, out io.Writer, progress *Pro
 	if !r.printsOnlyCSV() {
 		report.Shop, err = replay.Run(ctx, shop)
 	}
-	if errors.Is(err, replay.ErrNoJobs) && !r.Brief {
-		report.History.Assumed = append(report.History.Assumed, "The shop was not replayed, since "+err.Error()+".")
+	// The paper's model also takes reels that no shop could work with, and its tables still stand.
+	if err != nil && ctx.Err() == nil && !r.Brief {
+		report.History.Assumed = append(report.History.Assumed, "The shop was not replayed: "+err.Error()+".")
 	} else if err != nil {
 		return report, err
 	}

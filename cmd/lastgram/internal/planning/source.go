@@ -160,19 +160,18 @@ func withoutPasswords(source string) string { return urlLogin.ReplaceAllString(s
 // takeDemand leaves out a few jobs that are too heavy for a reel, and refuses many.
 func (s *source) takeDemand() error {
 	reelG := slices.Min(s.ReelsG)
-	fitting := s.pool
-	fitting.Jobs = nil
+	tooHeavy := func(job history.Job) bool { return !s.Floor.Fits(reelG, job.Grams) }
 	var all, heavy float64
 	for _, job := range s.pool.Jobs {
 		all += cmp.Or(job.Count, 1)
-		if s.Floor.Fits(reelG, job.Grams) {
-			fitting.Jobs = append(fitting.Jobs, job)
-		} else {
+		if tooHeavy(job) {
 			heavy += cmp.Or(job.Count, 1)
 		}
 	}
-	if heavy > mostHeavyShare*all {
-		fitting = s.pool // whose demand names the first that is too heavy
+	// If any that is too heavy stays, making the demand names it.
+	fitting := s.pool
+	if heavy > 0 && heavy <= mostHeavyShare*all {
+		fitting.Jobs = slices.DeleteFunc(slices.Clone(fitting.Jobs), tooHeavy)
 	}
 	s.heavyJobs = len(s.pool.Jobs) - len(fitting.Jobs)
 	var err error

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"time"
 
@@ -22,8 +21,8 @@ const (
 	shortHistory = 100
 )
 
-// ErrNoJobs says that no job of the history fits a new reel with what the guard keeps back.
-var ErrNoJobs = errors.New("no job fits a new reel once its errors are allowed for")
+// errNoJobs says that no job of the history fits a new reel with what the guard keeps back.
+var errNoJobs = errors.New("no job fits a new reel once its errors are allowed for")
 
 // pastJob is a job of the history, in the simulator's terms.
 type pastJob struct {
@@ -46,8 +45,8 @@ type model struct {
 	hoursKnown bool
 	// periodH is the time after which a history with dates is repeated, and 0 for one without.
 	periodH float64
-	// busiestShare is the first filament's share of the print time.
-	busiestShare float64
+	// shares has each pool's share of the print time.
+	shares []float64
 	// assumed says in sentences what the history left open.
 	assumed []string
 }
@@ -60,7 +59,7 @@ func newModel(r Request) (*model, error) {
 	}
 	m.takeJobs()
 	if len(m.jobs) == 0 {
-		return nil, ErrNoJobs
+		return nil, errNoJobs
 	}
 	m.settleHours()
 	m.settleOrder()
@@ -151,34 +150,5 @@ func (m *model) settleHours() {
 	}
 	if !m.hoursKnown && m.GramsPerHour == 0 {
 		m.assume("The print times are not known, so printers lay down %g g an hour (--grams-per-hour).", speed)
-	}
-}
-
-// settlePools gives each filament its open reels, after sharing the jobs out if that was asked for.
-func (m *model) settlePools() {
-	shares := make([]float64, len(m.shop.Pools))
-	for pool := range shares {
-		shares[pool] = m.mean(func(j pastJob) float64 {
-			if j.Pool != pool {
-				return 0
-			}
-			return j.Hours
-		}) / m.meanHours()
-	}
-	if m.Pools > 1 {
-		m.shop.Pools = slices.Repeat(m.shop.Pools[:1], m.Pools)
-		shares = shop.Traffic{}.PoolShares(m.Pools)
-	}
-	m.busiestShare = shares[0]
-	guessed := false
-	for i := range m.shop.Pools {
-		pool := &m.shop.Pools[i]
-		guessed = guessed || m.OpenReels == 0 && pool.Reels == 0
-		// At busy times a filament is on about twice its usual share of the printers.
-		busiest := min(m.shop.Printers, int(math.Ceil(2*shares[i]*float64(m.shop.Printers))))
-		pool.Reels = min(cmp.Or(m.OpenReels, pool.Reels, max(usualReels, busiest)), policy.MaxReels)
-	}
-	if guessed {
-		m.assume("Each filament has an open reel for every printer that it keeps busy, and at least %d (--reels).", usualReels)
 	}
 }

@@ -109,8 +109,17 @@ func TestJobsTooHeavyForAReelAreNamedAndNotReplayed(t *testing.T) {
 	}
 	r.ReelG = 50
 	_, err := Run(t.Context(), r)
-	if !errors.Is(err, ErrNoJobs) {
+	if !errors.Is(err, errNoJobs) {
 		t.Errorf("reels that take no job give %v", err)
+	}
+}
+
+func TestEveryPrinterCanHaveAReel(t *testing.T) {
+	r := request(1)
+	r.OpenReels = 1
+	m := modelOf(t, r)
+	if m.shop.Pools[0].Reels != 4 || !strings.HasPrefix(m.assumed[len(m.assumed)-1], "So few open reels") {
+		t.Errorf("%+v, and the notes %q", m.shop, m.assumed)
 	}
 }
 

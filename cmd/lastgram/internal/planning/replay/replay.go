@@ -129,7 +129,7 @@ func (m *model) waitsH() []float64 {
 func (m *model) bestReels(rows []ReelsRow) int {
 	costKg := func(row ReelsRow) float64 {
 		shopKg := row.Lastgram.WasteKg + row.Lastgram.Changes*m.ChangeG/1000
-		return m.busiestShare*shopKg + ReelRentKg*float64(row.Reels)
+		return m.shares[0]*shopKg + ReelRentKg*float64(row.Reels)
 	}
 	best := rows[0]
 	for _, row := range rows {

@@ -51,16 +51,20 @@ func (s Settings) Validate() error {
 type Weighing struct {
 	Guard  policy.Guard
 	Errors shop.Errors
+	// UnweighedSD is the error of a reel's grams per metre, as a fraction, where no scale corrects it.
+	UnweighedSD float64
 	// Name completes "Reels are weighed with …".
 	Name string
 }
 
 // DefaultWeighing is that of a cell with the configuration that init writes.
+// The error that repeats is that of the spool's weight, the scale, and the grams per metre.
 func DefaultWeighing() Weighing {
 	return Weighing{
-		Guard:  policy.Guard{RunoutRisk: 0.001, UseSD: 0.005},
-		Errors: shop.Errors{FillSDG: 25, UseSD: 0.005, ReadSDG: 2, SpoolSDG: 9.5, TailG: 3},
-		Name:   "a new cell's default settings",
+		Guard:       policy.Guard{RunoutRisk: 0.001, UseSD: 0.005},
+		Errors:      shop.Errors{FillSDG: 25, UseSD: 0.005, ReadSDG: 2, SpoolSDG: 9.5, TailG: 3},
+		UnweighedSD: 0.02,
+		Name:        "a new cell's default settings",
 	}
 }
 

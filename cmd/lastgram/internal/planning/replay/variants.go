@@ -10,7 +10,6 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/lastgram/lastgram/policy"
 	"github.com/lastgram/lastgram/policy/plan"
 	"github.com/lastgram/lastgram/policy/shop"
 )
@@ -66,10 +65,11 @@ func (m *model) shopFor(v variant) shop.Shop {
 	s.Pools = slices.Clone(s.Pools)
 	growth := float64(v.reels) / float64(s.Pools[0].Reels)
 	for i, pool := range s.Pools {
-		s.Pools[i].Reels = min(max(1, int(math.Round(growth*float64(pool.Reels)))), policy.MaxReels)
+		s.Pools[i].Reels = m.workableReels(i, int(math.Round(growth*float64(pool.Reels))))
 	}
 	if v.noScales {
 		s.Errors.NoScales = true
+		s.Errors.FillSDG = math.Hypot(s.Errors.FillSDG, m.Weighing.UnweighedSD*s.Pools[0].ReelG)
 		// A margin and reserve do not cover an unweighed reel's fill, and a stated risk does.
 		s.Guard.RunoutRisk = cmp.Or(s.Guard.RunoutRisk, DefaultWeighing().Guard.RunoutRisk)
 	}
