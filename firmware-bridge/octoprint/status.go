@@ -18,7 +18,7 @@ type jobReply struct {
 		File struct{ Path, Origin string }
 	}
 	Progress struct {
-		Completion float64
+		Completion *float64
 		Filepos    int64
 	}
 }
@@ -48,6 +48,9 @@ func (c *Client) interpret(job jobReply) remote.Status {
 		return remote.Status{State: remote.Idle}
 	case transfer:
 		return remote.Status{State: remote.Busy, Message: "OctoPrint is sending a file to the printer's card"}
+	case word == "Printing" && job.Progress.Completion == nil:
+		// The progress is cleared a moment before the state changes, which would pass for a new print.
+		return remote.Status{State: remote.Busy, Message: "OctoPrint reports no progress"}
 	case word == "Paused":
 		return remote.Status{State: remote.Paused, Print: runningPrint(job)}
 	case word == "Starting", word == "Printing", word == "Sending", word == "Pausing", word == "Resuming":
@@ -62,7 +65,12 @@ func (c *Client) interpret(job jobReply) remote.Status {
 
 func runningPrint(job jobReply) *remote.Print {
 	file := job.Job.File
-	running := &remote.Print{Path: file.Path, Offset: job.Progress.Filepos, Percent: job.Progress.Completion}
+	running := &remote.Print{Path: file.Path}
+	// While it starts, the progress may still be that of the print before.
+	if job.Progress.Completion != nil && !strings.HasPrefix(job.State, "Starting") {
+		running.Offset = job.Progress.Filepos
+		running.Percent = *job.Progress.Completion
+	}
 	if file.Origin == "local" {
 		running.Link = "/downloads/files/local/" + webclient.EscapePath(file.Path)
 	}
