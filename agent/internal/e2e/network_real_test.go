@@ -85,7 +85,9 @@ func (r *realServer) run(t *testing.T, kind string) {
 	r.act(api.Action{Do: api.DoPause, Printer: "p1"})
 	paused := r.await("the pause", func(s *api.State) bool { return s.Printers[0].Paused })
 	r.act(api.Action{Do: api.DoResume, Printer: "p1"})
-	r.await("it to go on", func(s *api.State) bool { return !s.Printers[0].Paused && s.Printers[0].Progress > paused.Printers[0].Progress })
+	r.await("it to go on", func(s *api.State) bool {
+		return !s.Printers[0].Paused && s.Printers[0].Progress > paused.Printers[0].Progress
+	})
 	r.act(api.Action{Do: api.DoCancel, Job: job})
 	r.wantBooked(r.awaitRecent("steered"), api.Cancelled, 10, 500)
 	r.await("the heaters to be off", func(s *api.State) bool { return s.Printers[0].Heaters[0].TargetC == 0 })

@@ -67,8 +67,10 @@ type Job struct {
 	Changes []Change
 }
 
-// Change is a planned change of reel, once one of the printer's tools has fed some length.
+// Change is a planned change of reel, once one of the printer's tools has fed AtMM.
 type Change struct {
 	Tool int
 	AtMM float64
+	// ByMM, if set, is how far a driver may put it off to reach the end of a path.
+	ByMM float64
 }

@@ -18,6 +18,8 @@ type Status struct {
 	// BooksToSpoolman means that the printer's own host tells Spoolman what it uses.
 	BooksToSpoolman bool
 
+	// Restarts goes up whenever the firmware is seen to restart or halt.
+	Restarts int
 	// InUse means that someone else is using the printer. Foreign is set if that is a print to book.
 	InUse   bool
 	Foreign *ForeignPrint
@@ -27,9 +29,27 @@ type Status struct {
 	Commands int
 	Share    float64
 	UsedMM   Usage
-	// OutOfFilament means that the print is paused by its run-out sensor.
-	OutOfFilament bool
+	Wait     Wait
 }
+
+// Wait is a print's wait for a reel. The zero value is none.
+type Wait struct {
+	Kind WaitKind
+	Tool int // the printer's
+	// Command is that of a ColourChange, as in api.Segment.
+	Command int
+}
+
+// WaitKind is why a print waits for a reel.
+type WaitKind int
+
+// The kinds of wait.
+const (
+	NoWait        WaitKind = iota
+	ColourChange           // the file asks for it
+	RunOut                 // the printer's sensor has seen the filament end
+	PlannedChange          // it is one of Job.Changes
+)
 
 // ForeignPrint is a print that someone else started. It leads to exactly one Ending.
 type ForeignPrint struct {
@@ -68,6 +88,8 @@ type Ending struct {
 	UsedMM  Usage   `json:"used_mm"`
 	// LowerBound means that the print may have used more, so the scale should settle it.
 	LowerBound bool `json:"lower_bound,omitzero"`
+	// QueuedMM may have been fed as well: its moves were waiting in the printer when it stopped.
+	QueuedMM Usage `json:"-"`
 	// MayBeHot means that a driver which owns the heaters could not confirm them off.
 	MayBeHot bool `json:"-"`
 }

@@ -62,6 +62,9 @@ func (d *Driver) sendCommands(ctx context.Context) {
 		status := d.contact.status
 		running := d.contact.live && p.is(status.Print)
 		wish := p.wish
+		if running {
+			p.pausedOnRequest = wish == api.DoPause || p.pausedOnRequest && status.State == remote.Paused
+		}
 		if wish == api.DoResume || running && status.State == remote.Paused {
 			p.wish = ""
 		}

@@ -26,6 +26,8 @@ type contact struct {
 	// waitingSince is when the driver began to wait for the server to note an ending.
 	waitingSince time.Time
 	busySince    time.Time
+	// halts counts the times that the firmware was seen to go down.
+	halts int
 }
 
 func cannotPrint(state remote.State) bool { return state == remote.Down || state == remote.Unknown }
@@ -72,6 +74,9 @@ func (d *Driver) poll(ctx context.Context) error {
 	}
 	if status.State != remote.Busy || c.status.State != remote.Busy {
 		c.busySince = time.Now()
+	}
+	if cannotPrint(status.State) && !cannotPrint(c.status.State) {
+		c.halts++
 	}
 	c.status = status
 	c.live = true
@@ -156,7 +161,7 @@ func (d *Driver) follow(ctx context.Context, running remote.Print) {
 	}
 	firstSight := !p.watched
 	d.unsaved = d.unsaved || p.Phase != phaseRunning
-	p.seen(running)
+	p.seen(running, d.contact.status.State)
 	if firstSight && !p.Booked && !p.Filament.exact() && p.stopWork == nil {
 		d.readFile(ctx, p, running)
 	}

@@ -48,6 +48,12 @@ type trackedPrint struct {
 	// wish is a pause or resume that has yet to take effect.
 	wish        api.Verb
 	cancelledAt time.Time
+	// pausedOnRequest means that the present pause was sent by the driver.
+	pausedOnRequest bool
+	// waitingFor is nil unless the print is paused. changesMade are those that it has waited at.
+	waitingFor  *reelChange
+	changesMade []reelChange
+	tool        int // the last one that was seen to feed
 	// waitingSince is when the upload ended, and then when the start was sent.
 	waitingSince              time.Time
 	removalTried, fileRemoved bool
@@ -84,11 +90,21 @@ func (p *trackedPrint) awaitsProof() bool {
 	return p.Phase != phaseUploading && p.Phase != phaseRunning
 }
 
-func (p *trackedPrint) seen(running remote.Print) {
+func (p *trackedPrint) seen(running remote.Print, state remote.State) {
+	// A pause can follow the last one between two polls.
+	if state != remote.Paused || running.Percent != p.Percent {
+		p.waitingFor = nil
+	}
 	p.Phase = phaseRunning
 	p.PrinterID = running.ID
 	p.Percent = running.Percent
+	before := p.UsedMM
 	p.UsedMM = p.Filament.soFar(running)
+	for tool := range before {
+		if p.UsedMM[tool] > before[tool] {
+			p.tool = tool
+		}
+	}
 	p.watched = true
 }
 

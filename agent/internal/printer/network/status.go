@@ -16,7 +16,7 @@ func (d *Driver) publish() {
 	c := &d.contact
 	info := c.info
 	status := driver.Status{
-		PrinterStatus: d.printerStatus(), RunoutSensor: info.RunoutSensor, BooksToSpoolman: info.BooksToSpoolman,
+		PrinterStatus: d.printerStatus(), RunoutSensor: info.RunoutSensor, BooksToSpoolman: info.BooksToSpoolman, Restarts: c.halts,
 		Profile: suit.Printer{
 			Firmware: info.Family, Model: info.Model, NozzlesMM: info.NozzlesMM, MaxNozzleC: info.MaxNozzleC, MaxBedC: info.MaxBedC,
 			WidthMM: info.WidthMM, DepthMM: info.DepthMM, HeightMM: info.HeightMM, Round: info.Round,
@@ -41,7 +41,9 @@ func (d *Driver) publish() {
 	if shown != nil {
 		status.Share = shown.Percent / 100
 		status.UsedMM = shown.UsedMM
-		status.OutOfFilament = status.Paused && c.status.OutOfFilament
+	}
+	if shown != nil && status.Paused && shown.is(c.status.Print) {
+		status.Wait, status.UsedMM = shown.waitForReel(c.status.OutOfFilament)
 	}
 	d.opts.Listener.Status(status)
 }

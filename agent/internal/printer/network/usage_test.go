@@ -164,7 +164,7 @@ func TestARunOutAsksForAPerson(t *testing.T) {
 		r.printHalf()
 		r.RunOut()
 		status := r.await("the pause", func(s driver.Status) bool { return s.Paused })
-		if status.Question == "" || status.OutOfFilament != (r.protocol == remotetest.Moonraker) {
+		if status.Question == "" || (status.Wait.Kind == driver.RunOut) != (r.protocol == remotetest.Moonraker) {
 			r.Errorf("%+v", status)
 		}
 	}, remotetest.Moonraker, remotetest.PrusaLink)

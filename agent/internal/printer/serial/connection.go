@@ -5,7 +5,6 @@ import (
 	"errors"
 	"time"
 
-	"github.com/lastgram/lastgram/agent/internal/printer/driver"
 	"github.com/lastgram/lastgram/firmware-bridge/host"
 )
 
@@ -21,6 +20,9 @@ func (d *Driver) Run(ctx context.Context) {
 		conn, err := host.Connect(ctx, opts)
 		if err == nil {
 			err = d.servePort(ctx, conn)
+			// Opening the port again resets many boards, so that counts as a restart too.
+			d.earlierRestarts += d.restartsOnPort + 1
+			d.restartsOnPort = 0
 		}
 		d.goOffline(ctx, err)
 		if !sleep(ctx, retryEvery) {
@@ -67,8 +69,8 @@ func (d *Driver) printJobs(ctx context.Context, conn *host.Conn) error {
 	d.mu.Lock()
 	d.fault = nil
 	d.mu.Unlock()
-	d.family = conn.Firmware().Family.Key()
-	d.publish(driver.Status{PrinterStatus: onlineStatus(conn.Status())})
+	d.family = conn.Firmware().Family
+	d.publishOnline(conn.Status())
 	for {
 		j, err := d.awaitJob(ctx, conn)
 		if err != nil {

@@ -9,8 +9,10 @@ import (
 	"github.com/lastgram/lastgram/agent/api"
 	"github.com/lastgram/lastgram/agent/internal/config"
 	"github.com/lastgram/lastgram/agent/internal/printer/driver"
+	"github.com/lastgram/lastgram/firmware-bridge/gcode"
 	"github.com/lastgram/lastgram/firmware-bridge/host"
 	"github.com/lastgram/lastgram/firmware-bridge/jobfile"
+	"github.com/lastgram/lastgram/firmware-bridge/jobfile/suit"
 )
 
 var errAgentStopped = errors.New("the agent was stopped")
@@ -29,9 +31,11 @@ type Driver struct {
 	traffic      host.Traffic
 
 	// These belong to Run's goroutine.
-	printing int // the job that the host's progress is about
-	family   string
-	online   bool
+	printing                        int // the job that the host's progress is about
+	family                          gcode.Firmware
+	profile                         suit.Printer
+	earlierRestarts, restartsOnPort int
+	online                          bool
 
 	mu      sync.Mutex
 	conn    *host.Conn
@@ -52,7 +56,7 @@ func New(p config.Printer, severalTools bool, files Files, listener driver.Liste
 
 // Abilities implements driver.Driver.
 func (d *Driver) Abilities() driver.Abilities {
-	return driver.Abilities{OwnsHeaters: true, ReportsFilament: true, EmergencyStop: true, Pause: true, Answer: true}
+	return driver.Abilities{OwnsHeaters: true, ReportsFilament: true, EmergencyStop: true, Pause: true, PauseAtLength: true, Answer: true}
 }
 
 // Start implements driver.Driver.
@@ -112,10 +116,21 @@ func (d *Driver) print(ctx context.Context, conn *host.Conn, j *job) host.Result
 	defer file.Close()
 	d.printing = j.ID
 	defer func() { d.printing = 0 }()
-	return conn.Print(ctx, host.Job{
+	hostJob := host.Job{
 		Commands: file, Tools: j.Tools, SelectTool: d.severalTools, Control: &j.control,
 		Load: d.printer.LoadGCode, Unload: d.printer.UnloadGCode, Park: d.printer.ParkGCode,
-	})
+	}
+	for _, need := range j.Order.Needs {
+		for _, segment := range need.Segments {
+			if segment.Command > 0 {
+				hostJob.ColourChanges = append(hostJob.ColourChanges, segment.Command)
+			}
+		}
+	}
+	for _, change := range j.Changes {
+		hostJob.PlannedChanges = append(hostJob.PlannedChanges, host.PlannedChange{Tool: change.Tool, AfterMM: change.AtMM, ByMM: change.ByMM})
+	}
+	return conn.Print(ctx, hostJob)
 }
 
 // dropJob ends a job that has heated nothing. It needs the lock.
@@ -123,7 +138,9 @@ func (d *Driver) dropJob() { d.endJob(host.Result{Err: d.fault, HeatersOff: true
 
 // endJob needs the lock.
 func (d *Driver) endJob(result host.Result) {
-	ending := driver.Ending{Job: d.job.ID, Outcome: driver.Finished, UsedMM: result.UsedMM, MayBeHot: !result.HeatersOff}
+	ending := driver.Ending{
+		Job: d.job.ID, Attempt: d.job.Attempt, Outcome: driver.Finished, UsedMM: result.UsedMM, QueuedMM: result.QueuedMM, MayBeHot: !result.HeatersOff,
+	}
 	if errors.Is(result.Err, context.Canceled) {
 		result.Err = errAgentStopped
 	}
@@ -133,6 +150,9 @@ func (d *Driver) endJob(result host.Result) {
 	}
 	if errors.Is(result.Err, host.ErrCancelled) {
 		ending.Outcome = driver.Cancelled
+	}
+	if errors.Is(result.Err, host.ErrBusy) {
+		ending.Outcome = driver.NeverStarted
 	}
 	d.job = nil
 	d.listener.Ended(ending)

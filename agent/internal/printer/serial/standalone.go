@@ -18,7 +18,14 @@ func Cool(ctx context.Context, p config.Printer) error {
 	if err != nil {
 		return err
 	}
-	_ = conn.Close() // the heaters are off
+	defer conn.Close()
+	status := conn.Status()
+	if status.InUse != "" {
+		return errors.New(status.InUse)
+	}
+	if len(status.Heaters) == 0 {
+		return errors.New("it reports no temperatures")
+	}
 	return nil
 }
 

@@ -3,7 +3,9 @@ package serial
 import (
 	"github.com/lastgram/lastgram/agent/api"
 	"github.com/lastgram/lastgram/agent/internal/printer/driver"
+	"github.com/lastgram/lastgram/firmware-bridge/gcode"
 	"github.com/lastgram/lastgram/firmware-bridge/host"
+	"github.com/lastgram/lastgram/firmware-bridge/jobfile/suit"
 )
 
 func onlineStatus(s host.Status) api.PrinterStatus {
@@ -19,8 +21,37 @@ func onlineStatus(s host.Status) api.PrinterStatus {
 // publishProgress keeps quiet about a printer that talks but is not yet known to be cold.
 func (d *Driver) publishProgress(s host.Status) {
 	if d.online {
-		d.publish(driver.Status{PrinterStatus: onlineStatus(s), Job: d.printing, Commands: s.Commands, UsedMM: s.UsedMM})
+		d.publishOnline(s)
 	}
+}
+
+func (d *Driver) publishOnline(s host.Status) {
+	d.profile = suit.Printer{
+		Firmware: d.family.Key(), WidthMM: s.Profile.WidthMM, DepthMM: s.Profile.DepthMM, HeightMM: s.Profile.HeightMM,
+	}
+	// Other firmware gives whatever name its builder left in it.
+	if d.family == gcode.MK3 || d.family == gcode.Buddy {
+		d.profile.Model = s.Profile.Model
+	}
+	if s.Profile.NozzleMM > 0 {
+		d.profile.NozzlesMM = []float64{s.Profile.NozzleMM}
+	}
+	d.restartsOnPort = s.Restarts
+	status := driver.Status{PrinterStatus: onlineStatus(s), InUse: s.InUse != ""}
+	if d.printing != 0 {
+		status.Job = d.printing
+		status.Commands = s.Commands
+		status.UsedMM = s.UsedMM
+	}
+	if s.AwaitsFilament && len(s.Changes) > 0 {
+		change := s.Changes[len(s.Changes)-1]
+		kinds := map[host.ChangeCause]driver.WaitKind{
+			host.ColourChange: driver.ColourChange, host.RunOut: driver.RunOut, host.Planned: driver.PlannedChange,
+		}
+		status.Wait = driver.Wait{Kind: kinds[change.Cause], Tool: change.Tool, Command: change.Command}
+		status.UsedMM = change.UsedMM
+	}
+	d.publish(status)
 }
 
 func (d *Driver) publishFault(fault error) {
@@ -28,7 +59,8 @@ func (d *Driver) publishFault(fault error) {
 }
 
 func (d *Driver) publish(status driver.Status) {
-	status.Profile.Firmware = d.family
+	status.Profile = d.profile
+	status.Restarts = d.earlierRestarts + d.restartsOnPort
 	d.online = status.Online
 	d.listener.Status(status)
 }

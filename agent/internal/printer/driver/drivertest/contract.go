@@ -29,6 +29,7 @@ func Run(t *testing.T, newPrinter func(*testing.T) Printer) {
 	clauses := map[string]func(*rig){
 		"a job runs on the chosen tool and reports its filament": finishes,
 		"a print is paused, resumed and cancelled":               pausesAndCancels,
+		"a planned change and a colour change wait for a reel":   waitsForReels,
 		"a cancel for another job is dropped":                    ignoresStaleCancel,
 		"a job without its file ends and heats nothing":          endsWithoutFile,
 		"an emergency stop fails the print":                      stopsInEmergency,
@@ -91,7 +92,8 @@ func (r *rig) checkUsage(ending driver.Ending, wantMM float64) {
 	want := driver.Usage{1: wantMM}
 	fed := r.printer.FedMM()
 	for tool := range want {
-		if math.Abs(ending.UsedMM[tool]-want[tool]) > 0.01 || math.Abs(fed[tool]-want[tool]) > 0.01 {
+		covers := ending.UsedMM[tool]-0.01 <= want[tool] && want[tool] <= ending.UsedMM[tool]+ending.QueuedMM[tool]+0.01
+		if !covers || math.Abs(fed[tool]-want[tool]) > 0.01 {
 			r.Errorf("tool %d: reported %v mm, fed %v, want %v", tool, ending.UsedMM[tool], fed[tool], want[tool])
 		}
 	}
@@ -126,6 +128,30 @@ func pausesAndCancels(r *rig) {
 	r.checkCold()
 	r.driver.Start(r.newJob(2, 10))
 	r.heard.AwaitEnding(r, 2, driver.Finished)
+}
+
+func waitsForReels(r *rig) {
+	if !r.driver.Abilities().PauseAtLength {
+		r.Skip("the driver cannot pause at a length")
+	}
+	feed := strings.Repeat("G1 X1 E10\nG1 X2\n", 100)
+	job := r.newJob(1, 0)
+	job.Order = NewOrder(r, "M83\nM109 S200\nG28\n"+feed+"M600\n"+feed+"M104 S0\n")
+	job.Order.Needs = []api.Need{{MM: 2000, Segments: []api.Segment{{MM: 1000}, {MM: 1000, Change: 1, Command: 204}}}}
+	job.Changes = []driver.Change{{Tool: 1, AtMM: 400}}
+	r.driver.Start(job)
+	r.resumeAfter(driver.Wait{Kind: driver.PlannedChange, Tool: 1}, 400)
+	r.resumeAfter(driver.Wait{Kind: driver.ColourChange, Tool: 1, Command: 204}, 1000)
+	r.checkUsage(r.heard.AwaitEnding(r, 1, driver.Finished), 2000)
+}
+
+func (r *rig) resumeAfter(want driver.Wait, atMM float64) {
+	r.Helper()
+	status := r.heard.AwaitStatus(r, "the wait for a reel", func(s driver.Status) bool { return s.Wait == want && s.Paused })
+	if status.UsedMM[1] != atMM {
+		r.Errorf("it waits at %v mm, want %v", status.UsedMM[1], atMM)
+	}
+	r.driver.Send(api.Action{Do: api.DoResume})
 }
 
 func ignoresStaleCancel(r *rig) {
