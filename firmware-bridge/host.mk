@@ -1,4 +1,4 @@
-.PHONY: bench-host fuzz-host soak
+.PHONY: bench-host fuzz-host soak test-firmware
 
 bench: bench-host
 bench-host: ## Measure serial streaming beside printcore
@@ -14,3 +14,7 @@ fuzz-host: ## Fuzz the reading of printers' replies
 soak: ## Stream a million lines to each firmware over a noisy link
 	go test ./firmware-bridge/host -run NoisyPseudoTerminal -soak 1000000 -parallel 4 -timeout 2h -v
 	go test ./cmd/lastgram -run PrintStreamsSlicersFiles -long-files
+
+# It needs the variables that host/realrig_test.go describes, and takes up to 40 minutes.
+test-firmware: ## Test against real Marlin or Klipper on a simulated board
+	go test ./firmware-bridge/host -run '^TestReal' -count 1 -timeout 1h -v

@@ -127,6 +127,9 @@ func (r *run) changeFilament(ctx context.Context, change FilamentChange, command
 			return err
 		}
 		printerWaits = !r.inFlight.unknown && classOf(command) >= macro
+		if change.Cause == Planned && r.c.isKlipper && !r.c.prompts.selfPaused {
+			printerWaits = false // its M600 is a macro, which may do nothing
+		}
 	}
 	switch {
 	case printerWaits:

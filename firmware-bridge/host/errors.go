@@ -25,6 +25,7 @@ var (
 	errSilent          = errors.New("the printer stopped answering: check its display, power and cable")
 	errRefused         = errors.New("the printer keeps refusing a line")
 	errStopUnheard     = errors.New("the printer did not confirm the emergency stop: switch it off at the mains")
+	errOtherPrint      = errors.New("someone started another print in the middle of this one: clear the bed, and print one at a time")
 	errUnreadable      = errors.New("the printer reports no target temperatures that can be read")
 )
 

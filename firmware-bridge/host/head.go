@@ -72,5 +72,16 @@ func (h *head) aim(args []byte, relative bool) float64 {
 
 func (h *head) isKnown() bool { return h.known == [3]bool{true, true, true} }
 
+// hasReached reports whether a position is where the latest move should have ended, on the axes that it names.
+func (h *head) hasReached(move []byte, at [3]float64) bool {
+	for i, axis := range []byte("XYZ") {
+		_, named := gcode.Word(move, axis)
+		if named && h.known[i] && math.Abs(at[i]-h.at[i]) > 0.01 {
+			return false
+		}
+	}
+	return true
+}
+
 // planned is how long the printer may still be moving.
 func (h *head) planned() time.Duration { return seconds(min(h.plannedS, 1800)) }

@@ -2,8 +2,6 @@ package host
 
 import (
 	"context"
-	"errors"
-	"math"
 	"regexp"
 	"slices"
 	"strings"
@@ -93,7 +91,10 @@ func (r *run) checkKlipperError(ctx context.Context, command []byte) error {
 	case quotedCommand.MatchString(text) || hasCode(command, 'G', 4):
 		isOwn = strings.Contains(text, string(command))
 	case isMove(command) && r.head.moved:
-		isOwn, err = r.missedTarget(ctx, command)
+		var at [3]float64
+		var known bool
+		at, known, err = c.askPosition(ctx)
+		isOwn = !known || !r.head.hasReached(command, at)
 	case isMove(command):
 		isOwn = aboutMoving.MatchString(text)
 	default:
@@ -107,16 +108,19 @@ func (r *run) checkKlipperError(ctx context.Context, command []byte) error {
 	return printerError(text)
 }
 
-// missedTarget reports whether the nozzle is not where a move should have put it.
-func (r *run) missedTarget(ctx context.Context, move []byte) (bool, error) {
-	at, known, err := r.c.askPosition(ctx)
-	for i, axis := range []byte("XYZ") {
-		_, named := gcode.Word(move, axis)
-		if named && r.head.known[i] && math.Abs(at[i]-r.head.at[i]) > 0.01 {
-			return true, err
-		}
+// repeatMoveInPause follows a resume. A move that waited behind another client's
+// PAUSE was made in the air, and Klipper has gone back to where it began.
+func (r *run) repeatMoveInPause(ctx context.Context) error {
+	move := r.moveInPause
+	r.moveInPause = nil
+	if move == nil {
+		return nil
 	}
-	return !known, err
+	at, known, err := r.c.askPosition(ctx)
+	if err != nil || !known || r.head.hasReached(move, at) {
+		return err
+	}
+	return r.send(ctx, move)
 }
 
 // findFans follows TURN_OFF_HEATERS. What still has a target then is a
@@ -181,35 +185,3 @@ func (c *Conn) askSensorEmpty(ctx context.Context) (bool, error) {
 	}
 	return false, nil
 }
-
-var errOtherPrint = errors.New("someone started another print in the middle of this one: clear the bed, and print one at a time")
-
-// objects follows which of a job's objects someone has had Klipper leave out.
-type objects struct {
-	current  string
-	excluded []string
-}
-
-func (o *objects) follow(command []byte) {
-	switch nameOf(command) {
-	case "EXCLUDE_OBJECT_START":
-		_, o.current, _ = strings.Cut(strings.ToUpper(string(command)), "NAME=")
-		o.current = strings.Trim(o.current, `"'`)
-	case "EXCLUDE_OBJECT_END":
-		o.current = ""
-	}
-}
-
-func (o *objects) hear(text string) {
-	const maxObjects = 1000
-	name, excludes := strings.CutPrefix(text, "// Excluding object ")
-	if excludes && len(o.excluded) < maxObjects {
-		o.excluded = append(o.excluded, name)
-	}
-	name, includes := strings.CutPrefix(text, "// Unexcluding object ")
-	if includes {
-		o.excluded = slices.DeleteFunc(o.excluded, func(excluded string) bool { return excluded == name })
-	}
-}
-
-func (o *objects) isSkipping() bool { return slices.Contains(o.excluded, o.current) }

@@ -205,3 +205,20 @@ func TestARestartOfAnIdlePrinterIsCountedOnce(t *testing.T) {
 		})
 	}
 }
+
+func TestAMoveThatRanBehindAnotherClientsPauseIsMadeAgain(t *testing.T) {
+	connected(t, klipper, func(r *rig) {
+		r.out.change(move(5), 1, func(line string) string {
+			r.printer.Console("PAUSE")
+			time.AfterFunc(5*time.Minute, r.printer.Press)
+			time.Sleep(time.Millisecond)
+			return line
+		})
+		r.wantEnd(r.print(part(20)), "")
+		ran := r.commands("G1 X", "PAUSE")
+		afterPause := ran[slices.Index(ran, "PAUSE")+1:]
+		if len(ran) != 22 || afterPause[0] != afterPause[1] {
+			t.Errorf("it ran %q", ran)
+		}
+	})
+}

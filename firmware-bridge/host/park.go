@@ -41,7 +41,7 @@ func (r *run) park(ctx context.Context) error {
 	if c.prompts.ranOut && c.runs(gcode.Marlin) {
 		restore = append(restore, "M412 R") // or its sensor never trips again
 	}
-	c.prompts.ranOut = false
+	c.prompts.ranOut, r.moveInPause = false, nil
 	return r.sendOwn(ctx, slices.Concat(wayBack, restore)...)
 }
 

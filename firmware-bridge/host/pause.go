@@ -85,7 +85,10 @@ func (r *run) followPause(ctx context.Context) error {
 		return err
 	}
 	// Someone may have resumed at the printer, with a heater still off.
-	return r.reheat(ctx, p, false)
+	if err := r.reheat(ctx, p, false); err != nil {
+		return err
+	}
+	return r.repeatMoveInPause(ctx)
 }
 
 func (r *run) awaitFirmwareResume(ctx context.Context, p *pauseState) (err error) {

@@ -154,3 +154,19 @@ func TestRealKlippersRestartIsSeen(t *testing.T) {
 		t.Errorf("%d restarts", restarts)
 	}
 }
+
+func TestRealKlipperLosesNoMoveToAnotherClientsPause(t *testing.T) {
+	r := onRealFirmware(t, gcode.Klipper)
+	end := r.start(t.Context(), Job{}, realPart(60))
+	r.awaitUse(20)
+	r.otherClient("PAUSE")
+	r.await("the pause", time.Minute, func() bool { return r.latest().Paused })
+	time.Sleep(10 * time.Second)
+	r.otherClient("RESUME")
+	result := end()
+	r.wantEnd(result, "")
+	// The move that waited behind PAUSE is made twice, first in the air.
+	if fedMM, _ := r.steps(); math.Abs(fedMM-61) > 0.2 || result.UsedMM[0] != 61 || len(result.Changes()) > 0 {
+		t.Errorf("%v mm fed: %+v", fedMM, result)
+	}
+}

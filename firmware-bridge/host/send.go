@@ -63,6 +63,9 @@ func (r *run) send(ctx context.Context, command []byte) error {
 	case hasCode(command, 'M', 400) || hasCode(command, 'G', 4) && !c.isKlipper || hasCode(command, 'G', 28):
 		r.queue.clear()
 	}
+	if c.isKlipper && c.prompts.selfPaused && r.head.moved && !r.meter.RelativeAxes() {
+		r.moveInPause = bytes.Clone(command)
+	}
 	if class == macro || hasCode(command, 'G', 28) {
 		r.homed = r.homed || !r.inFlight.unknown
 	}

@@ -10,7 +10,7 @@ import (
 // stuckAfter is how long output may wait for a host that does not read.
 const stuckAfter = time.Second
 
-// cable carries lines both ways, and spoils some of them.
+// cable carries lines both ways, and damages some of them.
 type cable struct {
 	stream  Stream
 	noise   float64

@@ -21,6 +21,7 @@ const (
 type klipperState struct {
 	idleLimit           time.Duration
 	timedOut, motorsOff bool
+	pausedAt            *[3]float64 // where a resume goes back to
 	hasMoved            bool
 	sensorEmpty         bool
 	object              string // the one being printed

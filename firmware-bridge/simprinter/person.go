@@ -17,20 +17,10 @@ type snapshot struct {
 
 // runPause is the commands that involve a person.
 func (m *machine) runPause(command []byte, number int) {
-	isPause := number <= 1 || number == 226 || number == 600 || number == 601
+	if m.runOwnPause(number) {
+		return
+	}
 	switch {
-	case isPause && m.is(gcode.RepRapFirmware):
-		m.say(fmt.Sprintf("Error: M%d: Pause command may only be used within a file being printed", number))
-	case number == 76 && m.extras():
-		m.say("//action:pause")
-	case number == 600 && m.opts.Extras && m.is(gcode.Klipper):
-		m.pause()
-	case number == 601 && (m.is(gcode.MK3) || m.is(gcode.Buddy)):
-		m.pause()
-	case number == 602 && m.paused:
-		m.resume()
-	case number == 603 && m.is(gcode.MK3), number == 604 && m.is(gcode.Buddy):
-		m.paused = false
 	case (number == 701 || number == 702) && m.is(gcode.RepRapFirmware):
 		m.work(feedingSeconds)
 	case number > 1 && number != 600 && number != 701 && number != 702:
@@ -47,11 +37,34 @@ func (m *machine) runPause(command []byte, number int) {
 	}
 }
 
+// runOwnPause reports whether a command is about a pause that does not block.
+func (m *machine) runOwnPause(number int) bool {
+	isPause := number <= 1 || number == 226 || number == 600 || number == 601
+	switch {
+	case isPause && m.is(gcode.RepRapFirmware):
+		m.say(fmt.Sprintf("Error: M%d: Pause command may only be used within a file being printed", number))
+	case number == 76 && m.extras():
+		m.say("//action:pause")
+	case number == 600 && m.opts.Extras && m.is(gcode.Klipper):
+		m.pause()
+	case number == 601 && (m.is(gcode.MK3) || m.is(gcode.Buddy)):
+		m.pause()
+	case number == 602 && m.paused:
+		m.resume()
+	case number == 603 && m.is(gcode.MK3), number == 604 && m.is(gcode.Buddy):
+		m.paused = false
+	default:
+		return false
+	}
+	return true
+}
+
 // pause is the firmware's own. It goes on taking commands, and would make any move that it is sent.
 func (m *machine) pause() {
 	switch {
 	case m.paused:
 	case m.is(gcode.Klipper):
+		m.klipper.pausedAt = new(m.position)
 		m.say("// action:paused")
 	case m.is(gcode.Buddy):
 		m.say("//action:pause")
@@ -64,6 +77,9 @@ func (m *machine) pause() {
 func (m *machine) resume() {
 	switch {
 	case m.is(gcode.Klipper):
+		if m.klipper.pausedAt != nil {
+			m.position = *m.klipper.pausedAt
+		}
 		m.say("// action:resumed")
 	case m.is(gcode.Buddy):
 		m.say("//action:resume")
@@ -94,8 +110,9 @@ func (m *machine) runOut() {
 	case m.is(gcode.Buddy):
 		m.changeFilament("")
 	case m.is(gcode.Klipper):
-		m.klipper.sensorEmpty = true
 		m.pause()
+		// Its sensor tells the host first, and parks once the line in flight has run.
+		m.klipper.sensorEmpty, m.klipper.pausedAt = true, nil
 	}
 	m.busy = ""
 }
