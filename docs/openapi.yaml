@@ -437,6 +437,7 @@ components:
         reel: {type: integer}
         pool: {type: string}
         choices: {type: array, items: {$ref: "#/components/schemas/Choice"}, description: The recommended one comes first.}
+        instead: {type: array, items: {$ref: "#/components/schemas/Choice"}, description: Ways out for when it cannot be done as asked. None of them is recommended.}
         weigh: {$ref: "#/components/schemas/Action"}
         optional: {type: boolean, description: It holds nothing up.}
     Action:
@@ -590,6 +591,7 @@ components:
         out_of_use: {type: boolean}
         watch_only: {type: boolean, description: It takes no jobs from the queue.}
         in_use: {type: boolean, description: By someone else.}
+        bed_prompt: {type: string, description: "The ID that a DoBedClear should carry, also while no prompt asks for one."}
     Job:
       type: object
       required: [id, name, file, sha256, commands, needs, state]
@@ -858,6 +860,7 @@ components:
         pool: {type: string}
         reel: {type: integer, description: 0 for a new one.}
         grams: {type: number}
+        from_mm: {type: number, description: What the tool has fed when the file's colour change comes.}
         midway: {type: boolean, description: "It follows a reel that ends, and not a colour change in the file."}
     TrafficLine:
       type: object

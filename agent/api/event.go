@@ -39,6 +39,10 @@ const (
 	JobDismissed EventType = "job_dismissed"  // Job; it failed, and is not printed again
 	JobMarkedBad EventType = "job_marked_bad" // Job, Uses, Undoes (its job_finished): those grams were failed, not used
 
+	// JobEndedUnseen says that a print is over. A job_finished or job_failed follows
+	// once a scale or a person has settled how it went, and repeats the Uses.
+	JobEndedUnseen EventType = "job_ended_unseen" // Job, Printer, Uses (the least), Reason ("finished" if that much is known)
+
 	// SlotOpened stops a print's use of a slot's reel, so that it can be changed. Its
 	// Uses come again in the job's ending, marked Earlier: count them there.
 	SlotOpened EventType = "slot_opened" // Job, Printer, Slot, Uses, Segment
@@ -65,7 +69,7 @@ const (
 	ReelNamed     EventType = "reel_named"     // Reel, Label, Filament
 	ReelRegrouped EventType = "reel_regrouped" // Reel, Pool (none if no pool has its filament), From
 	ReelDiscarded EventType = "reel_discarded" // Slot, Pool, Reel, Label, WasteG, CorrectionG
-	ReelGone      EventType = "reel_gone"      // Pool, Reel, Label, GoneG
+	ReelGone      EventType = "reel_gone"      // Pool, Reel, Label, GoneG, CorrectionG (which holds it)
 	// ReelRestored takes back a reel_discarded or a reel_gone, and repeats its figure.
 	ReelRestored EventType = "reel_restored" // Undoes, Pool, Reel, Label, WasteG or GoneG, CorrectionG
 	// ReelUnloaded takes back a reel_loaded: there was no such reel.
@@ -132,6 +136,9 @@ type Event struct {
 	// Undoes is the Seq of the event or entry that this one takes back.
 	Undoes uint64   `json:"undoes,omitzero"`
 	GoneG  *float64 `json:"gone_g,omitzero"`
+
+	// Recounted marks a weight that was worked out again, and not read or entered.
+	Recounted bool `json:"recounted,omitzero"`
 
 	From     string        `json:"from,omitzero"` // a pool
 	Filament *Filament     `json:"filament,omitzero"`

@@ -110,6 +110,8 @@ type NextReel struct {
 	Pool  string  `json:"pool"`
 	Reel  int     `json:"reel,omitzero"` // 0 for a new one
 	Grams float64 `json:"grams"`
+	// FromMM is what the tool has fed when the file's colour change comes.
+	FromMM float64 `json:"from_mm,omitzero"`
 	// Midway means that it follows a reel that ends, and not a colour change in the file.
 	Midway bool `json:"midway,omitzero"`
 }

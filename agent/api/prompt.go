@@ -35,6 +35,8 @@ type Prompt struct {
 	Pool string `json:"pool,omitzero"`
 	// Choices come with the recommended one first.
 	Choices []Choice `json:"choices"`
+	// Instead are ways out for when it cannot be done as asked. None of them is recommended.
+	Instead []Choice `json:"instead,omitzero"`
 	// Weigh, if set, is the answer to send once a person has typed its Grams.
 	Weigh *Action `json:"weigh,omitzero"`
 	// Optional prompts hold nothing up.

@@ -142,6 +142,8 @@ type Printer struct {
 	OutOfUse  bool      `json:"out_of_use,omitzero"`
 	WatchOnly bool      `json:"watch_only,omitzero"` // it takes no jobs from the queue
 	InUse     bool      `json:"in_use,omitzero"`     // by someone else
+	// BedPrompt is the ID that a DoBedClear should carry, also while no prompt asks for one.
+	BedPrompt string `json:"bed_prompt,omitzero"`
 }
 
 // Abilities are what a printer's driver can do.

@@ -39,7 +39,8 @@ func TestAliasesMatchButNothingIsGuessed(t *testing.T) {
 		{need: api.Need{Material: "PCTG", Colour: "red"}, slot: "petg"},
 		{need: api.Need{Material: "PLA"}, wait: "Pools pla, thick could all be"},
 		{need: api.Need{Colour: "#FFFFFF", DiameterMM: 1.75}, wait: "Pools pla, petg could all be"},
-		{need: api.Need{Material: "PLA+", Colour: "#171717"}, wait: "No pool holds #171717 PLA+"},
+		{need: api.Need{Material: "PLA+", Colour: "#171717"}, slot: "tough"},
+		{need: api.Need{Material: "PLA+", Colour: "#474747"}, wait: "No pool holds #474747 PLA+"},
 		{need: api.Need{Material: "PETG-CF"}, wait: "No pool holds"},
 	} {
 		c.need.MM = 1000

@@ -145,6 +145,7 @@ func (d *day) obey(t *rapid.T) {
 
 func (d *day) follow(p api.Prompt, choice int) {
 	switch {
+	case p.Kind != api.AskSwap && len(p.Choices) == 0:
 	case p.Kind == api.AskSwap && p.Slot == "b2":
 		d.reelsG[p.Slot] = shopReelG
 		d.must(api.Action{Do: api.DoLoad, Slot: p.Slot})

@@ -5,10 +5,10 @@ import (
 	"math"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/lastgram/lastgram/agent/api"
 	"github.com/lastgram/lastgram/agent/internal/cell"
+	"github.com/lastgram/lastgram/policy/rules"
 )
 
 func stockedShop(t *testing.T, w1, w2, w3 float64) *shop {
@@ -36,14 +36,16 @@ func wantState(t *testing.T, job api.Job, state api.JobState, reason string) {
 
 func TestJobsAreAssignedOnPlannedWeights(t *testing.T) {
 	s := stockedShop(t, 400, 900, 100)
+	s.must(api.Action{Do: api.DoOutOfUse, Printer: "p2"})
+	s.tell(cell.PolicyReport{Pool: "white", Policy: rules.BestFit{Floor: s.layout.Pools[0].Floor}, ID: "best-fit"})
 	first, second := s.queue("white", 300), s.queue("white", 300)
 	wantSlot(t, first, "w1")
 	wantSlot(t, second, "w2")
 	rows := second.Picks[0].Candidates
-	if len(rows) != 3 || rows[0].Fits || math.Abs(rows[0].PlannedG-89) > 0.01 || !(rows[1].Score < rows[0].Score && rows[1].Score < rows[2].Score) {
+	if len(rows) != 3 || rows[0].Fits || math.Abs(rows[0].PlannedG-89) > 0.01 || rows[1].Score >= rows[0].Score || rows[2].LeftOut == "" {
 		t.Errorf("candidates: %+v", rows)
 	}
-	if want := "Slot w2 (889 g usable) takes the 300 g job and keeps 589 g: best-fit ranks it first of 3."; second.Reason != want {
+	if want := "Prints from slot w2's reel, leaving 589 g."; second.Reason != want {
 		t.Errorf("reason: %s", second.Reason)
 	}
 }
@@ -82,12 +84,17 @@ func TestFaultyEquipmentIsLeftOutUntilItIsBack(t *testing.T) {
 	}
 }
 
-func TestTheLongestWaitSendsAJobToAnotherPrinter(t *testing.T) {
-	layout := shopLayout()
-	layout.Pools[0].LongestWait = 90 * time.Minute
-	s := openShop(t, layout, map[string]float64{"w1": 500, "w2": 600, "w3": 1000})
-	for _, slot := range []string{"w1", "w1", "w3", "w3", "w1"} { // each takes an hour; in the end both printers are late
-		wantSlot(t, s.queue("white", 50), slot)
+func TestJobsAreSharedOutSoThatNoPrinterIdles(t *testing.T) {
+	s := stockedShop(t, 500, 600, 1000)
+	for range 6 {
+		s.queue("white", 50)
+	}
+	jobs := map[string]int{}
+	for _, job := range s.cell.View().Jobs {
+		jobs[job.Printer]++
+	}
+	if jobs["p1"] != 3 || jobs["p2"] != 3 {
+		t.Errorf("jobs by printer: %v", jobs)
 	}
 }
 
@@ -104,7 +111,7 @@ func TestASwapBooksTheMeasuredLeftover(t *testing.T) {
 	}
 	s.putOn("w1", 1010)
 	s.must(s.prompt(api.AskThread).Choices[0].Action)
-	wantState(t, s.job(job.ID), api.Printing, "gets a new reel")
+	wantState(t, s.job(job.ID), api.Printing, "Opens a new reel")
 	if totals := s.cell.View().Totals; totals.WasteG != 37 || totals.Swaps != 1 || s.count(api.JobAssigned) != 1 {
 		t.Errorf("totals %+v after %d assignments", totals, s.count(api.JobAssigned))
 	}
@@ -115,7 +122,7 @@ func TestAnOverruleChoosesTheSlotButCannotBeatTheGuard(t *testing.T) {
 	job := s.queue("white", 300)
 	s.must(api.Action{Do: api.DoOverrule, Job: job.ID, Slots: []string{"w2"}})
 	s.must(api.Action{Do: api.DoBedClear, Printer: "p1"})
-	wantState(t, s.job(job.ID), api.Assigned, "the operator chose it")
+	wantState(t, s.job(job.ID), api.Assigned, "The operator chose it")
 	if p := s.prompt(api.AskSwap); p == nil || p.Slot != "w2" {
 		t.Fatalf("prompt: %+v", p)
 	}
@@ -140,6 +147,7 @@ func TestEachPrintNeedsAClearBed(t *testing.T) {
 
 func TestAPrinterClearsItsOwnBedOnlyAfterAGoodPrint(t *testing.T) {
 	s := stockedShop(t, 900, 900, 800)
+	s.must(api.Action{Do: api.DoOutOfUse, Printer: "p1"})
 	s.must(api.Action{Do: api.DoThreaded, Slot: "w3"})
 	jobs := []api.Job{s.queue("white", 100), s.queue("white", 100), s.queue("white", 100)}
 	s.end("p2", 1)

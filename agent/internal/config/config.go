@@ -35,9 +35,11 @@ type Config struct {
 	MQTT     MQTT      `toml:"mqtt"`
 	Spoolman Spoolman  `toml:"spoolman"`
 	Notify   Notify    `toml:"notify"`
+	Queue    Queue     `toml:"queue"`
 	Pools    []Pool    `toml:"pool"`
 	Printers []Printer `toml:"printer"`
 	Slots    []Slot    `toml:"slot"`
+	Stations []Station `toml:"station"`
 }
 
 // Load reads a file.
@@ -88,10 +90,11 @@ func (c *Config) check(at place) {
 	c.MQTT.check(at.key("mqtt"))
 	c.Spoolman.check(at.key("spoolman"))
 	c.Notify.check(at.key("notify"))
+	c.Queue.check(at.key("queue"))
 	checkPools(at.key("pool"), c.Pools)
 	checkPrinters(at.key("printer"), c.Printers)
-	c.checkSlots(at.key("slot"))
-	checkScales(at.key("slot"), c.Slots)
+	c.checkSlots(at.key("slot"), at.key("station"))
+	c.checkScales(at)
 	c.checkAllUsed(at)
 }
 

@@ -27,6 +27,10 @@ type Pool struct {
 	Margin          float64  `toml:"margin"`
 	ReserveG        float64  `toml:"reserve_g"`
 	LongestWait     string   `toml:"longest_wait"`
+	RunoutRisk      float64  `toml:"runout_risk"`
+	OpenReels       int      `toml:"open_reels"`
+	DryAfterDays    float64  `toml:"dry_after_days"`
+	Midway          bool     `toml:"midway"`
 	Choice
 
 	// Floor is the named one with this pool's margin and reserve.
@@ -65,8 +69,16 @@ func (p *Pool) check(at place) {
 	at.key("margin").number(&p.Margin, p.Floor.Margin, 0, 0.5)
 	at.key("reserve_g").number(&p.ReserveG, p.Floor.ReserveG, 0, p.ReelG/2)
 	p.Floor.Margin, p.Floor.ReserveG = p.Margin, p.ReserveG
-	if p.wait, err = time.ParseDuration(cmp.Or(p.LongestWait, "0")); err != nil || p.wait < 0 {
-		at.key("longest_wait").failf("%q is not a length of time: write it as \"8h\" or \"90m\"", p.LongestWait)
+	at.key("runout_risk").number(&p.RunoutRisk, 0, 1e-6, 0.2)
+	for _, key := range []string{"margin", "reserve_g"} {
+		if p.RunoutRisk > 0 && at.key(key).given() {
+			at.key(key).failf("runout_risk takes the place of %s: remove one of the two", key)
+		}
+	}
+	p.wait = at.key("longest_wait").duration(p.LongestWait)
+	at.key("dry_after_days").number(&p.DryAfterDays, 0, 0, 3650)
+	if at.key("open_reels").given() && (p.OpenReels < 1 || p.OpenReels > policy.MaxReels) {
+		at.key("open_reels").failf("open_reels = %d is out of range: use 1 to %d", p.OpenReels, policy.MaxReels)
 	}
 	p.Choice.check(at, p.ReelG, p.Floor)
 }

@@ -40,10 +40,18 @@ type wiring struct {
 	muxed  map[string]bool
 }
 
-func checkScales(at place, slots []Slot) {
+func (c *Config) checkScales(at place) {
 	w := wiring{taken: map[string]place{}, shared: map[string]int{}, muxed: map[string]bool{}}
-	for i, slot := range slots {
-		s, at := slot.Scale, at.item(i).key("scale")
+	var scales []*Scale
+	var places []place
+	for i, slot := range c.Slots {
+		scales, places = append(scales, slot.Scale), append(places, at.key("slot").item(i))
+	}
+	for i, station := range c.Stations {
+		scales, places = append(scales, station.Scale), append(places, at.key("station").item(i))
+	}
+	for i, s := range scales {
+		at := places[i].key("scale")
 		if s == nil {
 			continue
 		}
@@ -85,6 +93,9 @@ func (c *Config) Scales() (scales []NamedScale) {
 		if slot.Scale != nil {
 			scales = append(scales, NamedScale{Scale: slot.Scale, Name: slot.Name, Kind: "slot", Limits: c.ScaleLimits(slot)})
 		}
+	}
+	for _, station := range c.Stations {
+		scales = append(scales, NamedScale{Scale: station.Scale, Name: station.Name, Kind: "station", Limits: station.Scale.limits(c.Pools)})
 	}
 	return scales
 }

@@ -23,7 +23,6 @@ type committedBooks struct {
 	store       Store
 	books       *books.Books
 	snapshotSeq uint64
-	adopted     bool  // a step under this config has been stored
 	fault       error // why the last write failed
 }
 
@@ -52,7 +51,6 @@ func (c *committedBooks) record(events []api.Event) error {
 	if c.fault != nil {
 		return c.fault
 	}
-	c.adopted = true
 	for i := range events {
 		c.books.Apply(&events[i])
 	}

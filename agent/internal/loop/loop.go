@@ -17,8 +17,9 @@ import (
 
 const (
 	// retryEvery paces attempts on a disk that refuses writes.
-	retryEvery = 2 * time.Second
-	hungAfter  = time.Minute
+	retryEvery  = 2 * time.Second
+	soonestWake = 100 * time.Millisecond
+	hungAfter   = time.Minute
 )
 
 // ErrStopped is the answer to a request that arrives after the loop has ended.
@@ -50,19 +51,29 @@ type Loop struct {
 	view  atomic.Pointer[View]
 	stale chan struct{}
 
+	followed heldStarts
+	wakeAt   time.Time
+
 	requests   chan request
 	wake, done chan struct{}
 
 	mu        sync.Mutex
 	pending   []pendingInput
-	busySince time.Time // zero between steps
-	prints    int       // started and not yet ended
+	busySince time.Time       // zero between steps
+	streaming map[string]bool // by printer: a print that would end with the agent
 }
 
 type pendingInput struct {
 	key   string
 	input cell.Input
 }
+
+// heldStarts stands in for the printers in the first step. No printer has been
+// heard from by then, so it only names the prints that have gone on without the agent.
+type heldStarts []cell.Start
+
+func (h *heldStarts) Start(s cell.Start) { *h = append(*h, s) }
+func (h *heldStarts) Order(api.Action)   {}
 
 type request struct {
 	input cell.Input
@@ -83,9 +94,9 @@ func New(layout cell.Layout, store Store, now func() time.Time, log *slog.Logger
 	l := &Loop{
 		layout: layout, cell: cell.New(layout, store.ID(), committed.books.Clone()), committed: committed, now: now, log: log,
 		stale: make(chan struct{}), requests: make(chan request), wake: make(chan struct{}, 1), done: make(chan struct{}),
+		streaming: map[string]bool{},
 	}
-	// No printer has been heard from, so this step starts nothing.
-	l.step(nil, nil)
+	l.step(&l.followed, nil)
 	return l, nil
 }
 
@@ -97,8 +108,8 @@ func (l *Loop) View() *View { return l.view.Load() }
 func (l *Loop) Post(key string, input cell.Input) {
 	l.mu.Lock()
 	l.pending = append(slices.DeleteFunc(l.pending, func(n pendingInput) bool { return n.key == key }), pendingInput{key, input})
-	if _, ended := input.(cell.PrintEnded); ended {
-		l.prints--
+	if ended, ok := input.(cell.PrintEnded); ok {
+		delete(l.streaming, ended.Printer)
 	}
 	l.mu.Unlock()
 	select {
@@ -107,11 +118,11 @@ func (l *Loop) Post(key string, input cell.Input) {
 	}
 }
 
-// Printing reports whether any print is running, whatever the disk has let the books know.
+// Printing reports whether any print is running that needs the agent, whatever the disk has let the books know.
 func (l *Loop) Printing() bool {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	return l.prints > 0
+	return len(l.streaming) > 0
 }
 
 // Alive is false when a restart is the best cure: a step has hung, and no print
@@ -119,7 +130,7 @@ func (l *Loop) Printing() bool {
 func (l *Loop) Alive() bool {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	return l.prints > 0 || l.busySince.IsZero() || l.now().Sub(l.busySince) < hungAfter
+	return len(l.streaming) > 0 || l.busySince.IsZero() || l.now().Sub(l.busySince) < hungAfter
 }
 
 // Do returns once a request's events are on disk and in the view. For a
@@ -140,17 +151,22 @@ func (l *Loop) Do(ctx context.Context, input cell.Input) (job int, err error) {
 // Run steps the cell until the context ends, and then books the last inputs.
 func (l *Loop) Run(ctx context.Context, printers Printers) {
 	defer close(l.done)
+	for _, start := range l.followed {
+		printers.Start(start)
+	}
 	for {
-		var retry <-chan time.Time
+		var due <-chan time.Time
 		if l.committed.fault != nil {
-			retry = time.After(retryEvery)
+			due = time.After(retryEvery)
+		} else if !l.wakeAt.IsZero() {
+			due = time.After(max(soonestWake, l.wakeAt.Sub(l.now())))
 		}
 		select {
 		case r := <-l.requests:
 			r.reply <- l.step(printers, r.input)
 		case <-l.wake:
 			l.step(printers, nil)
-		case <-retry:
+		case <-due:
 			l.step(printers, nil)
 		case <-ctx.Done():
 			l.step(printers, cell.Closing{})
@@ -172,8 +188,13 @@ func (l *Loop) begin() []cell.Input {
 	return inputs
 }
 
-func (l *Loop) finish(started int) {
+func (l *Loop) finish(starts []cell.Start) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	l.busySince, l.prints = time.Time{}, l.prints+started
+	l.busySince = time.Time{}
+	for _, start := range starts {
+		if !start.OutlivesAgent {
+			l.streaming[start.Printer] = true
+		}
+	}
 }

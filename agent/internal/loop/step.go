@@ -19,8 +19,9 @@ func (l *Loop) step(printers Printers, request cell.Input) reply {
 		l.cell.Rollback(l.committed.books.Clone())
 	}
 	out, refusal := l.cell.Handle(l.now(), inputs...)
-	for _, order := range out.Commands {
-		printers.Order(order)
+	l.wakeAt = out.Wake
+	for _, command := range out.Commands {
+		printers.Order(command)
 	}
 	if err := l.committed.record(out.Events); err != nil {
 		if !faulty {
@@ -28,8 +29,8 @@ func (l *Loop) step(printers Printers, request cell.Input) reply {
 		}
 		l.cell.Rollback(l.committed.books.Clone())
 		l.publish()
-		l.finish(0)
-		if len(out.Commands) > 0 {
+		l.finish(nil)
+		if _, isAction := request.(cell.Act); isAction && len(out.Commands) > 0 {
 			return reply{}
 		}
 		// Even a refusal may only be the work of books that have fallen behind.
@@ -40,7 +41,7 @@ func (l *Loop) step(printers Printers, request cell.Input) reply {
 	}
 	// The view goes first, so that scales know of a print before it moves.
 	l.publish()
-	l.finish(len(out.Starts))
+	l.finish(out.Starts)
 	for _, start := range out.Starts {
 		printers.Start(start)
 	}
@@ -50,14 +51,17 @@ func (l *Loop) step(printers Printers, request cell.Input) reply {
 func (l *Loop) publish() {
 	older := l.stale
 	l.stale = make(chan struct{})
-	v := &View{ScaleRequests: map[string]cell.ScaleRequest{}, Files: l.committed.books.Files(), Stale: l.stale}
-	if l.committed.adopted {
-		v.State = l.cell.View()
-		for _, slot := range l.layout.Slots {
-			v.ScaleRequests[slot.Name] = l.cell.ScaleRequest(slot.Name)
-		}
+	v := &View{State: l.cell.View(), ScaleRequests: map[string]cell.ScaleRequest{}, Stale: l.stale}
+	if last := l.View(); last != nil && last.Seq == v.Seq {
+		v.Files = last.Files
 	} else {
-		v.State = cell.Outline(l.layout, l.committed.store.ID(), l.committed.books)
+		v.Files = l.committed.books.Files()
+	}
+	for _, slot := range l.layout.Slots {
+		v.ScaleRequests[slot.Name] = l.cell.ScaleRequest(slot.Name)
+	}
+	for _, station := range l.layout.Stations {
+		v.ScaleRequests[station] = l.cell.ScaleRequest(station)
 	}
 	if fault := l.committed.fault; fault != nil {
 		v.Prompts = []api.Prompt{} // no answer could be recorded

@@ -2,11 +2,11 @@ package printer
 
 import (
 	"context"
-	"crypto/rand"
 	"fmt"
 	"hash/crc32"
 	"reflect"
 
+	"github.com/lastgram/lastgram/agent/api"
 	"github.com/lastgram/lastgram/agent/internal/cell"
 	"github.com/lastgram/lastgram/agent/internal/config"
 	"github.com/lastgram/lastgram/agent/internal/printer/driver"
@@ -19,7 +19,7 @@ type Cell interface {
 
 // Start implements loop.Printers. The cell starts one job at a time on a printer.
 func (p *Printers) Start(s cell.Start) {
-	p.drivers[s.Printer].Start(driver.Job{ID: s.Job, Attempt: rand.Text(), Order: s.Order, Tools: s.Tools})
+	p.drivers[s.Printer].Start(driver.Job{ID: s.Job, Attempt: s.Attempt, FollowOnly: s.FollowOnly, Order: s.Order, Tools: s.Tools})
 }
 
 // cellListener is a driver.Listener that turns what one driver says into the cell's inputs.
@@ -37,6 +37,7 @@ func (l *cellListener) Status(s driver.Status) {
 	l.latest = s
 	l.cell.Post("printer:"+l.printer.Name, cell.PrinterReport{
 		Printer: l.printer.Name, PrinterStatus: s.PrinterStatus, Family: l.printer.Over(s.Profile).Firmware, Job: s.Job, Commands: s.Commands, UsedMM: s.UsedMM,
+		Profile: l.printer.Over(s.Profile), Can: api.Abilities{Pause: true, Stop: true, Traffic: true},
 	})
 }
 

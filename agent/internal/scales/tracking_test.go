@@ -77,7 +77,7 @@ func TestAHandOnTheReelIsNotBookedAsWaste(t *testing.T) {
 }
 
 func TestAReelTakenOffUnaskedIsWasteOnlyOnSomeonesWord(t *testing.T) {
-	for choice, wasteG := range []float64{450, 0} {
+	for choice, wasteG := range []float64{0, 450} {
 		s := openShop(t, setup{grossG: []float64{650}})
 		s.put("1", 0)
 		s.put("1", 1200)

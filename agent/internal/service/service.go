@@ -117,16 +117,32 @@ func (a *Agent) Act(ctx context.Context, action api.Action) error {
 			return err
 		}
 	}
-	known := a.Loop.View().Printers
-	if action.Do == api.DoStop && action.Printer == "" && len(known) == 1 {
-		action.Printer = known[0].Name
-	}
-	// An emergency stop goes round the loop, which may be waiting for the disk.
-	if action.Do == api.DoStop && slices.ContainsFunc(known, func(p api.Printer) bool { return p.Name == action.Printer && p.Online }) {
-		a.Printers.Order(action)
+	if a.sendStraight(action) {
 		return nil
 	}
 	return a.actOnCell(ctx, a.spoolman.WithWeight(ctx, action))
+}
+
+// sendStraight takes a stop or a pause round the loop, which may be planning or
+// waiting for the disk. It leaves to the cell any that the cell would refuse.
+func (a *Agent) sendStraight(action api.Action) (sent bool) {
+	printers := a.Loop.View().Printers
+	i := slices.IndexFunc(printers, func(p api.Printer) bool {
+		return p.Name == action.Printer || action.Printer == "" && len(printers) == 1
+	})
+	if i < 0 || !printers[i].Online {
+		return false
+	}
+	p := &printers[i]
+	action.Printer = p.Name
+	switch {
+	case action.Do == api.DoStop && (p.Can.Stop || p.Can == api.Abilities{}):
+		a.Loop.Post("stopped:"+p.Name, cell.Stopped{Printer: p.Name})
+	case action.Do != api.DoPause || p.Job == 0:
+		return false
+	}
+	a.Printers.Order(action)
+	return true
 }
 
 func (a *Agent) actOnCell(ctx context.Context, action api.Action) error {

@@ -36,7 +36,7 @@ type tuner struct {
 func Run(ctx context.Context, cfg *config.Config, events *ledger.Ledger, l *loop.Loop) {
 	t := &tuner{events: events, loop: l, outcomes: make(chan func(), 1)}
 	defer t.trainer.Wait()
-	for i, state := range l.View().Pools {
+	for i, state := range l.View().Pools[:len(cfg.Pools)] {
 		t.pools = append(t.pools, newPool(&cfg.Pools[i], cfg.Dir, state, l.Post))
 	}
 	ticker := time.NewTicker(lookAtFilesEvery)

@@ -10,18 +10,18 @@ import (
 // books come out the same under any later config.
 func (b *Books) Apply(e *api.Event) {
 	b.Seq = e.Seq
-	b.Totals.CorrectionsG = Round(b.Totals.CorrectionsG + e.CorrectionG)
-	b.applyToJob(e)
-	b.applyToReel(e)
+	add(&b.Totals.CorrectionsG, e.CorrectionG)
+	b.applyToEntries(e)
+	b.applyToJobs(e)
+	b.applyToReels(e)
 	b.applyToSlot(e)
+	b.applyToPrinter(e)
 	b.applyToPool(e)
 	switch e.Type {
-	case api.BedCleared:
-		b.Beds[e.Printer] = BedClear
 	case api.LedgerRestored:
 		b.resetAfterRestore()
 	case api.SpoolLearned:
-		b.Spools[e.Spool.Name] = Spool(*e.Spool)
+		b.addSpoolSample(e)
 	case api.AlarmRaised, api.AlarmCleared:
 		b.Alarms = slices.DeleteFunc(b.Alarms, func(a Alarm) bool { return a.Key == e.Alarm.Key })
 		if e.Type == api.AlarmRaised {
@@ -30,176 +30,130 @@ func (b *Books) Apply(e *api.Event) {
 	}
 }
 
-// resetAfterRestore forgets what people had confirmed: the cell has worked on since its
-// backup was made, and may have printed these jobs already.
+// resetAfterRestore forgets what people had confirmed: the cell has worked on
+// since its backup was made, and may have printed these jobs already.
 func (b *Books) resetAfterRestore() {
-	for _, job := range b.Jobs {
-		if job.State != api.Printing {
-			*job = Job{ID: job.ID, Order: job.Order, State: api.Held, Restored: true}
-		}
+	for _, job := range b.Queued() {
+		job.unassign(api.Held, "")
+		job.Restored = true
 	}
-	for printer := range b.Beds {
-		b.Beds[printer] = BedFailed
+	b.Failures, b.Entries = nil, nil
+	for name, printer := range b.Printers {
+		printer.Bed, printer.BedSeq = BedBlocked, b.Seq
+		b.Printers[name] = printer
 	}
 	for name, slot := range b.Slots {
-		slot.Threaded = ""
+		slot.Threaded, slot.Seq = "", b.Seq
 		b.Slots[name] = slot
 	}
-}
-
-func (b *Books) applyToJob(e *api.Event) {
-	b.LastJob = max(b.LastJob, e.Job)
-	if e.Type == api.JobSubmitted {
-		b.Jobs = append(b.Jobs, &Job{ID: e.Job, Order: e.Order, State: api.Waiting})
-	}
-	job := b.Job(e.Job)
-	if job == nil {
-		return
-	}
-	switch e.Type {
-	case api.JobHeld:
-		*job = Job{ID: job.ID, Order: job.Order, State: api.Held}
-	case api.JobWaiting:
-		*job = Job{ID: job.ID, Order: job.Order, State: api.Waiting, Reason: e.Reason}
-	case api.JobReleased:
-		job.State = api.Waiting
-		job.Reason, job.Restored = "", false
-		b.Jobs = append(b.without(job), job)
-	case api.JobAssigned:
-		job.State, job.Printer = api.Assigned, e.Printer
-		job.Reason, job.Restored = e.Reason, false
-		job.Picks = nil
-		for _, p := range e.Picks {
-			job.Picks = append(job.Picks, Pick{Tool: p.Tool, Slot: p.Slot, Pool: p.Pool, Grams: p.Grams, Swap: p.Swap, Policy: p.Policy, Candidates: p.Candidates})
-		}
-		job.Pinned, job.Rechecked = e.Pinned, e.Rechecked
-	case api.JobStarted:
-		job.State, b.Beds[e.Printer] = api.Printing, BedFailed
-		job.Picks = slices.Clone(job.Picks)
-		for i, use := range e.Uses {
-			job.Picks[i].Grams, job.Picks[i].Swap = use.Grams, false
-		}
-		// A running job is ahead of every other, whenever it arrived.
-		b.Jobs = slices.Insert(b.without(job), 0, job)
-	case api.JobFinished:
-		b.Totals.Jobs++
-		b.Beds[e.Printer] = BedUsed
-		b.bookPrint(job, e, &b.Totals.UsedG)
-		b.end(job, api.Finished)
-	case api.JobFailed:
-		b.Totals.FailedJobs++
-		b.bookPrint(job, e, &b.Totals.FailedG)
-		job.Reason = e.Reason
-		if e.Cancelled {
-			b.end(job, api.Cancelled)
-		} else {
-			b.end(job, api.Failed)
-		}
-	case api.JobCancelled:
-		job.Reason, job.Restored = "", false
-		b.end(job, api.Cancelled)
+	for _, reel := range b.Reels {
+		reel.Unsure, reel.Seq = true, b.Seq
 	}
 }
 
-func (b *Books) without(job *Job) []*Job {
-	return slices.DeleteFunc(b.Jobs, func(j *Job) bool { return j == job })
-}
-
-func (b *Books) end(job *Job, state api.JobState) {
-	job.State, b.Jobs = state, b.without(job)
-	b.Recent = append([]Job{*job}, b.Recent[:min(len(b.Recent), RecentJobs-1)]...)
-}
-
-func (b *Books) bookPrint(job *Job, e *api.Event, total *float64) {
-	for i, use := range e.Uses {
-		reel := b.Reels[use.Reel]
-		*total = Round(*total + use.Grams)
-		reel.Grams, reel.GrossG = Round(reel.Grams-use.Grams), Round(reel.GrossG-use.Grams)
-		reel.Jobs++
-		u := Unweighed{Job: job.ID, Printer: job.Printer, ExtrudedG: use.Grams}
-		if e.Interrupted {
-			u.UpToG = Round(job.Picks[i].Grams - use.Grams)
+func (b *Books) addSpoolSample(e *api.Event) {
+	samples := b.Spools[e.Spool.Name]
+	sample := SpoolSample{Entry: e.Entry}
+	if w := e.Weight; w != nil {
+		sample.Grams, sample.ErrorG = w.Grams, w.ErrorG
+		sample.Empty = w.Source == api.FromScale
+	} else {
+		// The first release stored only the running mean, from which the sample follows.
+		sample.Empty = e.Spool.Weighed
+		alike := slices.DeleteFunc(slices.Clone(samples), func(s SpoolSample) bool { return s.Empty != sample.Empty })
+		sample.Grams = e.Spool.Grams * float64(len(alike)+1)
+		for _, s := range alike {
+			sample.Grams -= s.Grams
 		}
-		if reel.Unweighed != nil {
-			u.ExtrudedG, u.UpToG = Round(u.ExtrudedG+reel.Unweighed.ExtrudedG), Round(u.UpToG+reel.Unweighed.UpToG)
-		}
-		reel.Unweighed = &u
 	}
-}
-
-func (b *Books) applyToReel(e *api.Event) {
-	if e.Type == api.ReelLoaded {
-		b.LastReel = e.Reel
-		b.Reels[e.Reel] = &Reel{ID: e.Reel, Pool: e.Pool, Slot: e.Slot, Weight: Weight(*e.Weight), LoadedG: e.Weight.Grams, New: e.New}
-		b.Totals.LoadedG = Round(b.Totals.LoadedG + e.Weight.Grams)
-	}
-	reel := b.Reels[e.Reel]
-	if reel == nil {
-		return
-	}
-	switch e.Type {
-	case api.ReelWeighed:
-		reel.Weight = Weight(*e.Weight)
-		if e.Job != 0 {
-			reel.Unweighed = nil
-		}
-		for _, use := range e.Uses {
-			b.Totals.FailedG = Round(b.Totals.FailedG + use.Grams)
-		}
-	case api.ReelRemoved:
-		reel.Shelf = true
-		switch {
-		case reel.Fate == api.FateKept:
-		case b.Slots[e.Slot].SwapFor != 0:
-			reel.Fate = api.FateSwapped
-		default:
-			reel.Fate = api.FateUnknown
-		}
-	case api.ReelReturned:
-		reel.Slot, reel.Shelf, reel.Fate = e.Slot, false, ""
-	case api.ReelKept:
-		reel.Fate = api.FateKept
-	case api.ReelNamed:
-		reel.Label = Label(*e.Label)
-	case api.ReelDiscarded:
-		delete(b.Reels, e.Reel)
-		b.Totals.Swaps++
-		b.Totals.WasteG = Round(b.Totals.WasteG + *e.WasteG)
-	}
+	b.Spools[e.Spool.Name] = appendLast(samples, sample, maxSpoolSamples)
 }
 
 func (b *Books) applyToSlot(e *api.Event) {
+	if e.Slot == "" {
+		return
+	}
 	slot := b.Slots[e.Slot]
 	switch e.Type {
 	case api.ReelLoaded, api.ReelReturned:
-		slot = Slot{Reel: e.Reel, EverUsed: true}
+		b.beginSwap(slot.Swap)
+		if surplus := b.Reels[slot.Swap.Discard]; surplus != nil && surplus.Shelf && e.Type == api.ReelLoaded {
+			surplus.Fate = api.FateSurplus
+		}
+		slot.Reel, slot.LastPool = e.Reel, e.Pool
+		slot.Threaded, slot.Seq = "", e.Seq
+		slot.Swap, slot.Ask = Swap{}, false
 	case api.ReelRemoved:
-		slot.Reel, slot.Threaded = 0, ""
+		b.beginSwap(slot.Swap)
+		slot.Reel = 0
+		slot.Threaded, slot.Seq = "", e.Seq
+	case api.ReelRegrouped:
+		if slot.Reel == e.Reel {
+			slot.LastPool = e.Pool
+		}
 	case api.SwapRequested:
-		slot.SwapFor = e.Job
+		slot.Swap = Swap{Job: e.Job, Seq: e.Seq, Pool: e.Pool}
+		if s := e.Swap; s != nil {
+			slot.Swap.Load, slot.Swap.Discard = s.Load, s.Discard
+			slot.Swap.Keep = s.Keep
+		}
 	case api.SwapWithdrawn:
-		slot.SwapFor = 0
+		slot.Swap = Swap{}
+		if reel := b.Reels[slot.Reel]; reel != nil {
+			reel.Fate = "" // a wish to keep it was for that swap
+		}
 	case api.SlotThreaded:
-		slot.Threaded = e.Printer
+		slot.Threaded, slot.Seq = e.Printer, e.Seq
+		if reel := b.Reels[slot.Reel]; reel != nil && reel.OnPrinter != e.Printer {
+			reel.OnPrinter = ""
+		}
+	case api.OutOfUse, api.BackInUse:
+		slot.OutOfUse = e.Type == api.OutOfUse
+	case api.ScaleOff, api.ScaleOn:
+		slot.ScaleOff, slot.ForFault = e.Type == api.ScaleOff, e.Reason != ""
+		slot.Seq = e.Seq
+	case api.EntryUndone:
+		slot.Ask = true
 	default:
 		return
 	}
 	b.Slots[e.Slot] = slot
 }
 
-func (b *Books) applyToPool(e *api.Event) {
-	pool := b.Pools[e.Pool]
+func (b *Books) beginSwap(swap Swap) {
+	if swap.Job == 0 {
+		return
+	}
+	if job := b.Job(swap.Job); job != nil {
+		job.Begun = true
+	}
+}
+
+func (b *Books) applyToPrinter(e *api.Event) {
+	if e.Printer == "" {
+		return
+	}
+	printer := b.Printers[e.Printer]
+	bed := Bed("")
 	switch e.Type {
-	case api.PoolConfigured:
-		pool.Setup = *e.Setup
-	case api.PolicyChanged:
-		pool.PolicyID = e.PolicyID
-	case api.PolicyKept:
-		pool.Rejected = e.PolicyID
-	case api.ReelDiscarded:
-		pool.WasteG = Round(pool.WasteG + *e.WasteG)
+	case api.BedCleared:
+		bed = BedClear
+	case api.BedBlocked, api.JobStarted, api.JobFailed:
+		bed = BedBlocked
+	case api.JobFinished:
+		bed = BedUsed
+		// A printer clears its own bed only by the ending of the cell's own files.
+		if e.Foreign || e.Interrupted {
+			bed = BedBlocked
+		}
+	case api.OutOfUse, api.BackInUse:
+		printer.OutOfUse, bed = e.Type == api.OutOfUse, BedBlocked
 	default:
 		return
 	}
-	b.Pools[e.Pool] = pool
+	printer.Bed, printer.BedSeq = bed, e.Seq
+	if e.Foreign && !slices.Contains(printer.Foreign, e.Attempt) {
+		printer.Foreign = appendLast(printer.Foreign, e.Attempt, maxForeign)
+	}
+	b.Printers[e.Printer] = printer
 }

@@ -1,6 +1,8 @@
 package books
 
 import (
+	"cmp"
+	"slices"
 	"time"
 
 	"github.com/lastgram/lastgram/agent/api"
@@ -17,6 +19,9 @@ type Journal struct {
 
 	Now    time.Time
 	Events []api.Event // of this step
+
+	entry uint64
+	do    api.Verb
 }
 
 // Record applies an event.
@@ -24,6 +29,12 @@ func (j *Journal) Record(e api.Event) {
 	e.V = api.EventVersion
 	e.Cell, e.Ledger = j.Cell, j.Ledger
 	e.Seq, e.Time = j.Seq+1, j.Now
+	if j.do != "" && slices.Contains(telling, e.Type) {
+		j.entry = cmp.Or(j.entry, e.Seq)
+	}
+	if j.entry != 0 || e.Type == api.ReelDiscarded || e.Type == api.ReelGone {
+		e.Entry, e.Do = cmp.Or(j.entry, e.Seq), j.do
+	}
 	j.Apply(&e)
 	j.Events = append(j.Events, e)
 }
@@ -33,6 +44,12 @@ func (j *Journal) RecordWhy(e api.Event, why reason.Reason) {
 	e.Reason = j.Word(why)
 	j.Record(e)
 }
+
+// Begin makes one entry of the events about reels that follow, until End.
+func (j *Journal) Begin(do api.Verb) { j.do, j.entry = do, 0 }
+
+// End ends an entry.
+func (j *Journal) End() { j.Begin("") }
 
 // Raise records an alarm once, however its figures change while it stands.
 func (j *Journal) Raise(alarm Alarm, why reason.Reason) {

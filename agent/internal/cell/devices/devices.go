@@ -3,10 +3,12 @@
 package devices
 
 import (
+	"cmp"
+	"reflect"
+
 	"github.com/lastgram/lastgram/agent/api"
 	"github.com/lastgram/lastgram/agent/internal/cell/layout"
-	"github.com/lastgram/lastgram/firmware-bridge/gcode"
-	"github.com/lastgram/lastgram/policy"
+	"github.com/lastgram/lastgram/firmware-bridge/jobfile/suit"
 )
 
 // Devices are a cell's scales and printers by name, and its pools' policies.
@@ -14,9 +16,11 @@ type Devices struct {
 	Scales   map[string]*Scale
 	Printers map[string]*Printer
 	Policies map[string]PolicyReport
+	// Revision rises whenever a printer's profile or abilities, or a pool's policy, change.
+	Revision int
 }
 
-// Scale is one slot's scale.
+// Scale is the scale of a slot or a station.
 type Scale struct {
 	Report ScaleReport
 	// Epoch is raised when only samples taken from then on will do.
@@ -28,14 +32,23 @@ type Scale struct {
 type Printer struct {
 	Report PrinterReport
 	Heard  bool
-	Ended  PrintEnded
+	// Ended is its latest ending of one of the cell's own jobs.
+	Ended PrintEnded
+	// Profile is the last that it gave while it was online.
+	Profile suit.Printer
+	// Questions counts the questions that it has asked.
+	Questions int
 }
 
 // New returns devices that have not yet been heard from.
 func New(l *layout.Layout) *Devices {
 	d := &Devices{Scales: map[string]*Scale{}, Printers: map[string]*Printer{}, Policies: map[string]PolicyReport{}}
+	starting := ScaleReport{Reading: api.Reading{State: api.ScaleStarting}}
 	for _, slot := range l.Slots {
-		d.Scales[slot.Name] = &Scale{Fitted: slot.HasScale, Report: ScaleReport{Reading: api.Reading{State: api.ScaleStarting}}}
+		d.Scales[slot.Name] = &Scale{Fitted: slot.HasScale, Report: starting}
+	}
+	for _, station := range l.Stations {
+		d.Scales[station] = &Scale{Fitted: true, Report: starting}
 	}
 	for _, printer := range l.Printers {
 		d.Printers[printer.Name] = &Printer{}
@@ -58,64 +71,28 @@ func (d *Devices) Starting() bool {
 	return false
 }
 
-// Floor is a pool's, with any larger margin or reserve that its policy came with.
-func (d *Devices) Floor(pool *layout.Pool) policy.Floor {
-	f, raised := pool.Floor, d.Policies[pool.Name]
-	f.Margin = max(f.Margin, raised.Margin)
-	f.ReserveG = max(f.ReserveG, raised.ReserveG)
-	return f
+// ReportPrinter takes a printer's latest status.
+func (d *Devices) ReportPrinter(r PrinterReport) {
+	p := d.Printers[r.Printer]
+	if r.Question != p.Report.Question {
+		p.Questions++
+	}
+	profile := p.Profile
+	if r.Online {
+		r.Profile.Firmware = cmp.Or(r.Profile.Firmware, r.Family)
+		profile = r.Profile
+	} else {
+		r.Family, r.Can = p.Report.Family, cmp.Or(r.Can, p.Report.Can)
+	}
+	if !reflect.DeepEqual(profile, p.Profile) || r.Can != p.Report.Can || r.RunoutSensor != p.Report.RunoutSensor {
+		d.Revision++
+	}
+	p.Report, p.Profile = r, profile
+	p.Heard = true
 }
 
-// ScaleReport is a scale's latest reading.
-type ScaleReport struct {
-	Slot string
-	// Epoch is the ScaleRequest.Epoch that stood before the reading's first sample.
-	Epoch int
-	api.Reading
-	// Bare means that nothing is on the scale, though it may not have settled yet.
-	Bare bool
-	// LiftedG is the weight that just came off a bare scale, free of drift, or 0.
-	LiftedG float64
-	// Doubtful means that what is on the scale may be a test weight, so only a
-	// person can call it a reel.
-	Doubtful bool
-}
-
-// ScaleRequest is what the cell wants of a scale.
-type ScaleRequest struct {
-	// Epoch changes when only samples taken from now on will do.
-	Epoch    int
-	Printing bool
-	// Empty means that the books have nothing on the scale.
-	Empty bool
-}
-
-// PrinterReport is a printer's latest status, with its running job's progress.
-type PrinterReport struct {
-	Printer string
-	api.PrinterStatus
-	Family   string // the gcode.Firmware's Key; empty while it is not known
-	Job      int
-	Commands int
-	UsedMM   [gcode.MaxTools]float64 // by the printer's tool numbers
-}
-
-// PrintEnded says that a printer has stopped, and how.
-type PrintEnded struct {
-	Printer    string
-	Job        int
-	UsedMM     [gcode.MaxTools]float64 // by the printer's tool numbers
-	Failure    string                  // empty if the job finished
-	Cancelled  bool
-	HeatersOff bool
-}
-
-// PolicyReport gives a pool its policy. The ledger records each new ID.
-type PolicyReport struct {
-	Pool   string
-	Policy policy.Policy
-	ID     string
-	Reason string
-	// Margin and ReserveG raise the pool's own. They never lower them.
-	Margin, ReserveG float64
+// ReportPolicy takes a pool's policy.
+func (d *Devices) ReportPolicy(r PolicyReport) {
+	d.Policies[r.Pool] = r
+	d.Revision++
 }

@@ -1,6 +1,7 @@
 package dispatch
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"time"
@@ -9,226 +10,237 @@ import (
 	"github.com/lastgram/lastgram/agent/internal/cell/layout"
 	"github.com/lastgram/lastgram/agent/internal/cell/reason"
 	"github.com/lastgram/lastgram/policy"
+	"github.com/lastgram/lastgram/policy/plan"
 	"github.com/lastgram/lastgram/policy/rules"
 )
 
-// Snapshot is one job and the shop as it will find it.
-type Snapshot struct {
-	Tables   []Table // one for each of the job's tools
-	Printers []Printer
-}
+// plansWithCandidates is how many plans list every slot as they find it.
+const plansWithCandidates = 25
 
-// Printer is a printer as the job finds it.
-type Printer struct {
-	Name  string
-	Wait  time.Duration
-	Down  bool
-	Unfit string // why its firmware cannot take the file
-}
-
-// Table is the slots of a pool as candidates for one tool.
-type Table struct {
-	Tool   int
-	Pool   *layout.Pool
-	Floor  policy.Floor
-	Policy policy.Policy
-	Rows   []Candidate
-}
-
-// Candidate is one slot after the jobs ahead. The lowest score wins.
-type Candidate struct {
-	Slot           *layout.Slot
-	LowG, PlannedG float64
-	JobG, NewJobG  float64 // on its reel, and on a new one
-	Fits           bool
-	LeftOut        reason.Reason
-	Score          float64
-}
-
-// Schedule is a printer and a slot for each tool, or why there is none.
-type Schedule struct {
-	Printer string
-	Picks   []Pick
-	WhyNot  reason.Reason
-	Broken  []reason.Reason // policies that failed
-}
-
-// Pick is the slot chosen for one tool.
-type Pick struct {
-	Tool       int
-	Slot, Pool string
-	Grams      float64
-	Swap       bool
-	Policy     string
-	Candidates []Candidate
-}
-
-// Choose places a job. It reads nothing but the snapshot, and leaves that as it was.
-func Choose(s Snapshot) Schedule {
-	tables := slices.Clone(s.Tables)
-	for i := range tables {
-		tables[i].Rows = slices.Clone(tables[i].Rows)
-		if !slices.ContainsFunc(tables[i].Rows, func(r Candidate) bool { return !r.LeftOut.Exists() }) {
-			return Schedule{WhyNot: tables[i].whyClosed()}
+// choose has the planner schedule a snapshot, and puts the result in the cell's terms.
+func (d *Dispatcher) choose(s *snapshot) *Forecast {
+	f := &Forecast{Made: d.books.Now, Plans: make(map[int]*Plan, len(s.jobs)), Waits: map[int]reason.Reason{}}
+	if len(s.jobs) == 0 {
+		d.noteIdling(f, nil)
+		return f
+	}
+	schedule, err := d.planSafely(s)
+	if err != nil {
+		why := reason.Reason{Code: reason.PlannerBroke, Text: err.Error()}
+		d.books.Raise(books.Alarm{Key: "planner", Sticky: true}, why)
+		for _, job := range s.jobs {
+			f.Waits[job.ID] = why
+		}
+		return f
+	}
+	slotG := make([]float64, len(s.Slots))
+	slotPool := make([]int, len(s.Slots))
+	for i, slot := range s.Slots {
+		slotPool[i] = plan.None
+		if slot.Reel != plan.None {
+			slotG[i], slotPool[i] = s.Reels[slot.Reel].Grams, s.Reels[slot.Reel].Pool
 		}
 	}
-	printers := ablePrinters(s.Printers, tables)
-	if len(printers) == 0 {
-		return Schedule{WhyNot: whyNoPrinter(s.Printers, tables)}
-	}
-	var best Schedule
-	for i := range tables {
-		t := &tables[i]
-		t.keepTo(printers)
-		if !t.score() {
-			best.Broken = append(best.Broken, reason.Reason{Code: reason.PolicyBroke, Text: t.Policy.Name(), Pool: t.Pool})
-			t.Policy = rules.BestFit{Floor: t.Floor}
-			t.score()
+	for n, step := range schedule.Steps {
+		p := s.planOf(step)
+		if n < plansWithCandidates {
+			p.Candidates = s.candidates(step, slotG, slotPool)
+		}
+		for _, pick := range step.Picks {
+			if pick.From != plan.None {
+				slotPool[pick.From] = plan.None
+			}
+			slotG[pick.Slot], slotPool[pick.Slot] = pick.LeftG, s.poolOf(step, pick)
+		}
+		f.Order, f.Plans[p.Job.ID] = append(f.Order, p), p
+		// A reel that another job has yet to open cannot be asked for.
+		unopened := slices.ContainsFunc(p.Picks, func(pick Pick) bool { return pick.Loads[0].Reel == 0 && !pick.Loads[0].New })
+		if step.Now() && !unopened {
+			f.Due = append(f.Due, p)
 		}
 	}
-	// Equal offers go to the printer that is free first.
-	slices.SortStableFunc(printers, func(a, b Printer) int { return int(a.Wait/time.Second - b.Wait/time.Second) })
-	var lowest offer
-	for _, printer := range printers {
-		if o, _ := cheapest(tables, printer.Name); best.Printer == "" || o.beats(lowest) {
-			lowest, best.Printer = o, printer.Name
-		}
+	obstacles := map[obstacle]reason.Reason{}
+	for _, unplaced := range schedule.Unplaced {
+		f.Waits[s.jobs[unplaced.Job].ID] = s.whyUnplaced(unplaced, obstacles)
 	}
-	for i, row := range lowest.rows {
-		best.Picks = append(best.Picks, tables[i].pick(row))
-	}
-	return best
+	d.noteIdling(f, schedule.Idle)
+	return f
 }
 
-// ablePrinters can take the whole job. Those that would miss a pool's longest
-// wait are dropped, unless all would.
-func ablePrinters(printers []Printer, tables []Table) []Printer {
-	var able, timely []Printer
-	for _, p := range printers {
-		if _, ok := cheapest(tables, p.Name); !ok || p.Down || p.Unfit != "" {
+// planSafely keeps a fault in planning from taking running prints down with it.
+func (d *Dispatcher) planSafely(s *snapshot) (schedule plan.Schedule, err error) {
+	defer func() {
+		if fault := recover(); fault != nil {
+			d.planner = plan.Planner{}
+			err = fmt.Errorf("%v", fault)
+		}
+	}()
+	return d.planner.Plan(&s.Snapshot)
+}
+
+func (d *Dispatcher) noteIdling(f *Forecast, idle []plan.Idle) {
+	for i, printer := range d.layout.Printers {
+		state := d.printers[printer.Name]
+		at := slices.IndexFunc(idle, func(idle plan.Idle) bool { return idle.Printer == i })
+		if at < 0 {
+			state.idleSince = time.Time{}
 			continue
 		}
-		able = append(able, p)
-		if !slices.ContainsFunc(tables, func(t Table) bool { return t.Pool.LongestWait > 0 && p.Wait > t.Pool.LongestWait }) {
-			timely = append(timely, p)
+		if state.idleSince.IsZero() {
+			state.idleSince = f.Made
 		}
-	}
-	if len(timely) > 0 {
-		return timely
-	}
-	return able
-}
-
-func whyNoPrinter(printers []Printer, tables []Table) reason.Reason {
-	for _, p := range printers {
-		if _, ok := cheapest(tables, p.Name); ok && p.Unfit != "" {
-			return reason.Reason{Code: reason.Unfit, Printer: p.Name, Text: p.Unfit}
-		}
-	}
-	return reason.Reason{Code: reason.NoTools, Number: float64(len(tables))}
-}
-
-func (t *Table) whyClosed() reason.Reason {
-	why := reason.Reason{Code: reason.NoSlotOpen, Pool: t.Pool}
-	for _, row := range t.Rows {
-		if row.LeftOut.Code != reason.NotChosen {
-			why.Parts = append(why.Parts, reason.Reason{Code: reason.SlotIs, Slot: row.Slot.Name, Parts: []reason.Reason{row.LeftOut}})
-		}
-	}
-	return why
-}
-
-func (t *Table) keepTo(printers []Printer) {
-	for i, row := range t.Rows {
-		reaches := slices.ContainsFunc(printers, func(p Printer) bool { return row.Slot.Feeds(p.Name) })
-		if !row.LeftOut.Exists() && !reaches {
-			t.Rows[i].LeftOut = reason.Reason{Code: reason.PrinterUnable}
+		until := f.Made.Add(max(time.Second, time.Duration(min(idle[at].UntilH, 24)*float64(time.Hour))))
+		if f.Review.IsZero() || until.Before(f.Review) {
+			f.Review = until
 		}
 	}
 }
 
-// score asks the policy about the open rows, and reports whether it answered.
-func (t *Table) score() bool {
-	jobG := t.Rows[0].NewJobG
-	var open []int
-	var reelsG []float64
-	for i, row := range t.Rows {
-		if !row.LeftOut.Exists() {
-			// A policy knows one job weight, but density and purges differ by slot.
-			// Shifting the reel by the difference makes it fit exactly when the guard says so.
-			shiftG := t.Floor.NeedG(row.JobG) - t.Floor.NeedG(jobG)
-			open, reelsG = append(open, i), append(reelsG, max(row.LowG-shiftG, 0))
-		}
-	}
-	scores := make([]float64, len(open))
-	if !scoreSafely(t.Policy, jobG, reelsG, scores) {
-		return false
-	}
-	for i, row := range open {
-		t.Rows[row].Score = books.Round(scores[i])
-	}
-	return true
+func (s *snapshot) poolOf(step plan.Step, pick plan.Pick) int {
+	return s.poolAt[s.demands[step.Job].tools[pick.Need].parts[pick.Segment].pool.Name]
 }
 
-func (t *Table) pick(i int) Pick {
-	row := t.Rows[i]
-	p := Pick{Tool: t.Tool, Slot: row.Slot.Name, Pool: row.Slot.Pool, Grams: row.JobG, Policy: t.Policy.Name(), Candidates: t.Rows}
-	if !row.Fits {
-		p.Swap, p.Grams = true, row.NewJobG
+func (s *snapshot) reelID(at int) int {
+	if at == plan.None || at >= len(s.reelIDs) {
+		return 0
+	}
+	return s.reelIDs[at]
+}
+
+func (s *snapshot) planOf(step plan.Step) *Plan {
+	m := s.demands[step.Job]
+	p := &Plan{
+		Job: s.jobs[step.Job], Printer: s.d.layout.Printers[step.Printer].Name,
+		StartH: step.StartH, EndH: step.EndH, Picks: make([]Pick, len(m.tools)),
+	}
+	for _, pick := range step.Picks {
+		tool := &m.tools[pick.Need]
+		part := tool.parts[pick.Segment]
+		load := Load{
+			Pool: part.pool, Reel: s.reelID(pick.Reel), New: pick.New, Change: pick.Change, Keep: !pick.ThrowAway, WasteG: pick.WasteG,
+			Midway: pick.Midway, Grams: pick.Grams, LeftG: pick.LeftG, Why: pick.Reason,
+		}
+		if pick.Discard != pick.Displaced {
+			load.Discard = s.reelID(pick.Discard)
+		}
+		if !pick.Midway {
+			load.FromMM = part.fromMM
+		}
+		own := &p.Picks[pick.Need]
+		own.Tool, own.Slot = tool.need.Tool, &s.d.layout.Slots[pick.Slot]
+		own.Loads = append(own.Loads, load)
 	}
 	return p
 }
 
-// scoreSafely keeps a broken policy from taking running prints down with it.
-func scoreSafely(p policy.Policy, jobG float64, reelsG, scores []float64) (ok bool) {
-	defer func() { ok = recover() == nil && ok }()
-	p.Score(jobG, reelsG, scores)
-	return !slices.ContainsFunc(scores, func(s float64) bool { return !(math.Abs(s) < 1e15) })
-}
-
-// offer is one row from each of some tables.
-type offer struct {
-	rows          []int
-	score, reelsG float64
-}
-
-// beats breaks ties as policy.Choose does, for the lighter reel.
-func (o offer) beats(other offer) bool {
-	return o.score < other.score || o.score == other.score && o.reelsG < other.reelsG
-}
-
-// cheapest gives each table a different tool of one printer, at the lowest
-// total score. It keeps the best offer for each set of tools taken so far.
-func cheapest(tables []Table, printer string) (best offer, ok bool) {
-	type partial struct {
-		tools uint32
-		offer
+// candidates lists, for each of a step's needs, the slots that take its pool, as the steps before it leave them.
+func (s *snapshot) candidates(step plan.Step, slotG []float64, slotPool []int) [][]Candidate {
+	needs := s.Jobs[step.Job].Needs
+	all := make([][]Candidate, len(needs))
+	for i, need := range needs {
+		for n, slot := range s.Slots {
+			if !slices.Contains(slot.Pools, need.Pool) {
+				continue
+			}
+			c := Candidate{Slot: &s.d.layout.Slots[n]}
+			if slot.OutOfUse || !slices.ContainsFunc(slot.Printers, func(p int) bool { return !s.Printers[p].OutOfUse }) {
+				c.LeftOut = s.d.LeftOut(c.Slot)
+			} else if need.Slots != nil && !slices.Contains(need.Slots, n) {
+				c.LeftOut.Code = reason.NotChosen
+			}
+			if slotPool[n] == need.Pool {
+				sdG := s.Pools[need.Pool].NewReelSDG
+				if slot.Reel != plan.None {
+					sdG = s.Reels[slot.Reel].SDG
+				}
+				c.PlannedG, c.Fits = slotG[n], s.Pools[need.Pool].Guard.Fits(slotG[n], sdG, need.Grams)
+			}
+			all[i] = append(all[i], c)
+		}
 	}
-	partials := []partial{{}}
-	for i := range tables {
-		var next []partial
-		place := map[uint32]int{}
-		for _, p := range partials {
-			for row, candidate := range tables[i].Rows {
-				slot := candidate.Slot
-				tools := p.tools | 1<<slot.Tool
-				if candidate.LeftOut.Exists() || !slot.Feeds(printer) || tools == p.tools {
-					continue
-				}
-				o := offer{append(slices.Clip(p.rows), row), p.score + candidate.Score, p.reelsG + candidate.PlannedG}
-				if at, seen := place[tools]; !seen {
-					place[tools], next = len(next), append(next, partial{tools, o})
-				} else if o.beats(next[at].offer) {
-					next[at].offer = o
-				}
+	return all
+}
+
+// obstacle is what many jobs of a queue may have in common.
+type obstacle struct {
+	pool  *layout.Pool
+	tools int
+}
+
+func (s *snapshot) whyUnplaced(u plan.Unplaced, known map[obstacle]reason.Reason) reason.Reason {
+	d, job, m := s.d, s.jobs[u.Job], s.demands[u.Job]
+	if len(m.tools) == 0 {
+		return reason.Reason{Code: reason.NoPrinter}
+	}
+	pool := m.tools[max(u.Need, 0)].parts[0].pool
+	switch u.Why {
+	case plan.TooHeavy:
+		return reason.Reason{Code: reason.NewReelShort, Pool: pool}
+	case plan.NoReel:
+		return reason.Reason{Code: reason.NoReel, Pool: pool}
+	case plan.StockWaits:
+		return reason.Reason{Code: reason.StockWaits}
+	}
+	// A printer that has the filament and is working would take the job, if the file suited it.
+	for i, printer := range d.layout.Printers {
+		if !s.Printers[i].OutOfUse && !slices.Contains(m.printers, i) && d.reaches(pool, printer.Name) && !s.suitedOneReaches(m, pool) {
+			if why := d.unsuited(job.Order, printer.Name, nil, false); why.Exists() {
+				return why
 			}
 		}
-		partials = next
 	}
-	for _, p := range partials {
-		if !ok || p.beats(best) {
-			best, ok = p.offer, true
+	key := obstacle{pool, len(m.tools)}
+	if _, seen := known[key]; !seen {
+		known[key] = d.whyNoSlot(pool, len(m.tools))
+	}
+	return known[key]
+}
+
+func (s *snapshot) suitedOneReaches(m *demand, pool *layout.Pool) bool {
+	return slices.ContainsFunc(m.printers, func(p int) bool { return s.d.reaches(pool, s.d.layout.Printers[p].Name) })
+}
+
+func (d *Dispatcher) whyNoSlot(pool *layout.Pool, tools int) reason.Reason {
+	slots := d.layout.SlotsOf(pool)
+	why := reason.Reason{Code: reason.NoSlotOpen, Pool: pool}
+	for _, slot := range slots {
+		if leftOut := d.LeftOut(slot); leftOut.Exists() {
+			why.Parts = append(why.Parts, reason.Reason{Code: reason.SlotIs, Slot: slot.Name, Parts: []reason.Reason{leftOut}})
 		}
 	}
-	return best, ok
+	switch {
+	case len(slots) == 0:
+		why.Code = reason.NoSlotTakes
+	case len(why.Parts) == 0 || len(why.Parts) < len(slots) && tools > 1:
+		why = reason.Reason{Code: reason.NoTools, Number: float64(tools)}
+	}
+	return why
+}
+
+// checkedPolicy is the policy that a pool names, or nil.
+func (d *Dispatcher) checkedPolicy(pool *layout.Pool) policy.Policy {
+	named := d.devices.Policies[pool.Name].Policy
+	if named == nil {
+		return nil
+	}
+	return fallbackPolicy{Policy: named, fallback: rules.BestFit{Floor: d.inventory.Floor(pool)}, broke: func() {
+		d.books.Raise(books.Alarm{Key: "scores:" + pool.Name, Sticky: true}, reason.Reason{Code: reason.PolicyBroke, Text: named.Name(), Pool: pool})
+	}}
+}
+
+// fallbackPolicy lets best-fit answer for a policy that panics or gives no numbers.
+type fallbackPolicy struct {
+	policy.Policy
+	fallback policy.Policy
+	broke    func()
+}
+
+func (p fallbackPolicy) Score(jobG float64, reelsG, scores []float64) {
+	defer func() {
+		if recover() != nil || slices.ContainsFunc(scores[:len(reelsG)], func(s float64) bool { return !(math.Abs(s) < 1e15) }) {
+			p.broke()
+			p.fallback.Score(jobG, reelsG, scores)
+		}
+	}()
+	p.Policy.Score(jobG, reelsG, scores)
 }

@@ -1,9 +1,10 @@
-// Package dispatch runs the queue: it has jobs placed, asks for reels and beds,
-// guards each start, and books each ending.
+// Package dispatch runs the queue: it has the planner choose, asks for reels and
+// beds, guards each start, and books each ending.
 package dispatch
 
 import (
 	"slices"
+	"time"
 
 	"github.com/lastgram/lastgram/agent/api"
 	"github.com/lastgram/lastgram/agent/internal/cell/books"
@@ -11,24 +12,43 @@ import (
 	"github.com/lastgram/lastgram/agent/internal/cell/inventory"
 	"github.com/lastgram/lastgram/agent/internal/cell/layout"
 	"github.com/lastgram/lastgram/agent/internal/cell/reason"
+	"github.com/lastgram/lastgram/policy/plan"
 )
 
 // Dispatcher holds the rules for jobs and printers.
 type Dispatcher struct {
 	layout    *layout.Layout
+	queue     layout.Queue
 	books     *books.Journal
 	devices   *devices.Devices
 	inventory *inventory.Inventory
-	printers  map[string]*printerState
+
+	printers map[string]*printerState
+	saved    map[string]printerState
+
+	planner  plan.Planner
+	demands  map[int]*demand // by job
+	turns    turns
+	forecast *Forecast
+	basis    basis
 
 	// Starts and Commands are what this step has decided for the printers.
 	Starts   []Start
 	Commands []api.Action
 }
 
+// printerState is what is remembered of a printer beside the books.
 type printerState struct {
 	checking int // job whose reels are being weighed for its start
-	started  int // job that this process started
+	started  int // job that this process has started or follows
+	// unattended is the job that is to start on it because that needs no person.
+	unattended int
+	// disturbed is why its bed must be confirmed again, until that is booked.
+	disturbed reason.Code
+	// warned is the job that someone else started whose reels have been checked.
+	warned int
+	// idleSince is when it was left to wait for a better reel.
+	idleSince time.Time
 }
 
 // Start tells a printer to print.
@@ -37,59 +57,92 @@ type Start struct {
 	Job     int
 	Order   api.Order
 	Tools   map[int]int // the file's tools to the printer's
+	// Attempt differs for every start.
+	Attempt string
+	// FollowOnly marks a start from before a restart, which is looked for and never sent again.
+	FollowOnly bool
+	// Pauses are where the print should wait for another reel.
+	Pauses []Pause
+	// OutlivesAgent is the printer's own.
+	OutlivesAgent bool
+}
+
+// Pause is a planned change of reel, once one of the printer's tools has fed some length.
+type Pause struct {
+	Tool int
+	AtMM float64
 }
 
 // New returns a dispatcher that has started nothing.
 func New(l *layout.Layout, j *books.Journal, dev *devices.Devices, inv *inventory.Inventory) *Dispatcher {
-	d := &Dispatcher{layout: l, books: j, devices: dev, inventory: inv, printers: map[string]*printerState{}}
+	d := &Dispatcher{
+		layout: l, queue: layout.DefaultQueue(), books: j, devices: dev, inventory: inv,
+		printers: map[string]*printerState{}, saved: map[string]printerState{},
+		demands: map[int]*demand{}, forecast: &Forecast{}, turns: turns{fairH: map[int]float64{}},
+	}
+	if l.Queue != nil {
+		d.queue = *l.Queue
+	}
 	for _, printer := range l.Printers {
 		d.printers[printer.Name] = &printerState{}
+		// Anything may have happened to a bed while no agent was watching.
+		if j.Printers[printer.Name].Bed != "" {
+			d.printers[printer.Name].disturbed = reason.AgentRestarted
+		}
 	}
 	return d
 }
 
-// Rollback forgets the starts that the books no longer have.
+// Checkpoint notes what Rollback goes back to.
+func (d *Dispatcher) Checkpoint() {
+	for name, printer := range d.printers {
+		d.saved[name] = *printer
+	}
+}
+
+// Rollback goes back to the last checkpoint, once the books have.
 func (d *Dispatcher) Rollback() {
 	for name, printer := range d.printers {
-		if d.books.PrintingOn(name) == nil {
-			printer.started = 0
-		}
+		*printer = d.saved[name]
 	}
+	clear(d.demands)
+	d.basis = basis{}
 }
 
-// AdoptLayout brings jobs from an earlier process, perhaps under another
-// config, into line with this one.
-func (d *Dispatcher) AdoptLayout() {
-	for _, job := range slices.Clone(d.books.Jobs) {
-		printer := d.printers[job.Printer]
+// AdoptPrints deals with the prints that an earlier process started. It follows
+// those that have gone on without it, and fails the rest.
+func (d *Dispatcher) AdoptPrints() {
+	for _, job := range slices.Clone(d.books.Running()) {
+		printer, state := d.layout.Printer(job.Printer), d.printers[job.Printer]
+		wired := printer != nil && !slices.ContainsFunc(job.Picks, func(p books.Pick) bool { return d.layout.Slot(p.Slot) == nil })
 		switch {
-		case job.State == api.Printing && (printer == nil || printer.started != job.ID):
+		case wired && (state.started == job.ID || job.Unseen != nil):
+		case wired && printer.OutlivesAgent && job.Foreign: // its driver reports it again
+		case wired && printer.OutlivesAgent && job.Attempt != "":
+			state.started = job.ID
+			start := d.startOf(job)
+			start.FollowOnly = true
+			d.Starts = append(d.Starts, start)
+		default:
 			d.interrupt(job)
-		case job.State == api.Assigned && !d.stillWired(job):
-			d.wait(job, reason.Reason{Code: reason.ConfigChanged})
 		}
 	}
 }
 
-// interrupt fails a print that was running when the agent stopped. How much it
-// used is not known until its reels are weighed.
-func (d *Dispatcher) interrupt(job *books.Job) {
-	uses := make([]api.Use, len(job.Picks))
-	for i, pick := range job.Picks {
-		uses[i] = api.Use{Slot: pick.Slot, Pool: pick.Pool, Reel: d.books.Slots[pick.Slot].Reel}
-	}
-	e := api.Event{Type: api.JobFailed, Job: job.ID, Printer: job.Printer, Uses: uses, Interrupted: true}
-	d.books.RecordWhy(e, reason.Reason{Code: reason.AgentStopped})
-}
-
-func (d *Dispatcher) stillWired(job *books.Job) bool {
-	tools := map[int]bool{}
-	for _, pick := range job.Picks {
-		slot := d.layout.Slot(pick.Slot)
-		if slot == nil || slot.Pool != pick.Pool || !slot.Feeds(job.Printer) || tools[slot.Tool] {
-			return false
+// Dispatch plans, and takes each job that is due one step towards its start.
+func (d *Dispatcher) Dispatch() {
+	// Recording a choice is no reason to plan again, but finding it out of date is.
+	const mostRounds = 3
+	d.turns.advance(d.books.Now)
+	for range mostRounds {
+		if d.planIsStale() {
+			d.replan()
+			d.recordForecast()
 		}
-		tools[slot.Tool] = true
+		if d.startJobs() {
+			break
+		}
+		d.basis = basis{}
 	}
-	return true
+	d.turns.workingShare = d.workingShare()
 }

@@ -1,6 +1,8 @@
 package dispatch
 
 import (
+	"fmt"
+	"math"
 	"slices"
 
 	"github.com/lastgram/lastgram/agent/api"
@@ -9,168 +11,210 @@ import (
 	"github.com/lastgram/lastgram/agent/internal/cell/reason"
 )
 
-// due lists the assigned jobs with nothing ahead of them on their printer or slots.
-func (d *Dispatcher) due() []*books.Job {
-	var due []*books.Job
-	printers, slots := map[string]bool{}, map[string]bool{}
-	for _, job := range d.books.Jobs {
-		free := job.State == api.Assigned && !printers[job.Printer]
-		printers[job.Printer] = true
-		for _, pick := range job.Picks {
-			free = free && !slots[pick.Slot]
-			slots[pick.Slot] = true
+// startJobs takes each due job one step. It returns false if the forecast has
+// turned out to be stale, and must be made again first.
+func (d *Dispatcher) startJobs() bool {
+	for name, state := range d.printers {
+		at := slices.IndexFunc(d.forecast.Due, func(p *Plan) bool { return p.Printer == name })
+		if at < 0 || d.forecast.Due[at].Job.ID != state.checking || !d.prepared(d.forecast.Due[at]) {
+			state.checking = 0
 		}
-		if free {
-			due = append(due, job)
+		if at < 0 || d.forecast.Due[at].Job.ID != state.unattended {
+			state.unattended = 0
 		}
 	}
-	return due
-}
-
-// StartJobs takes each due job one step towards its start.
-func (d *Dispatcher) StartJobs() {
-	// A job that moves may become due elsewhere, and uncover the one behind it.
-	// Each job is moved once at most, so this ends.
-	due := d.due()
-	for slices.ContainsFunc(due, d.recheck) {
-		due = d.due()
-	}
-	d.withdrawSwaps(due)
-	for name, printer := range d.printers {
-		if !slices.ContainsFunc(due, func(j *books.Job) bool { return j.Printer == name && j.ID == printer.checking && d.prepared(j) }) {
-			printer.checking = 0
-		}
-	}
-	for _, job := range due {
-		d.advance(job)
-	}
-}
-
-// recheck gives a due job that does not fit a second choice, on real weights,
-// before anyone is asked to throw a reel away. It reports whether it did.
-func (d *Dispatcher) recheck(job *books.Job) bool {
-	if !d.weighed(job) {
+	if slices.ContainsFunc(d.forecast.Due, func(p *Plan) bool { return d.weighed(p) && !d.passesGuard(p) }) || d.useReadyPrinter() {
 		return false
 	}
-	short := d.shortSlots(job)
-	// Swapping one new reel for another is no use, whoever chose it.
-	hopeless := slices.ContainsFunc(short, func(slot *layout.Slot) bool {
-		need := job.Order.Needs[slices.IndexFunc(job.Picks, func(p books.Pick) bool { return p.Slot == slot.Name })]
-		return d.inventory.StockNow(slot).Unused || !d.fits(need, slot, d.inventory.NewStock(slot))
+	d.withdrawSwaps()
+	started := false
+	for _, p := range d.forecast.Due {
+		started = d.advance(p) || started
+	}
+	if !started {
+		d.basis.seq = d.books.Seq
+	}
+	return !started
+}
+
+// Ready lists the due plans whose reels are in place, and that may lack only a bed or threading.
+func (d *Dispatcher) Ready() []*Plan {
+	return slices.DeleteFunc(slices.Clone(d.forecast.Due), func(p *Plan) bool {
+		job := d.books.Job(p.Job.ID)
+		return job == nil || job.State != api.Assigned || p.changesReel() || !d.weighed(p)
 	})
-	asked := !slices.ContainsFunc(short, func(slot *layout.Slot) bool { return d.books.Slots[slot.Name].SwapFor != job.ID })
-	if len(short) == 0 || !hopeless && (job.Pinned || job.Rechecked || asked) {
+}
+
+// weighed reports whether a plan's printer is up and the books of its slots agree with settled scales.
+func (d *Dispatcher) weighed(p *Plan) bool {
+	return !d.PrinterDown(p.Printer).Exists() && !slices.ContainsFunc(p.Picks, func(pick Pick) bool {
+		_, settled := d.inventory.Settled(pick.Slot)
+		return d.slotTrouble(pick.Slot) != reason.None || d.inventory.HasScale(pick.Slot) && !settled
+	})
+}
+
+// passesGuard reports whether the reels that a plan finds loaded are of the job's
+// filament and hold enough for it, and whether its file suits the printer.
+// Nothing starts without this, whatever the planner, a policy or a person chose.
+func (d *Dispatcher) passesGuard(p *Plan) bool {
+	m := d.demandOf(p.Job)
+	if m.why.Exists() || d.unsuited(p.Job.Order, p.Printer, p.tools(), p.Job.Forced && p.Job.Printer == p.Printer).Exists() {
 		return false
 	}
-	if job.Pinned {
-		d.books.Record(api.Event{Type: api.JobHeld, Job: job.ID})
-		d.books.Raise(books.Alarm{Key: "short:" + short[0].Name, Sticky: true},
-			reason.Reason{Code: reason.PinnedShort, Slot: short[0].Name, Text: job.Order.Name})
-		return true
-	}
-	p, whyNot := d.place(job, nil)
-	switch {
-	case whyNot.Exists():
-		d.wait(job, whyNot)
-	case p.Printer == job.Printer && slices.EqualFunc(p.Picks, job.Picks, func(a Pick, b books.Pick) bool { return a.Slot == b.Slot && a.Swap == b.Swap }):
-		return false
-	default:
-		d.assign(job, p, api.Event{Rechecked: true})
+	for i, pick := range p.Picks {
+		if pick.Loads[0].Change {
+			continue
+		}
+		reel, tool := d.books.ReelIn(pick.Slot.Name), m.tools[i]
+		if reel == nil || reel.Unsure || reel.Pool != tool.parts[0].pool.Name {
+			return false
+		}
+		jobG := d.gramsOn(tool.need, &tool.parts[0], p.Printer)
+		if pick.midway() { // the print pauses before the reel ends
+			jobG = 0
+		}
+		if !d.inventory.Fits(reel, jobG) && !(pick.midway() && d.devices.Printers[p.Printer].Report.RunoutSensor) {
+			return false
+		}
 	}
 	return true
 }
 
-// weighed reports whether a job's printer is up and the books of its slots
-// agree with settled scales.
-func (d *Dispatcher) weighed(job *books.Job) bool {
-	return !d.printerDown(job.Printer).Exists() && !slices.ContainsFunc(job.Picks, func(p books.Pick) bool {
-		slot := d.layout.Slot(p.Slot)
-		_, settled := d.inventory.Settled(slot)
-		return slot.HasScale && (!settled || d.inventory.Question(slot) != nil)
-	})
-}
+func (pick Pick) midway() bool { return len(pick.Loads) > 1 && pick.Loads[1].Midway }
 
-func (d *Dispatcher) shortSlots(job *books.Job) []*layout.Slot {
-	var short []*layout.Slot
-	for i, pick := range job.Picks {
-		if slot := d.layout.Slot(pick.Slot); !d.fits(job.Order.Needs[i], slot, d.inventory.StockNow(slot)) || d.books.ReelIn(slot.Name) == nil {
-			short = append(short, slot)
-		}
+func (p *Plan) tools() map[int]int {
+	tools := map[int]int{}
+	for _, pick := range p.Picks {
+		tools[pick.Tool] = pick.Slot.Tool
 	}
-	return short
+	return tools
 }
 
-func (d *Dispatcher) withdrawSwaps(due []*books.Job) {
+// withdrawSwaps ends the requests that no due job stands behind.
+func (d *Dispatcher) withdrawSwaps() {
 	for i := range d.layout.Slots {
 		slot := &d.layout.Slots[i]
-		id := d.books.Slots[slot.Name].SwapFor
-		if id != 0 && !slices.ContainsFunc(due, func(j *books.Job) bool {
-			return j.ID == id && j.PickIn(slot.Name) != nil && (!d.weighed(j) || slices.Contains(d.shortSlots(j), slot))
-		}) {
+		swap := d.books.Slots[slot.Name].Swap
+		if swap.Job == 0 {
+			continue
+		}
+		wanted := slices.ContainsFunc(d.forecast.Due, func(p *Plan) bool {
+			return slices.ContainsFunc(p.Picks, func(pick Pick) bool { return pick.Slot == slot && pick.Loads[0].Change })
+		})
+		if running := d.books.PrintingFrom(slot.Name); !wanted && (running == nil || running.ID != swap.Job) {
 			d.books.Record(api.Event{Type: api.SwapWithdrawn, Slot: slot.Name})
 		}
 	}
 }
 
-// prepared reports whether people have done their part for a job.
-func (d *Dispatcher) prepared(job *books.Job) bool {
-	return d.BedClear(job.Printer) && len(d.Unthreaded(job)) == 0 && !d.printerDown(job.Printer).Exists()
+// prepared reports whether people have done their part for a plan.
+func (d *Dispatcher) prepared(p *Plan) bool {
+	return d.BedClear(p.Printer) && !p.changesReel() && len(d.Unthreaded(p)) == 0
 }
 
-// BedClear reports whether a job may start on a printer's bed.
-func (d *Dispatcher) BedClear(printer string) bool {
-	b := d.books.Beds[printer]
-	return b == books.BedClear || b != books.BedFailed && d.layout.Printer(printer).ClearsOwnBed
-}
-
-// Unthreaded lists the slots of a job that do not yet feed its printer.
-func (d *Dispatcher) Unthreaded(job *books.Job) []*layout.Slot {
+// Unthreaded lists the slots of a plan that do not yet feed its printer.
+func (d *Dispatcher) Unthreaded(p *Plan) []*layout.Slot {
 	var slots []*layout.Slot
-	for _, pick := range job.Picks {
-		if d.books.Slots[pick.Slot].Threaded != job.Printer {
-			slots = append(slots, d.layout.Slot(pick.Slot))
+	for _, pick := range p.Picks {
+		if d.books.Slots[pick.Slot.Name].Threaded != p.Printer {
+			slots = append(slots, pick.Slot)
 		}
 	}
 	return slots
 }
 
-// advance takes a due job one step: ask for swaps, weigh afresh, or start.
-func (d *Dispatcher) advance(job *books.Job) {
-	if !d.weighed(job) {
+// advance takes a due job one step: ask for swaps, weigh afresh, or start. It reports whether it started.
+func (d *Dispatcher) advance(p *Plan) bool {
+	if !d.weighed(p) {
+		return false
+	}
+	job, state := p.Job, d.printers[p.Printer]
+	if !d.isRecorded(p) {
+		d.assign(p, api.Event{Pinned: job.Pinned, Forced: job.Forced, Rechecked: true})
+	}
+	for _, pick := range p.Picks {
+		if pick.Loads[0].Change {
+			d.requestSwap(job, pick.Slot, pick.Loads[0])
+		}
+	}
+	if !d.prepared(p) {
+		return false
+	}
+	if state.checking != job.ID {
+		state.checking = job.ID
+		for _, pick := range p.Picks {
+			d.devices.Scales[pick.Slot.Name].Epoch++
+		}
+		if !d.weighed(p) {
+			return false
+		}
+	}
+	d.start(p)
+	return true
+}
+
+// isRecorded reports whether the books have a plan as its job's choice. Loading
+// the reel that was asked for is no change of choice.
+func (d *Dispatcher) isRecorded(p *Plan) bool {
+	return p.Job.Printer == p.Printer && slices.EqualFunc(p.Job.Picks, p.Picks, func(recorded books.Pick, pick Pick) bool {
+		first := pick.Loads[0]
+		sameReel := recorded.Reel == first.Reel || recorded.Reel == 0 && !first.Change
+		sameLater := slices.EqualFunc(recorded.Then, pick.Loads[1:], func(next api.NextReel, l Load) bool {
+			return next.Pool == l.Pool.Name && next.Midway == l.Midway && next.Reel == l.Reel
+		})
+		return recorded.Slot == pick.Slot.Name && recorded.Pool == first.Pool.Name && sameReel && sameLater
+	})
+}
+
+// requestSwap asks for a load, unless that request stands already.
+func (d *Dispatcher) requestSwap(job *books.Job, slot *layout.Slot, load Load) {
+	book := d.books.Slots[slot.Name]
+	if s := book.Swap; s.Job == job.ID && s.Pool == load.Pool.Name && s.Load == load.Reel {
 		return
 	}
-	short := d.shortSlots(job)
-	for _, slot := range short {
-		if book := d.books.Slots[slot.Name]; book.SwapFor != job.ID {
-			d.books.Record(api.Event{Type: api.SwapRequested, Slot: slot.Name, Pool: slot.Pool, Reel: book.Reel, Job: job.ID})
+	d.books.Record(api.Event{
+		Type: api.SwapRequested, Slot: slot.Name, Pool: load.Pool.Name, Reel: book.Reel, Job: job.ID,
+		Swap: &api.Swap{Load: load.Reel, Keep: load.Keep, Discard: load.Discard},
+	})
+}
+
+func (d *Dispatcher) start(p *Plan) {
+	job, m := p.Job, d.demandOf(p.Job)
+	e := api.Event{
+		Type: api.JobStarted, Job: job.ID, Printer: p.Printer, Attempt: fmt.Sprintf("%s-%d", d.books.Ledger, d.books.Seq+1),
+		WaitedS: math.Round(max(0, d.books.Now.Sub(job.Submitted).Seconds())), InSpoolman: d.devices.Printers[p.Printer].Report.InSpoolman,
+	}
+	var pauses []Pause
+	for i, pick := range p.Picks {
+		reel, tool := d.books.ReelIn(pick.Slot.Name), m.tools[i]
+		pool := tool.parts[0].pool
+		grams := d.gramsOn(tool.need, &tool.parts[0], p.Printer) * d.inventory.GramsPerMM(reel) / pool.GramsPerMM()
+		for n := 1; n < len(tool.parts); n++ {
+			grams += d.gramsOn(tool.need, &tool.parts[n], p.Printer)
+		}
+		e.Uses = append(e.Uses, api.Use{Slot: pick.Slot.Name, Pool: reel.Pool, Reel: reel.ID, Grams: books.Round(grams)})
+		if reel.OnPrinter != p.Printer {
+			e.Changes++
+		}
+		if pick.midway() && !d.devices.Printers[p.Printer].Report.RunoutSensor {
+			atMM := d.inventory.LargestJobG(reel)/pool.GramsPerMM() - d.layout.Printer(p.Printer).PurgeMM
+			pauses = append(pauses, Pause{Tool: pick.Slot.Tool, AtMM: max(atMM, 1)})
 		}
 	}
-	if len(short) > 0 || !d.prepared(job) {
-		return
-	}
-	printer := d.printers[job.Printer]
-	if printer.checking != job.ID {
-		printer.checking = job.ID
-		for _, pick := range job.Picks {
-			d.devices.Scales[pick.Slot].Epoch++
-		}
-		if !d.weighed(job) {
-			return
-		}
-	}
-	start := Start{Printer: job.Printer, Job: job.ID, Order: *job.Order, Tools: map[int]int{}}
-	uses := make([]api.Use, len(job.Picks))
-	for i, pick := range job.Picks {
-		slot, reel := d.layout.Slot(pick.Slot), d.books.ReelIn(pick.Slot)
-		start.Tools[pick.Tool] = slot.Tool
-		uses[i] = api.Use{Slot: slot.Name, Pool: slot.Pool, Reel: reel.ID, Grams: d.jobG(job.Order.Needs[i], slot, reel)}
-	}
-	printer.checking, printer.started = 0, job.ID
-	d.books.Record(api.Event{Type: api.JobStarted, Job: job.ID, Printer: job.Printer, Uses: uses})
+	d.books.Record(e)
+	*d.printers[p.Printer] = printerState{started: job.ID}
+	start := d.startOf(job)
+	start.Pauses = pauses
 	d.Starts = append(d.Starts, start)
 }
 
-// Ready lists the due jobs whose reels are in place, and that may lack only a bed or threading.
-func (d *Dispatcher) Ready() []*books.Job {
-	return slices.DeleteFunc(d.due(), func(job *books.Job) bool { return !d.weighed(job) || len(d.shortSlots(job)) > 0 })
+func (d *Dispatcher) startOf(job *books.Job) Start {
+	start := Start{
+		Printer: job.Printer, Job: job.ID, Order: *job.Order, Tools: map[int]int{}, Attempt: job.Attempt,
+		OutlivesAgent: d.layout.Printer(job.Printer).OutlivesAgent,
+	}
+	for _, pick := range job.Picks {
+		start.Tools[pick.Tool] = d.layout.Slot(pick.Slot).Tool
+	}
+	return start
 }

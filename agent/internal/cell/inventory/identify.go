@@ -1,170 +1,146 @@
 package inventory
 
 import (
-	"cmp"
-	"math"
 	"slices"
 
 	"github.com/lastgram/lastgram/agent/api"
 	"github.com/lastgram/lastgram/agent/internal/cell/books"
 	"github.com/lastgram/lastgram/agent/internal/cell/layout"
+	"github.com/lastgram/lastgram/agent/internal/cell/reason"
 )
 
-// Question is a settled weight that the books do not explain. It is never
-// stored: if the weight goes back to normal, so does the slot.
-type Question struct {
-	GrossG float64
-	// Expected is the reel that the books have in the slot, if any.
-	Expected *books.Reel
-	// Strays are reels of other pools that have this weight.
-	Strays  []*books.Reel
-	Answers []Answer
-	Sure    bool // the first answer is right, so nobody need be asked
-}
+// usualSizesG are the sizes in which filament is sold.
+var usualSizesG = []float64{250, 500, 750, 1000, 2000, 2500, 3000, 5000, 8000, 10_000}
 
-// Answer is one thing that could be on a scale.
-type Answer struct {
-	As   api.Identity
-	Reel *books.Reel // with AsReel and AsSame
-	// Changed means that the reel no longer weighs what it did.
-	Changed bool
-}
-
-// Action is the answer as a person sends it.
-func (a Answer) Action(slot string) api.Action {
-	action := api.Action{Do: api.DoIdentify, Slot: slot, As: a.As}
-	if a.As == api.AsReel {
-		action.Reel = a.Reel.ID
+// identifyUnasked books what the cell is sure of. That is an entry like a
+// person's answer, unless the reel has only been lifted and put back.
+func (inv *Inventory) identifyUnasked(slot *layout.Slot, r api.Reading, answer Answer) {
+	if answer.As != api.AsReel || answer.Reel.Slot != slot.Name || answer.Departed {
+		inv.books.Begin(api.DoIdentify)
+		defer inv.books.End()
 	}
-	return action
+	inv.identify(slot, r, answer, api.Label{})
 }
 
-// Question returns what must be asked about a slot's scale, or nil.
-func (inv *Inventory) Question(slot *layout.Slot) *Question {
+// answerQuestion takes a person's word for what is on a scale, if the weight allows it.
+func (inv *Inventory) answerQuestion(slot *layout.Slot, a api.Action) error {
+	q := inv.Question(slot)
 	r, settled := inv.Settled(slot)
-	if !settled || r.GrossG < emptyG || inv.stillThere(slot, r) {
+	// A reel that has been printed to its end raises no question, but its spool is worth knowing.
+	if q == nil && settled && a.As == api.AsSpool && inv.stillThere(slot, r) {
+		pool := inv.layout.Pool(inv.present(slot).Pool)
+		if !inv.couldBeSpool(pool, r) {
+			return reason.Reason{Code: reason.NotASpool, Slot: slot.Name, Grams: r.GrossG}
+		}
+		inv.identify(slot, r, Answer{As: api.AsSpool, Pool: pool}, api.Label{})
 		return nil
 	}
-	return inv.examine(slot, r)
-}
-
-// examine lists what could be on a scale.
-func (inv *Inventory) examine(slot *layout.Slot, r api.Reading) *Question {
-	pool, present, scale := inv.layout.Pool(slot.Pool), inv.books.ReelIn(slot.Name), inv.scales[slot.Name]
-	spool := inv.spoolOf(pool)
-	netG, boundG := r.GrossG-spool.Grams, r.ErrorG+spool.ErrorG+slackG
-	couldBeSpool := inv.couldBeSpool(pool, r)
-	if scale.spoolSeen && couldBeSpool {
+	if q == nil {
+		return reason.Reason{Code: reason.NoQuestion, Slot: slot.Name}
+	}
+	disagrees := reason.Reason{Code: reason.WeightDisagrees, Slot: slot.Name}
+	if a.As != api.AsNew && a.As != api.AsPart {
+		i := slices.IndexFunc(q.Answers, func(o Answer) bool { return o.As == a.As && o.Action(slot.Name).Reel == a.Reel })
+		if i < 0 {
+			return disagrees
+		}
+		answer := q.Answers[i]
+		if named := inv.layout.Pool(a.Pool); a.As == api.AsSpool && named != nil && inv.couldBeSpool(named, r) {
+			answer.Pool = named
+		}
+		inv.identify(slot, r, answer, api.Label{})
 		return nil
 	}
-	q := &Question{GrossG: r.GrossG, Expected: present}
-	offer := func(a Answer) { q.Answers = append(q.Answers, a) }
-	looksNew := math.Abs(netG-pool.ReelG) <= boundG+4*fillSDG
-	known := inv.lookalikes(slot, r)
-	for _, reel := range known {
-		if reel.Pool == pool.Name {
-			offer(Answer{As: api.AsReel, Reel: reel})
-		} else {
-			q.Strays = append(q.Strays, reel)
-		}
+	pool, err := inv.poolOfNewReel(slot, a, r.GrossG)
+	if err != nil {
+		return err
 	}
-	if looksNew {
-		offer(Answer{As: api.AsNew})
+	if a.As == api.AsNew && !inv.looksNew(labelled(FilamentOf(pool), a.Label), pool, r) {
+		return disagrees
 	}
-	offer(Answer{As: api.AsPart})
-
-	switch {
-	case len(known) == 1:
-		// An unused reel and a new one are the same thing to the books.
-		asFullAsNew := math.Abs(netG-pool.ReelG) <= spool.ErrorG+r.ErrorG+3*fillSDG
-		q.Sure = known[0].Pool == pool.Name && (!asFullAsNew || known[0].New && known[0].Jobs == 0)
-	case len(known) == 0:
-		// The first reel in a slot is what the config says, but only a known spool tells how full it is.
-		first := !inv.books.Slots[slot.Name].EverUsed && !couldBeSpool && netG < pool.ReelG
-		q.Sure = spool.Samples > 0 && (looksNew || first)
-	}
-	if present != nil {
-		// The scale was never seen empty. A swap is only believed if it was asked
-		// for or could have gone unseen, and is too big a step for something leaning.
-		q.Sure = q.Sure && math.Abs(r.GrossG-present.GrossG) > leanG && !couldHaveJammed(present, r) &&
-			(!scale.watched || inv.books.Slots[slot.Name].SwapFor != 0)
-		offer(Answer{As: api.AsSame, Reel: present})
-	}
-	if couldBeSpool {
-		offer(Answer{As: api.AsSpool})
-	}
-	for _, reel := range inv.usedElsewhere(pool, r) {
-		offer(Answer{As: api.AsReel, Reel: reel, Changed: true})
-	}
-	q.Sure = q.Sure && !scale.Report.Doubtful
-	return q
+	inv.identify(slot, r, Answer{As: a.As, Pool: pool}, a.Label)
+	return nil
 }
 
-func (inv *Inventory) couldBeSpool(pool *layout.Pool, r api.Reading) bool {
-	spool := inv.spoolOf(pool)
-	return r.GrossG >= emptyG && math.Abs(r.GrossG-spool.Grams) <= r.ErrorG+spool.ErrorG+slackG+spool.Grams/2
-}
-
-// usedElsewhere are the few shelved reels that come nearest to a reading without
-// matching it. One may have been printed from since, or the scale calibrated anew.
-func (inv *Inventory) usedElsewhere(pool *layout.Pool, r api.Reading) []*books.Reel {
-	const offered, recalibration = 3, 0.1
-	reels := slices.DeleteFunc(inv.books.SortedReels(), func(reel *books.Reel) bool {
-		roomG := recalibration*reel.GrossG + inv.spoolOf(pool).ErrorG
-		return !reel.Shelf || reel.Pool != pool.Name || couldBe(reel, r) || !within(reel, r, reel.GrossG, roomG) && !couldHaveJammed(reel, r)
-	})
-	slices.SortStableFunc(reels, func(a, b *books.Reel) int {
-		return cmp.Compare(math.Abs(a.GrossG-r.GrossG), math.Abs(b.GrossG-r.GrossG))
-	})
-	return reels[:min(len(reels), offered)]
-}
-
-// lookalikes are the known reels that are off their slots and match a reading.
-func (inv *Inventory) lookalikes(slot *layout.Slot, r api.Reading) []*books.Reel {
-	var reels []*books.Reel
-	for _, reel := range inv.books.SortedReels() {
-		away := reel.Shelf
-		if !away && reel.Slot != slot.Name {
-			own := inv.layout.Slot(reel.Slot)
-			there, settled := inv.Settled(own)
-			away = inv.bare(own) || settled && !inv.stillThere(own, there)
-		}
-		if away && couldBe(reel, r) {
-			reels = append(reels, reel)
-		}
-	}
-	return reels
-}
-
-// identify books one of a question's choices.
-func (inv *Inventory) identify(slot *layout.Slot, r api.Reading, answer api.Action) {
-	pool, scale := inv.layout.Pool(slot.Pool), inv.scales[slot.Name]
-	scale.watched, scale.spoolSeen = true, answer.As == api.AsSpool
+// identify books an answer.
+func (inv *Inventory) identify(slot *layout.Slot, r api.Reading, answer Answer, label api.Label) {
+	t := inv.tracked[slot.Name]
+	t.watched, t.spoolSeen = true, answer.As == api.AsSpool
+	t.scanned = 0
+	t.loads++
+	var reel *books.Reel
 	switch answer.As {
 	case api.AsSame:
-		inv.weigh(inv.books.ReelIn(slot.Name), r)
+		reel = answer.Reel
+		inv.weigh(reel, r)
 	case api.AsReel:
-		inv.putBack(slot, inv.books.Reels[answer.Reel])
-		inv.weigh(inv.books.Reels[answer.Reel], r)
+		reel = inv.putBack(slot, answer.Reel.ID)
+		inv.weigh(reel, r)
 	case api.AsSpool:
-		reel := inv.books.ReelIn(slot.Name)
-		usedUp := reel != nil && couldBe(reel, r)
-		inv.learnEmptySpool(pool, r)
-		if usedUp { // it is this very reel, so what the books still had on it was spool
-			inv.weigh(reel, r)
-			inv.respool(reel, reel.GrossG, 0)
+		inv.takeEmptySpool(slot, answer.Pool, r)
+	case api.AsNew, api.AsPart:
+		reel = inv.loadWeighed(slot, r, answer, label)
+	}
+	if slot.IsStation() && reel != nil {
+		t.onStation = reel.ID
+	}
+}
+
+func (inv *Inventory) loadWeighed(slot *layout.Slot, r api.Reading, answer Answer, label api.Label) *books.Reel {
+	pool := answer.Pool
+	f := labelled(FilamentOf(pool), label)
+	for _, sizeG := range usualSizesG {
+		if sizeG > f.ReelG && inv.tooHeavy(f, pool, r) {
+			f = resized(FilamentOf(pool), sizeG)
 		}
+	}
+	isNew := answer.As == api.AsNew
+	if isNew && label.SpoolG == 0 {
+		inv.learnFromNewReel(f, pool, r)
+	}
+	draft := books.Reel{Pool: pool.Name, Filament: f, Label: books.Label(label)}
+	if isNew {
+		draft.FirstGrossG = books.Round(r.GrossG)
+	}
+	return inv.load(slot, &draft, netWeight(r, inv.spoolUnder(&draft)), isNew)
+}
+
+func (inv *Inventory) takeEmptySpool(slot *layout.Slot, pool *layout.Pool, r api.Reading) {
+	reel := inv.books.ReelIn(slot.Name)
+	if reel == nil || !inv.couldBe(reel, r) {
+		inv.learnEmptySpool(FilamentOf(pool), pool, r)
 		if reel != nil {
 			inv.books.Record(reel.Event(api.ReelRemoved))
 		}
-		if usedUp {
-			inv.discard(reel)
-		}
-	case api.AsNew, api.AsPart:
-		if answer.As == api.AsNew {
-			inv.inferSpool(pool, r)
-		}
-		spool := inv.spoolOf(pool)
-		inv.load(slot, netWeight(r, spool.Grams, spool.ErrorG), answer.As == api.AsNew)
+		return
 	}
+	// It is this very reel, so what the books still had on it was spool.
+	inv.learnEmptySpool(reel.Filament, inv.layout.Pool(reel.Pool), r)
+	e := weighedEvent(reel, netWeight(r, spool{grams: books.Round(r.GrossG)}))
+	if reel.Unweighed != nil {
+		settleUse(&e, reel.Unweighed)
+	}
+	inv.books.Record(e)
+	inv.books.Record(reel.Event(api.ReelRemoved))
+	inv.discard(reel)
+}
+
+// scan takes a label that was read at a scale. The weight must bear it out.
+func (inv *Inventory) scan(slot *layout.Slot, id int) error {
+	reel, present := inv.reelOrDeparted(id), inv.present(slot)
+	if err := inv.checkLoadable(slot, reel, id); err != nil || reel == present {
+		return err
+	}
+	// The cell may have taken the reel for a new one before its label was read.
+	if r, settled := inv.Settled(slot); settled && present != nil && present.UsedG == 0 {
+		entry := inv.latestEntry(present.ID)
+		if entry != nil && entry.What == api.ReelLoaded && inv.couldBe(reel, r) {
+			inv.books.End()
+			inv.undo(*entry)
+		}
+	}
+	t := inv.tracked[slot.Name]
+	t.scanned, t.scannedAt = id, inv.books.Now
+	t.loads++
+	return nil
 }

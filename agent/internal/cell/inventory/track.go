@@ -2,9 +2,11 @@ package inventory
 
 import (
 	"math"
+	"time"
 
 	"github.com/lastgram/lastgram/agent/api"
 	"github.com/lastgram/lastgram/agent/internal/cell/books"
+	"github.com/lastgram/lastgram/agent/internal/cell/devices"
 	"github.com/lastgram/lastgram/agent/internal/cell/layout"
 	"github.com/lastgram/lastgram/agent/internal/cell/reason"
 	"github.com/lastgram/lastgram/drivers/scale"
@@ -18,60 +20,71 @@ const (
 	useTolerance = 0.1
 	// leanG is more than a taut filament or a resting hand adds to a reel.
 	leanG = 300
+	// scanLasts is how long a scanned label waits for its reel to be put on the scale.
+	scanLasts = 10 * time.Minute
 )
 
-// tracking is what the cell remembers of a scale between readings.
-type tracking struct {
-	// watched is set while the scale has had the slot's reel in sight without a break.
-	watched bool
-	// spoolSeen is set while an empty spool, already weighed, lies on the scale.
-	spoolSeen bool
-	// lifted is the reel that was seen to come off, while the scale stays bare.
-	lifted int
-	print  printWatch
-}
-
-// Settled returns a slot's reading if it is of a reel at rest, and no older than the cell wants.
+// Settled returns a scale's reading if it is of a reel at rest, and no older than the cell wants.
 func (inv *Inventory) Settled(slot *layout.Slot) (api.Reading, bool) {
-	live := inv.scales[slot.Name]
-	return live.Report.Reading, slot.HasScale && live.Report.State == api.ScaleSettled &&
-		live.Report.Epoch == live.Epoch && inv.books.PrintingFrom(slot.Name) == nil
+	r, fresh := inv.freshReport(slot)
+	return r.Reading, fresh && r.State == api.ScaleSettled && inv.books.DrawingFrom(slot.Name) == nil
 }
 
-// bare reports whether a slot's scale has nothing on it. That shows long before
-// it has settled, so even a quick swap is seen.
+func (inv *Inventory) freshReport(slot *layout.Slot) (*devices.ScaleReport, bool) {
+	s := inv.devices.Scales[slot.Name]
+	return &s.Report, inv.HasScale(slot) && s.Report.Epoch == s.Epoch
+}
+
+// bare reports whether a scale has nothing on it. That shows long before it has
+// settled, so even a quick swap is seen. While a print draws on it, only a pause lets it count.
 func (inv *Inventory) bare(slot *layout.Slot) bool {
-	live := inv.scales[slot.Name]
 	if r, settled := inv.Settled(slot); settled {
 		return r.GrossG < emptyG
 	}
-	return live.Report.Bare && live.Report.Epoch == live.Epoch && inv.books.PrintingFrom(slot.Name) == nil
+	r, fresh := inv.freshReport(slot)
+	job := inv.books.DrawingFrom(slot.Name)
+	return fresh && r.Bare && (job == nil || inv.AtRest(job))
 }
 
 // couldBe reports whether a reading is what a reel should weigh by now.
-func couldBe(reel *books.Reel, r api.Reading) bool {
+func (inv *Inventory) couldBe(reel *books.Reel, r api.Reading) bool {
 	below, above := 0.0, 0.0
 	if u := reel.Unweighed; u != nil {
 		below, above = u.UpToG+useTolerance*(u.ExtrudedG+u.UpToG), useTolerance*u.ExtrudedG
 	}
-	return within(reel, r, below, above)
+	return inv.within(reel, r, below, above)
 }
 
 // couldHaveJammed also allows for a print that took nothing from the reel, or too much.
-func couldHaveJammed(reel *books.Reel, r api.Reading) bool {
+func (inv *Inventory) couldHaveJammed(reel *books.Reel, r api.Reading) bool {
 	u := reel.Unweighed
-	return u != nil && within(reel, r, u.UpToG+3*useTolerance*(u.ExtrudedG+u.UpToG), u.ExtrudedG)
+	return u != nil && inv.within(reel, r, u.UpToG+3*useTolerance*(u.ExtrudedG+u.UpToG), u.ExtrudedG)
 }
 
-func within(reel *books.Reel, r api.Reading, belowG, aboveG float64) bool {
+func (inv *Inventory) within(reel *books.Reel, r api.Reading, belowG, aboveG float64) bool {
 	gapG, boundG := r.GrossG-reel.GrossG, r.ErrorG+reel.ErrorG+slackG
+	if pool := inv.layout.Pool(reel.Pool); pool != nil && !inv.weighedWithSpool(reel) {
+		s := inv.spoolUnder(reel)
+		gapG, boundG = r.GrossG-reel.Grams-s.grams, boundG+s.errorG
+	}
 	return r.GrossG >= emptyG && gapG >= -belowG-boundG && gapG <= aboveG+boundG
 }
 
-// stillThere reports whether a reading is of the reel that the books have in a slot.
+// present is the reel that the books have on a scale, or nil.
+func (inv *Inventory) present(slot *layout.Slot) *books.Reel {
+	if !slot.IsStation() {
+		return inv.books.ReelIn(slot.Name)
+	}
+	if reel := inv.books.Reels[inv.tracked[slot.Name].onStation]; reel != nil && reel.Shelf {
+		return reel
+	}
+	return nil
+}
+
+// stillThere reports whether a reading is of the reel that the books have on a scale.
 func (inv *Inventory) stillThere(slot *layout.Slot, r api.Reading) bool {
-	reel := inv.books.ReelIn(slot.Name)
-	return reel != nil && (couldBe(reel, r) || inv.scales[slot.Name].watched && couldHaveJammed(reel, r))
+	reel := inv.present(slot)
+	return reel != nil && (inv.couldBe(reel, r) || inv.tracked[slot.Name].watched && inv.couldHaveJammed(reel, r))
 }
 
 // Track makes the books follow the scales wherever there is no doubt.
@@ -80,95 +93,155 @@ func (inv *Inventory) Track() {
 	if inv.devices.Starting() {
 		return
 	}
-	for i := range inv.layout.Slots {
-		slot := &inv.layout.Slots[i]
-		live, reel := inv.scales[slot.Name], inv.books.ReelIn(slot.Name)
-		switch r, settled := inv.Settled(slot); {
-		case inv.bare(slot):
-			live.watched, live.spoolSeen = true, false
-			if reel != nil {
-				live.lifted = reel.ID
-				inv.books.Record(reel.Event(api.ReelRemoved))
-			}
+	for _, slot := range inv.scales {
+		inv.resumeScale(slot)
+		t := inv.tracked[slot.Name]
+		if t.scanned != 0 && inv.books.Now.Sub(t.scannedAt) > scanLasts {
+			t.scanned = 0
+		}
+		bare := inv.bare(slot)
+		if bare || t.wasBare {
+			inv.takeOff(slot)
+		}
+		r, settled := inv.Settled(slot)
+		switch {
+		case bare:
 			inv.weighLifted(slot)
 		case !settled:
-		case inv.stillThere(slot, r):
-			inv.reweigh(reel, r, live.watched)
-			live.watched = true
+		case t.scanned == 0 && inv.stillThere(slot, r):
+			inv.reweigh(inv.present(slot), r, t.watched)
+			t.watched = true
 		default:
-			live.lifted = 0
+			t.lifted = 0
 			if q := inv.examine(slot, r); q != nil && q.Sure {
-				inv.identify(slot, r, q.Answers[0].Action(slot.Name))
+				inv.identifyUnasked(slot, r, q.Answers[0])
 			}
 		}
 	}
 }
 
+// resumeScale goes back to a scale that was worked around for a fault, once it weighs again.
+func (inv *Inventory) resumeScale(slot *layout.Slot) {
+	book := inv.books.Slots[slot.Name]
+	if book.ScaleOff && book.ForFault && inv.devices.Scales[slot.Name].Report.State == api.ScaleSettled && inv.books.PrintingFrom(slot.Name) == nil {
+		inv.books.Record(api.Event{Type: api.ScaleOn, Slot: slot.Name})
+	}
+}
+
+// takeOff books that a scale has been empty.
+func (inv *Inventory) takeOff(slot *layout.Slot) {
+	t := inv.tracked[slot.Name]
+	job := inv.books.DrawingFrom(slot.Name)
+	if job != nil && !inv.AtRest(job) {
+		t.wasBare = false
+		return
+	}
+	t.loads++
+	t.watched, t.wasBare = true, false
+	t.spoolSeen, t.onStation = false, 0
+	reel := inv.books.ReelIn(slot.Name)
+	if reel == nil {
+		return
+	}
+	if job != nil {
+		inv.OpenSlot(job, slot, job.PickIn(slot.Name).Segment)
+	}
+	t.lifted = reel.ID
+	inv.books.Record(reel.Event(api.ReelRemoved))
+}
+
 // weighLifted takes the zero's drift out of a reel that has just come off, and so out of the waste.
 func (inv *Inventory) weighLifted(slot *layout.Slot) {
-	live := inv.scales[slot.Name]
-	reel, liftedG := inv.books.Reels[live.lifted], live.Report.LiftedG
-	if reel == nil || !reel.Shelf || reel.Slot != slot.Name || reel.Unweighed != nil || liftedG == 0 {
+	report := inv.devices.Scales[slot.Name].Report
+	reel := inv.books.Reels[inv.tracked[slot.Name].lifted]
+	if reel == nil || !reel.Shelf || reel.Slot != slot.Name || reel.Unweighed != nil || reel.Spent || report.LiftedG == 0 {
 		return
 	}
 	// A wider gap is not drift, but a hand that was on the reel.
-	if gapG := math.Abs(liftedG - reel.GrossG); gapG > 1 && gapG <= reel.ErrorG+live.Report.ErrorG {
-		inv.weigh(reel, api.Reading{GrossG: liftedG, ErrorG: reel.ErrorG})
+	if gapG := math.Abs(report.LiftedG - reel.GrossG); gapG > 1 && gapG <= reel.ErrorG+report.ErrorG {
+		inv.weigh(reel, api.Reading{GrossG: report.LiftedG, ErrorG: reel.ErrorG})
 	}
 }
 
 // reweigh books a reading of a reel that has stayed put, if it is news.
 func (inv *Inventory) reweigh(reel *books.Reel, r api.Reading, watched bool) {
 	gapG := r.GrossG - reel.GrossG
-	stepped := reel.Unweighed == nil && math.Abs(gapG) > r.ErrorG+reel.ErrorG+1
-	if stepped && !watched {
+	owed := reel.Unweighed != nil || reel.Unsure || !inv.weighedWithSpool(reel)
+	stepped := !owed && math.Abs(gapG) > r.ErrorG+reel.ErrorG+1
+	if stepped && !watched && !reel.Shelf {
 		inv.books.Raise(books.Alarm{Key: "step:" + reel.Slot, Sticky: true}, reason.Reason{Code: reason.ScaleStepped, Slot: reel.Slot, Grams: gapG})
 	}
-	spoolG, spoolErrorG := inv.spoolUnder(reel)
 	switch {
-	case reel.Unweighed != nil, gapG < -max(r.ErrorG, 1):
+	case owed, gapG < -max(r.ErrorG, 1):
 		inv.weigh(reel, r)
 	case stepped: // filament does not grow, so the books keep the lower weight
 	case gapG > max(r.ErrorG, 1), r.ErrorG+2 <= reel.ErrorG:
 		inv.weigh(reel, r)
 	}
-	if reel.SpoolG != spoolG || reel.SpoolErrorG != spoolErrorG { // the config has changed
-		inv.respool(reel, spoolG, spoolErrorG)
-	}
 }
 
 // weigh books a settled reading of a reel.
 func (inv *Inventory) weigh(reel *books.Reel, r api.Reading) {
-	spoolG, spoolErrorG := inv.spoolUnder(reel)
-	w := netWeight(r, spoolG, spoolErrorG)
-	e := reel.Event(api.ReelWeighed)
-	e.Weight, e.CorrectionG = &w, books.Round(reel.Grams-w.Grams)
-	if u := reel.Unweighed; u != nil {
-		lostG := books.Round(reel.GrossG + u.ExtrudedG - r.GrossG)
+	s := inv.spoolUnder(reel)
+	if reel.Spent { // its filament's end has left it, so the scale has only its spool
+		if reel.Unweighed != nil && inv.couldBe(reel, r) {
+			inv.learnEmptySpool(reel.Filament, inv.layout.Pool(reel.Pool), r)
+		}
+		s.grams = books.Round(r.GrossG - reel.Grams)
+	}
+	e := weighedEvent(reel, netWeight(r, s))
+	u := reel.Unweighed
+	switch {
+	case u == nil:
+	case u.UpToG > 0 || reel.Unsure || !inv.weighedWithSpool(reel):
+		settleUse(&e, u)
+	case inv.surerThan(reel, r):
+		w := reel.Weight
+		w.ErrorG = books.Round(w.ErrorG + inv.UseErrorG(reel, u.ExtrudedG))
+		e = weighedEvent(reel, w)
 		e.Job = u.Job
-		if u.UpToG > 0 {
-			bookInterrupted(&e, u)
-		} else {
-			e.Check = &api.Check{PredictedG: u.ExtrudedG, MeasuredG: lostG}
-			if math.Abs(lostG-u.ExtrudedG) > r.ErrorG+reel.ErrorG+slackG+useTolerance*u.ExtrudedG {
-				inv.raiseJam(reel.Slot, u.Printer, u.ExtrudedG, lostG)
-			}
+	default:
+		lostG := books.Round(reel.GrossG + u.ExtrudedG - r.GrossG)
+		e.Job, e.Check = u.Job, &api.Check{PredictedG: u.ExtrudedG, MeasuredG: lostG}
+		// The reading's own bound may already hold this very gap.
+		boundG := min(r.ErrorG, reel.ErrorG+2) + reel.ErrorG + slackG + useTolerance*u.ExtrudedG
+		if math.Abs(lostG-u.ExtrudedG) > boundG && !reel.Shelf {
+			inv.raiseJam(reel.Slot, u.Printer, u.ExtrudedG, lostG)
 		}
 	}
 	inv.books.Record(e)
 }
 
-// bookInterrupted puts what a reel has lost down to a print that the agent did not see end.
-func bookInterrupted(e *api.Event, u *books.Unweighed) {
-	if u.UpToG > 0 {
+// surerThan reports whether a reel's last weight, less what was extruded since,
+// is clearly better than a reading that agrees with it. The two are not
+// averaged, since both may hold the same drift.
+func (inv *Inventory) surerThan(reel *books.Reel, r api.Reading) bool {
+	const clearlyG = 3
+	errorG := reel.ErrorG + inv.UseErrorG(reel, reel.Unweighed.ExtrudedG)
+	agree := math.Abs(r.GrossG-reel.GrossG) <= errorG
+	return inv.layout.Pool(reel.Pool).RunoutRisk > 0 && agree && errorG+clearlyG < r.ErrorG
+}
+
+// settleUse lets a weight stand for the prints since the last one. What a reel
+// has lost to a print that nobody saw end is failed filament.
+func settleUse(e *api.Event, u *books.Unweighed) {
+	e.Job = u.Job
+	if u.UpToG > 0 && u.Interrupted {
 		failedG := min(max(e.CorrectionG, 0), u.UpToG)
 		e.Uses = []api.Use{{Slot: e.Slot, Pool: e.Pool, Reel: e.Reel, Grams: failedG}}
 		e.CorrectionG = books.Round(e.CorrectionG - failedG)
 	}
 }
 
-func netWeight(r api.Reading, spoolG, spoolErrorG float64) api.Weight {
-	return api.Weight{
-		Grams: books.Round(max(0, r.GrossG-spoolG)), ErrorG: books.Round(r.ErrorG), GrossG: books.Round(r.GrossG), SpoolG: spoolG, SpoolErrorG: spoolErrorG,
+func weighedEvent(reel *books.Reel, w books.Weight) api.Event {
+	e := reel.Event(api.ReelWeighed)
+	e.Weight, e.CorrectionG = new(api.Weight(w)), books.Round(reel.Grams-w.Grams)
+	return e
+}
+
+func netWeight(r api.Reading, s spool) books.Weight {
+	return books.Weight{
+		Grams: books.Round(max(0, r.GrossG-s.grams)), ErrorG: books.Round(r.ErrorG), GrossG: books.Round(r.GrossG),
+		SpoolG: s.grams, SpoolErrorG: s.errorG, Source: api.FromScale,
 	}
 }

@@ -31,17 +31,18 @@ type printWatch struct {
 func (inv *Inventory) WatchPrints() {
 	for i := range inv.layout.Slots {
 		slot := &inv.layout.Slots[i]
-		job, live := inv.books.PrintingFrom(slot.Name), inv.scales[slot.Name]
-		if job == nil {
+		job, reel := inv.books.DrawingFrom(slot.Name), inv.books.ReelIn(slot.Name)
+		if job == nil || reel == nil || job.Unseen != nil {
 			continue
 		}
-		w := &live.print
+		w := inv.watches[slot.Name]
 		if w.job != job.ID {
 			*w = printWatch{job: job.ID}
 		}
-		reel, printedG := inv.books.ReelIn(slot.Name), inv.PrintedG(slot.Name)
+		printedG := inv.PrintedG(slot.Name)
 		lostG := printedG // the least that the reel has lost
-		if r := live.Report; r.State == api.ScalePrinting && r.Epoch == live.Epoch {
+		r, fresh := inv.freshReport(slot)
+		if fresh && r.State == api.ScalePrinting && !r.Bare && inv.weighedWithSpool(reel) {
 			seemsLostG, boundG := reel.GrossG-r.GrossG, r.ErrorG+reel.ErrorG+slackG
 			inv.watchForJam(slot, job, printedG, seemsLostG, boundG)
 			lostG = max(lostG, seemsLostG-min(boundG, w.mostLift(printedG, seemsLostG, r.ErrorG, 2*reel.ErrorG+slackG)))
@@ -57,7 +58,8 @@ func (w *printWatch) mostLift(printedG, seemsLostG, dragBoundG, restBoundG float
 	if printedG <= untilG {
 		w.liftG, w.liftSeen = max(w.liftG, seemsLostG-printedG), w.liftSeen || printedG >= fromG
 	}
-	switch w.pullsDown = w.pullsDown || -seemsLostG > restBoundG; {
+	w.pullsDown = w.pullsDown || -seemsLostG > restBoundG
+	switch {
 	case w.pullsDown:
 		return restBoundG
 	case w.liftSeen:
@@ -67,8 +69,7 @@ func (w *printWatch) mostLift(printedG, seemsLostG, dragBoundG, restBoundG float
 }
 
 func (inv *Inventory) watchForJam(slot *layout.Slot, job *books.Job, printedG, lostG, boundG float64) {
-	live := inv.scales[slot.Name]
-	w := &live.print
+	w := inv.watches[slot.Name]
 	jammed := func(extrudedG float64) bool { return extrudedG > 0 && lostG+boundG < extrudedG*(1-useTolerance) }
 	switch {
 	case w.jamRaised:
@@ -77,21 +78,26 @@ func (inv *Inventory) watchForJam(slot *layout.Slot, job *books.Job, printedG, l
 		w.jamRaised = true
 	case jammed(printedG):
 		w.jamAtG = printedG
-		live.Epoch++
+		inv.devices.Scales[slot.Name].Epoch++
 	default:
 		w.jamAtG = 0
 	}
 }
 
 func (inv *Inventory) watchForRunOut(slot *layout.Slot, job *books.Job, printedG, lostG float64) {
-	w, reel := &inv.scales[slot.Name].print, inv.books.ReelIn(slot.Name)
+	w, reel := inv.watches[slot.Name], inv.books.ReelIn(slot.Name)
+	pick := job.PickIn(slot.Name)
+	if next := pick.Next(); job.Foreign || next != nil && next.Midway {
+		return // the first has its own check, and the second is meant to end
+	}
+	tailG := inv.tailMM(inv.layout.Pool(reel.Pool)) * inv.GramsPerMM(reel)
 	outlook := func(lostG float64) (leftG, restG float64) {
-		restG = max(0, job.PickIn(slot.Name).Grams-printedG)
+		restG = max(0, pick.RestG()-printedG)
 		// The rest goes at the planned rate, or at the faster one that the scale proves.
 		if printedG > 5*slackG {
 			restG *= max(1, lostG/printedG)
 		}
-		return reel.Grams - inv.TailG(slot, reel) - lostG, restG
+		return reel.Grams - tailG - lostG, restG
 	}
 	if w.short && printedG > w.shortAtG && !w.shortRaised {
 		if leftG, restG := outlook(max(printedG, w.shortLostG)); leftG < restG {
@@ -101,7 +107,8 @@ func (inv *Inventory) watchForRunOut(slot *layout.Slot, job *books.Job, printedG
 		}
 	}
 	leftG, restG := outlook(lostG)
-	w.short, w.shortAtG, w.shortLostG = leftG < restG, printedG, lostG
+	w.short = leftG < restG
+	w.shortAtG, w.shortLostG = printedG, lostG
 }
 
 func (inv *Inventory) raiseJam(slot, printer string, extrudedG, lostG float64) {

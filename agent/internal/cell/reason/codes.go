@@ -13,27 +13,42 @@ const (
 	NoSuchAlarm
 	NoSuchPrinter
 	NoSuchSlot
+	NoSuchPool
 	NoSuchJob
 	NoSuchReel
+	NoSuchMove
+	NoSuchEnding
+	NoSuchEntry
 	NotOnShelf
 	NotRecent
+	StalePrompt
+	OutOfRange
 
 	// Refusals about printers and alarms.
 
 	AlarmEndsItself
 	BedInUse
+	BedOffline
+	BedTaken
 	CannotReach
+	CannotStop
 	NotAnAnswer
 	NotPrinting
+	ReelFirst
 
 	// Refusals about jobs.
 
 	QueueFull
+	RushedStock
 	TooHeavy
 	AlreadyPrinting
 	OneSlotEach
 	SlotTwice
 	WrongDiameter
+	NotWanted
+	NoFile
+	NotFinished
+	NothingToSettle
 
 	// Refusals about slots and reels.
 
@@ -42,6 +57,7 @@ const (
 	NoQuestion
 	WeightDisagrees
 	SlotHasScale
+	NoScale
 	FeedsOthers
 	NothingToThread
 	ToolInUse
@@ -49,58 +65,103 @@ const (
 	SlotEmpty
 	GramsMissing
 	StillLoaded
+	ReelPrinting
+	ReelSpent
+	SlotRefuses
+	PoolMissing
 	BadText
 	OtherMaterial
 	SpoolTaken
 	BadDensity
 	BadSpool
 	BadSpoolID
+	LaterEntry
+	UndoPrinting
+
+	// Refusals about filaments.
+
+	NoMaterial
+	NoDensity
+	TooManyAliases
+	TooManyPools
+	FilamentExists
+	ReelsStay
+	PoolInConfig
+	PoolHasReels
 
 	// Why a job waits.
 
 	Restored
-	ConfigChanged
+	Starting
 	NoPool
 	SeveralPools
+	NoSlotTakes
 	NoSlotOpen
 	SlotIs
 	Unfit
+	Unsuited
+	NoPrinter
 	NoTools
+	NewReelShort
+	NoReel
+	StockWaits
+	PlannerBroke
 
-	// Why a slot is left out.
+	// Why a slot or a printer is left out.
 
 	NotChosen
-	NewReelShort
-	PrinterUnable
+	SlotOutOfUse
+	WeightUnknown
 	ScaleFaulty
 	ScaleCalibrating
 	ReelUnknown
 	PrinterOffline
 	PrinterAlarm
+	PrinterOutOfUse
+	PrinterWatched
+	PrinterTaken
 
-	// Why a slot was chosen.
+	// A job's plan.
 
 	Each
-	TakesJob
-	GetsNewReel
-	RankedFirst
+	UsesReel
+	FinishesReel
+	UsesUpReel
+	FetchesReel
+	OpensReel
+	ReplacesReel
+	ThenReel
+	ThenNewReel
 	Pinned
-	OnlyChoice
-	NoneFits
-	LessWaste
+	CannotWait
+
+	// Why a bed must be confirmed again.
+
+	AgentRestarted
+	WasOffline
+	WasRestarted
+	WasStopped
+	WasUsed
+	WasWithdrawn
 
 	// Alarms and failures.
 
 	Quoted
 	AgentStopped
+	EndedShort
+	EndedUnseen
+	NeverStarted
 	ScaleFault
+	StationFault
 	PrinterFault
 	HeatersOn
 	PolicyBroke
-	PinnedShort
 	ScaleStepped
 	RunningOut
 	Jam
+	WentOn
+	ForeignShort
+	ForeignShortFetch
 
 	// Codes is the number of codes.
 	Codes

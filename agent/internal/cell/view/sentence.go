@@ -1,13 +1,10 @@
 package view
 
 import (
-	"cmp"
 	"fmt"
 	"strconv"
 	"strings"
 
-	"github.com/lastgram/lastgram/agent/api"
-	"github.com/lastgram/lastgram/agent/internal/cell/layout"
 	"github.com/lastgram/lastgram/agent/internal/cell/reason"
 )
 
@@ -43,19 +40,25 @@ func particular(r *reason.Reason, name string) string {
 	case "pool":
 		return r.Pool.Name
 	case "filament":
-		return filament(r.Pool)
+		return poolWords(r.Pool)
+	case "Filament":
+		return capital(poolWords(r.Pool))
 	case "wanted":
-		return wanted(r.Wanted, r.Number)
+		return wantedWords(r.Wanted)
 	case "grams":
 		return grams(r.Grams)
 	case "other":
 		return grams(r.OtherG)
-	case "difference":
-		return grams(r.Grams - r.OtherG)
+	case "least":
+		return number(r.Grams)
+	case "most":
+		return number(r.OtherG)
+	case "mismatches":
+		return mismatchWords(r.Mismatches)
 	case "signed":
 		return fmt.Sprintf("%+.0f g", r.Grams)
 	case "number":
-		return strconv.FormatFloat(r.Number, 'f', -1, 64)
+		return number(r.Number)
 	case "text":
 		return r.Text
 	case "quoted":
@@ -80,39 +83,4 @@ func joinSentences(parts []reason.Reason, separator string) string {
 		words[i] = Sentence(part)
 	}
 	return strings.Join(words, separator)
-}
-
-// capital is for our own words, which begin with an ASCII letter.
-func capital(words string) string { return strings.ToUpper(words[:1]) + words[1:] }
-
-func wanted(w api.Wanted, diameterMM float64) string {
-	words := strings.TrimSpace(w.Colour + " " + cmp.Or(w.Material, "filament"))
-	if diameterMM > 0 {
-		words += fmt.Sprintf(" of %g mm", diameterMM)
-	}
-	return words
-}
-
-// filament names the pool's filament as an operator would: "white PC".
-func filament(p *layout.Pool) string {
-	for _, colour := range append([]string{p.Colour}, p.ColourAliases...) {
-		if colour != "" && colour != "*" && !strings.HasPrefix(colour, "#") {
-			return colour + " " + p.Material
-		}
-	}
-	return strings.TrimSpace(p.Colour + " " + p.Material)
-}
-
-func reelName(reel reason.Reel) string {
-	if reel.Name != "" {
-		return fmt.Sprintf("reel %d (%s)", reel.ID, reel.Name)
-	}
-	return fmt.Sprintf("reel %d", reel.ID)
-}
-
-func grams(g float64) string {
-	if g > 0 && g < 10 {
-		return fmt.Sprintf("%.1f g", g)
-	}
-	return fmt.Sprintf("%.0f g", max(g, 0))
 }

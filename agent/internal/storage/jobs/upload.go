@@ -73,7 +73,7 @@ func (u *Upload) Submit(ctx context.Context, sub api.Submission) (int, error) {
 	if err := durable.Commit(u.path()+uploadSuffix, u.path()); err != nil {
 		return 0, notStored(err)
 	}
-	id, err := u.store.cell.Do(ctx, cell.Submit{Order: order, Hold: sub.Hold})
+	id, err := u.store.cell.Do(ctx, cell.Submit{Order: order, Hold: sub.Hold, Copies: sub.Copies, Options: sub.JobOptions})
 	// When the wait was given up, the cell may take the job all the same.
 	if err != nil && ctx.Err() == nil {
 		_ = os.Rename(u.path(), u.path()+uploadSuffix) // at worst it is kept as an ended job's file is
