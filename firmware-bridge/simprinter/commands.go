@@ -77,7 +77,8 @@ func (m *machine) runM(command []byte, number int, args []byte) (answer string) 
 		}
 		m.say(m.profile.identity)
 	case 110:
-		if n, ok := gcode.Word(args, 'N'); ok {
+		n, renumbers := gcode.Word(args, 'N')
+		if renumbers {
 			m.lastLine = int(n)
 		} else if m.is(gcode.Marlin) {
 			m.say(fmt.Sprint("Line: ", m.lastLine))

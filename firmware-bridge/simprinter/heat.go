@@ -66,7 +66,8 @@ func (m *machine) heat(number int, args []byte) {
 		i = m.nozzle(int(tool))
 	}
 	targetC, cools := gcode.Word(args, 'R')
-	if s, ok := gcode.Word(args, 'S'); ok {
+	s, heats := gcode.Word(args, 'S')
+	if heats {
 		targetC, cools = s, false
 	} else if !cools {
 		return

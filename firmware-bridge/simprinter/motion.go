@@ -132,7 +132,8 @@ func (m *machine) runG(number int, args []byte) {
 // aim sets the position, and returns how far away it was.
 func (m *machine) aim(args []byte, relative bool) (mm float64) {
 	for i, axis := range []byte("XYZ") {
-		if to, ok := gcode.Word(args, axis); ok {
+		to, named := gcode.Word(args, axis)
+		if named {
 			if relative {
 				to += m.position[i]
 			}
@@ -144,7 +145,8 @@ func (m *machine) aim(args []byte, relative bool) (mm float64) {
 
 // move is acknowledged once it is planned, which may have to wait for room.
 func (m *machine) move(args []byte) {
-	if f, ok := gcode.Word(args, 'F'); ok && f > 0 {
+	f, _ := gcode.Word(args, 'F')
+	if f > 0 {
 		m.mmPerMinute = f
 	}
 	mm := cmp.Or(m.aim(args, m.meter.RelativeAxes()), math.Abs(m.fedMM))
@@ -161,7 +163,8 @@ func (m *machine) move(args []byte) {
 		m.planned = m.planned[min(1, len(m.planned)):]
 	}
 	starts := time.Now()
-	if n := len(m.planned); n > 0 && m.planned[n-1].ends.After(starts) {
+	n := len(m.planned)
+	if n > 0 && m.planned[n-1].ends.After(starts) {
 		starts = m.planned[n-1].ends
 	}
 	move := plannedMove{starts: starts, ends: starts.Add(m.lasting(60 * mm / cmp.Or(m.mmPerMinute, defaultFeed)))}

@@ -111,7 +111,8 @@ func (m *machine) accepts(q *queued, sum checksum) bool {
 		return sum == sumNone || !m.is(gcode.MK3) || m.refuse("No Line Number with checksum")
 	}
 	_, after, renumbers := bytes.Cut(q.command, []byte("M110"))
-	if _, stated, ok := bytes.Cut(after, []byte("N")); ok {
+	_, stated, statesNumber := bytes.Cut(after, []byte("N"))
+	if statesNumber {
 		q.number, _ = integer(stated)
 	}
 	behind := m.lastLine - q.number

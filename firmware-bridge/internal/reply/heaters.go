@@ -29,7 +29,8 @@ func heaters(text string, afterOK bool) []Heater {
 	var last *Heater
 	plain := -1
 	for i, word := range strings.Fields(text) {
-		if target, ok := strings.CutPrefix(word, "/"); ok && last != nil {
+		target, isTarget := strings.CutPrefix(word, "/")
+		if isTarget && last != nil {
 			last.TargetC, last.HasTarget = celsius(target)
 			last = nil
 			continue

@@ -18,7 +18,8 @@ type foreground struct{ terminal io.Reader }
 
 func (f foreground) Read(p []byte) (int, error) {
 	for {
-		if n, err := f.terminal.Read(p); !errors.Is(err, syscall.EIO) {
+		n, err := f.terminal.Read(p)
+		if !errors.Is(err, syscall.EIO) {
 			return n, err
 		}
 		time.Sleep(time.Second)
@@ -29,7 +30,8 @@ func (f foreground) Read(p []byte) (int, error) {
 func obey(keyboard io.Reader, conn *host.Conn, control *host.Control, screen *screen) {
 	for lines := bufio.NewScanner(foreground{keyboard}); lines.Scan(); {
 		typed, answers := strings.ToLower(strings.TrimSpace(lines.Text())), screen.answers()
-		switch i := slices.IndexFunc(answers, func(a string) bool { return strings.EqualFold(a, typed) }); {
+		i := slices.IndexFunc(answers, func(a string) bool { return strings.EqualFold(a, typed) })
+		switch {
 		case typed == "stop":
 			conn.Stop()
 		case typed == "cancel":

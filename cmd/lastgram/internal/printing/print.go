@@ -60,7 +60,8 @@ func Print(ctx context.Context, opts Options) (_ *Summary, err error) {
 	}
 	progress := planning.NewProgress(opts.Messages)
 	info, err := jobfile.ScanContext(ctx, opts.Path, jobfile.Options{Plate: opts.Plate, Progress: func(share float64) { progress.Show("checking", share) }})
-	if progress.Clear(); err != nil {
+	progress.Clear()
+	if err != nil {
 		return nil, notBegun(ctx, fmt.Errorf("%s cannot be printed: %w", opts.Path, err))
 	}
 	file, err := jobfile.Open(opts.Path, jobfile.Options{Plate: opts.Plate})
@@ -76,7 +77,8 @@ func Print(ctx context.Context, opts Options) (_ *Summary, err error) {
 		}
 		link.Traffic = new(host.Traffic)
 		defer func() {
-			if saveErr := saveTraffic(log, link.Traffic); err == nil {
+			saveErr := saveTraffic(log, link.Traffic)
+			if err == nil {
 				err = saveErr
 			}
 		}()
@@ -91,7 +93,8 @@ func Print(ctx context.Context, opts Options) (_ *Summary, err error) {
 	if err != nil {
 		return nil, notBegun(ctx, err)
 	}
-	if use := conn.Status().InUse; use != "" {
+	use := conn.Status().InUse
+	if use != "" {
 		_ = conn.Close() // it was left alone
 		return nil, fmt.Errorf("%w. %s", host.ErrBusy, use)
 	}
@@ -117,7 +120,8 @@ func stream(ctx context.Context, conn *host.Conn, link host.Options, job host.Jo
 	}
 	began := time.Now()
 	result := conn.Print(ctx, job)
-	if cause := context.Cause(ctx); cause != nil && errors.Is(result.Err, cause) {
+	cause := context.Cause(ctx)
+	if cause != nil && errors.Is(result.Err, cause) {
 		result.Err = errors.New("it was interrupted by a signal")
 	}
 	status, unplugged := conn.Status(), errors.Is(conn.Fault(), host.ErrUnplugged)
