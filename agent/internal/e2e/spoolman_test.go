@@ -4,6 +4,7 @@ import (
 	"crypto/rand"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"syscall"
 	"testing"
@@ -82,6 +83,48 @@ func TestSpoolmanBooksNoGramTwice(t *testing.T) {
 	s.await("the alarm to end", func(state *api.State) bool { return !hasAlarm(state, "spoolman") })
 }
 
+func TestScanningTheWrongSpoolAndThenTheRightOneLeavesBothTrue(t *testing.T) {
+	t.Parallel()
+	s, m := spoolmanSite(t)
+	wrong, right := m.AddWhite(300), m.AddWhite(900)
+	s.scan("1", wrong)
+	m.Await(wrong, 700, "site slot 1", false)
+	s.scan("1", right)
+	s.wantReel(right, 900)
+	m.Await(right, 100, "site slot 1", false)
+	m.Await(wrong, 700, "store", false)
+
+	// After a print, another spool in the slot is another reel.
+	s.print("part", 100)
+	s.scan("1", wrong)
+	s.wantReel(wrong, 300)
+	m.Await(right, 200, "site shelf", false)
+}
+
+func TestNoGuessIsWrittenOverSpoolmansWeight(t *testing.T) {
+	t.Parallel()
+	s, m := spoolmanSite(t)
+	id := m.AddWhite(250)
+	s.act(api.Action{Do: api.DoLoad, Slot: "1"})
+	s.scan("1", id)
+	reel := s.wantReel(id, 250)
+	m.Await(id, 750, "site slot 1", false)
+
+	for i, reload := range []api.Action{{Do: api.DoLoad, Slot: "1", Reel: reel.ID}, {Do: api.DoSpoolman, Slot: "1", Spool: fmt.Sprint("#", id)}} {
+		leftG := 150 - 100*float64(i)
+		s.act(api.Action{Do: api.DoRemove, Slot: "1"})
+		m.Await(id, 900-leftG, "site shelf", false)
+		m.Use(id, 100)
+		s.act(reload)
+		if again := s.wantReel(id, leftG); again.ID != reel.ID {
+			t.Errorf("the shelved reel came back as reel %d", again.ID)
+		}
+		m.Await(id, 1000-leftG, "site slot 1", false)
+	}
+	s.act(api.Action{Do: api.DoUndo})
+	m.Await(id, 950, "site shelf", false)
+}
+
 func TestALotNumberOfDigitsLoadsItsSpool(t *testing.T) {
 	t.Parallel()
 	s, m := spoolmanSite(t)
@@ -91,4 +134,43 @@ func TestALotNumberOfDigitsLoadsItsSpool(t *testing.T) {
 	wantText(t, s.command("reel", "spoolman", "1", strconv.Itoa(id)).Fails(t), fmt.Sprintf("give #%d or #%d", id, other))
 	s.command("reel", "spoolman", "1", lot).Succeeds(t)
 	s.wantReel(id, 700)
+}
+
+func TestUndoReachesSpoolmanAndAReelThatIsGoneIsNotEmptied(t *testing.T) {
+	t.Parallel()
+	s, m := spoolmanSite(t)
+	id := m.AddWhite(600)
+	undo := api.Action{Do: api.DoUndo}
+	s.scan("1", id)
+	m.Await(id, 400, "site slot 1", false)
+	s.act(undo)
+	m.Await(id, 400, "store", false)
+
+	s.scan("1", id)
+	reel := s.wantReel(id, 600)
+	s.act(api.Action{Do: api.DoWeigh, Slot: "1", Grams: new(60.0)})
+	m.Await(id, 940, "site slot 1", false)
+	s.act(undo)
+	m.Await(id, 400, "site slot 1", false)
+
+	s.act(api.Action{Do: api.DoRemove, Slot: "1"})
+	s.act(api.Action{Do: api.DoDiscard, Reel: reel.ID})
+	m.Await(id, 400, "site discarded", true)
+	s.act(undo)
+	m.Await(id, 400, "site shelf", false)
+	s.act(api.Action{Do: api.DoGone, Reel: reel.ID})
+	m.Await(id, 400, "", false)
+}
+
+func TestASpoolMakesANewFilament(t *testing.T) {
+	t.Parallel()
+	s, m := spoolmanSite(t)
+	id := m.Add(spoolmantest.Spool{InitialG: new(750.0), UsedG: 340, Filament: spoolmantest.Filament{Material: "PETG", Colour: "FF0000", Density: 1.27}})
+	s.scan("", id)
+	m.Await(id, 340, "site shelf", false)
+	state := s.await("the state", func(*api.State) bool { return true })
+	i := slices.IndexFunc(state.Pools, func(p api.Pool) bool { return p.Material == "PETG" })
+	if i < 0 || len(state.Shelf) != 1 || state.Shelf[0].Pool != state.Pools[i].Name || state.Shelf[0].Grams != 410 {
+		t.Errorf("the pools are %+v, and the shelf %+v", state.Pools, state.Shelf)
+	}
 }

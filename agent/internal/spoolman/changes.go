@@ -14,6 +14,7 @@ type change struct {
 
 	named    bool // its label was set
 	returned bool // it came from the shelf to a slot
+	restored bool // it came back into the books
 	weighed  bool // a scale or a person gave its weight
 	undone   bool // an entry about it was taken back, and it has not been weighed since
 
@@ -68,6 +69,8 @@ func (c *change) note(e *api.Event) {
 	switch e.Type {
 	case api.ReelNamed:
 		c.named = true
+	case api.ReelRestored:
+		c.restored = true
 	case api.ReelReturned:
 		c.returned = true
 	case api.ReelLoaded, api.ReelWeighed, api.ReelRanOut:

@@ -45,26 +45,23 @@ func (l *Link) sync(ctx context.Context, c *change) error {
 	case neither:
 		n.Taken = n.isTaken(c, s)
 	}
-	// The note goes first, so that a write whose reply is lost can still be told from another's, or put back.
-	if p != (patch{}) {
-		if err := l.notes.put(spoolID, &n); err != nil {
-			return err
-		}
-		s, err = l.write(ctx, s, p, c.reel)
-		if err != nil {
-			return err
-		}
-	}
-	if way != toReel && s.RemainingG != nil {
-		n.ReelG = c.reel.Grams
-		n.SpoolmanG = *s.RemainingG
-		n.Away = !c.loaded()
-		n.HostBooks = n.HostBooks && c.loaded()
-	}
 	n.EndedAt = 0
 	if c.ending != "" {
 		n.EndedAt = l.read + 1
 	}
+	if way != toReel {
+		n.agree(c, s)
+	}
+	// The note goes first, so that a write whose reply is lost can still be told from another's, or put back.
+	err = l.notes.put(spoolID, &n)
+	if err != nil || p == (patch{}) {
+		return err
+	}
+	s, err = l.write(ctx, s, p, c.reel)
+	if err != nil || way != toSpoolman {
+		return err
+	}
+	n.agree(c, s)
 	return l.notes.put(spoolID, &n)
 }
 
@@ -94,8 +91,7 @@ func (l *Link) placePatch(c *change, s spool, n *note) patch {
 		n.Location = location
 	}
 	discarded := c.ending == api.ReelDiscarded
-	broughtBack := c.ending == "" && n.EndedAt != 0 || c.undone
-	if discarded && !s.Archived || !discarded && broughtBack && s.Archived {
+	if discarded != s.Archived && (discarded || c.restored) {
 		p.Archived = set(discarded)
 	}
 	usedAt := c.printedAt.UTC().Truncate(time.Second)

@@ -183,6 +183,18 @@ func TestUseElsewhereDuringAnOutageReachesTheReelAfterwards(t *testing.T) {
 	s.wantSpool(id, 400, "north slot 1")
 }
 
+func TestAReelShelvedDuringAnOutageKeepsUseElsewhere(t *testing.T) {
+	t.Parallel()
+	s := newScript(t)
+	id := s.server.AddWhite(900)
+	s.weigh(900, api.FromScale)
+	s.link(id)
+	s.settle()
+	s.move(api.ReelRemoved)
+	s.server.Use(id, 400)
+	s.wantSpool(id, 500, "north shelf")
+}
+
 func TestAReelAssumedFullTakesSpoolmansWeightLessItsPrints(t *testing.T) {
 	t.Parallel()
 	s := newScript(t)

@@ -38,13 +38,24 @@ func (n *note) follow(c *change) {
 	if !c.printedAt.IsZero() {
 		n.HostBooks = c.hostBooked
 	}
-	n.Away = n.Away || c.returned
+	leftUnchanged := !c.loaded() && !n.HostBooks && sameG(c.reel.Grams, n.ReelG)
+	n.Away = n.Away || c.returned || leftUnchanged
 	// The reel is back at the weight that it had before it took Spoolman's, which still stands.
 	if c.undone && n.Taken && !sameG(c.reel.Grams, n.ReelG) {
 		n.ReelG = c.reel.Grams
 		n.SpoolmanG = c.reel.Grams
 		n.Away = true
 	}
+}
+
+// agree records both weights as they stand, so that later changes to either can be seen.
+func (n *note) agree(c *change, s spool) {
+	n.ReelG = c.reel.Grams
+	if s.RemainingG != nil {
+		n.SpoolmanG = *s.RemainingG
+	}
+	n.Away = !c.loaded()
+	n.HostBooks = n.HostBooks && c.loaded()
 }
 
 // wasSent reports whether a spool has the weight that the cell last sent it.
