@@ -38,6 +38,7 @@ func New(cfg *config.Config, files Files, c Cell) *Printers {
 		} else {
 			p.drivers[printer.Name] = serial.New(printer, severalTools, files, listener)
 		}
+		listener.can = p.drivers[printer.Name].Abilities()
 	}
 	return p
 }

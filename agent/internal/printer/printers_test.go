@@ -107,6 +107,11 @@ func (b *bench) Post(_ string, input cell.Input) {
 	}
 }
 
+func (b *bench) Do(_ context.Context, input cell.Input) (int, error) {
+	b.Post("", input)
+	return 0, nil
+}
+
 func (b *bench) Path(order api.Order) (string, error) { return order.File, nil }
 
 func (b *bench) Open(order api.Order) (*jobfile.Reader, error) {

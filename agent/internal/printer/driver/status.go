@@ -36,8 +36,6 @@ type Status struct {
 type Wait struct {
 	Kind WaitKind
 	Tool int // the printer's
-	// Command is that of a ColourChange, as in api.Segment.
-	Command int
 }
 
 // WaitKind is why a print waits for a reel.
@@ -88,6 +86,8 @@ type Ending struct {
 	UsedMM  Usage   `json:"used_mm"`
 	// LowerBound means that the print may have used more, so the scale should settle it.
 	LowerBound bool `json:"lower_bound,omitzero"`
+	// InSpoolman means that the printer's own host has booked this use in Spoolman.
+	InSpoolman bool `json:"in_spoolman,omitzero"`
 	// QueuedMM may have been fed as well: its moves were waiting in the printer when it stopped.
 	QueuedMM Usage `json:"-"`
 	// MayBeHot means that a driver which owns the heaters could not confirm them off.

@@ -40,6 +40,7 @@ func (d *Driver) end(p *trackedPrint, ending driver.Ending) {
 	j := &d.journal
 	d.unsaved = true
 	p.endWork()
+	ending.InSpoolman = d.contact.info.BooksToSpoolman
 	if p.PrinterID != "" {
 		j.LastEnded = p.PrinterID + p.Path
 	}

@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/lastgram/lastgram/agent/internal/printer/driver"
 	"github.com/lastgram/lastgram/agent/internal/storage/durable"
@@ -83,6 +84,11 @@ func (j *journal) prints() (prints []*trackedPrint) {
 		}
 	}
 	return prints
+}
+
+// hasOthersPrint is true from the first sight of someone else's print until the cell has booked it.
+func (j *journal) hasOthersPrint() bool {
+	return j.Other != nil || slices.ContainsFunc(j.Unbooked, func(e driver.Ending) bool { return e.ForeignID != "" })
 }
 
 func (j *journal) addLeftover(path string) {

@@ -26,8 +26,6 @@ type contact struct {
 	// waitingSince is when the driver began to wait for the server to note an ending.
 	waitingSince time.Time
 	busySince    time.Time
-	// halts counts the times that the firmware was seen to go down.
-	halts int
 }
 
 func cannotPrint(state remote.State) bool { return state == remote.Down || state == remote.Unknown }
@@ -74,9 +72,6 @@ func (d *Driver) poll(ctx context.Context) error {
 	}
 	if status.State != remote.Busy || c.status.State != remote.Busy {
 		c.busySince = time.Now()
-	}
-	if cannotPrint(status.State) && !cannotPrint(c.status.State) {
-		c.halts++
 	}
 	c.status = status
 	c.live = true
@@ -178,16 +173,11 @@ func (d *Driver) disturb() {
 }
 
 func (d *Driver) findObstacle() string {
-	if d.opts.Printer.WatchOnly {
+	switch {
+	case d.opts.Printer.WatchOnly:
 		return "the printer is only watched"
-	}
-	if d.journal.Other != nil {
+	case d.journal.hasOthersPrint():
 		return othersPrint
-	}
-	for _, ending := range d.journal.Unbooked {
-		if ending.ForeignID != "" {
-			return othersPrint
-		}
 	}
 	return ""
 }

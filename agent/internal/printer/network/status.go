@@ -16,7 +16,7 @@ func (d *Driver) publish() {
 	c := &d.contact
 	info := c.info
 	status := driver.Status{
-		PrinterStatus: d.printerStatus(), RunoutSensor: info.RunoutSensor, BooksToSpoolman: info.BooksToSpoolman, Restarts: c.halts,
+		PrinterStatus: d.printerStatus(), RunoutSensor: info.RunoutSensor, BooksToSpoolman: info.BooksToSpoolman,
 		Profile: suit.Printer{
 			Firmware: info.Family, Model: info.Model, NozzlesMM: info.NozzlesMM, MaxNozzleC: info.MaxNozzleC, MaxBedC: info.MaxBedC,
 			WidthMM: info.WidthMM, DepthMM: info.DepthMM, HeightMM: info.HeightMM, Round: info.Round,
@@ -26,7 +26,8 @@ func (d *Driver) publish() {
 	ownRuns := own != nil && own.is(c.status.Print)
 	// Homing or a macro passes within moments; a print that another host streams does not.
 	longBusy := c.status.State == remote.Busy && time.Since(c.busySince) > d.opts.Timing.Long
-	status.InUse = d.findObstacle() == othersPrint || c.status.Print != nil && !ownRuns || longBusy && own == nil
+	anotherRuns := c.status.Print != nil && !ownRuns
+	status.InUse = d.journal.hasOthersPrint() || anotherRuns || longBusy && own == nil
 	if longBusy && status.Online {
 		status.Question = c.status.Message
 	}

@@ -11,7 +11,7 @@ import (
 // filament allows for a progress in whole percent, and the length for a start macro's purge.
 const (
 	nearShare = 0.03
-	nearMM    = 150
+	purgeMM   = 150
 )
 
 // reelChange is a place in a job where it waits for a reel.
@@ -28,7 +28,7 @@ func reelChanges(job driver.Job) (changes []reelChange) {
 		fedMM := 0.0
 		for _, segment := range need.Segments {
 			if segment.Command > 0 {
-				wait := driver.Wait{Kind: driver.ColourChange, Tool: job.Tools[need.Tool], Command: segment.Command}
+				wait := driver.Wait{Kind: driver.ColourChange, Tool: job.Tools[need.Tool]}
 				changes = append(changes, reelChange{wait, fedMM})
 			}
 			fedMM += segment.MM
@@ -62,8 +62,10 @@ func (p *trackedPrint) findWait(outOfFilament bool) *reelChange {
 	nearestMM := math.Inf(1)
 	for _, change := range reelChanges(p.job) {
 		tool := change.wait.Tool
-		offMM := math.Abs(p.UsedMM[tool] - change.atMM)
-		isNear := offMM <= nearMM+nearShare*p.Filament.total()[tool]
+		pastMM := p.UsedMM[tool] - change.atMM
+		offMM := math.Abs(pastMM)
+		slackMM := nearShare * p.Filament.total()[tool]
+		isNear := pastMM >= -slackMM && pastMM <= slackMM+purgeMM
 		if isNear && offMM < nearestMM && !slices.Contains(p.changesMade, change) {
 			nearest = &change
 			nearestMM = offMM

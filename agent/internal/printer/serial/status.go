@@ -48,7 +48,7 @@ func (d *Driver) publishOnline(s host.Status) {
 		kinds := map[host.ChangeCause]driver.WaitKind{
 			host.ColourChange: driver.ColourChange, host.RunOut: driver.RunOut, host.Planned: driver.PlannedChange,
 		}
-		status.Wait = driver.Wait{Kind: kinds[change.Cause], Tool: change.Tool, Command: change.Command}
+		status.Wait = driver.Wait{Kind: kinds[change.Cause], Tool: change.Tool}
 		status.UsedMM = change.UsedMM
 	}
 	d.publish(status)

@@ -141,7 +141,7 @@ func waitsForReels(r *rig) {
 	job.Changes = []driver.Change{{Tool: 1, AtMM: 400}}
 	r.driver.Start(job)
 	r.resumeAfter(driver.Wait{Kind: driver.PlannedChange, Tool: 1}, 400)
-	r.resumeAfter(driver.Wait{Kind: driver.ColourChange, Tool: 1, Command: 204}, 1000)
+	r.resumeAfter(driver.Wait{Kind: driver.ColourChange, Tool: 1}, 1000)
 	r.checkUsage(r.heard.AwaitEnding(r, 1, driver.Finished), 2000)
 }
 
