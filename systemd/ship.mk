@@ -22,3 +22,14 @@ $(TARGETS:%=dist-%): dist-%: build
 
 test-dist: dist ## Test those binaries and packages
 	go test -count=1 -timeout 30m -v ./agent/internal/e2e -run TestDist -dist
+
+# The Debian system is made once, and kept outside the checkout. Remove the folder to make it afresh.
+BOOT_SYSTEM ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/lastgram/boot
+
+$(BOOT_SYSTEM)/root.img:
+	mkdir -p $(BOOT_SYSTEM)
+	$(if $(filter 0,$(shell id -u)),,sudo) sh systemd/boot/make-root.sh $(BOOT_SYSTEM)
+
+.PHONY: test-boot
+test-boot: dist-amd64 $(BOOT_SYSTEM)/root.img ## Install the package on a Debian booted under qemu (needs mmdebstrap and qemu-system-x86)
+	go test -count=1 -timeout 60m -v ./agent/internal/boottest -system $(BOOT_SYSTEM)
