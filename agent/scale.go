@@ -24,13 +24,17 @@ type Scales interface {
 	Watch(ctx context.Context, slot string, each func(api.ScaleSample) error) error
 }
 
-// WithScale lends out one slot's scale while no agent is running, and keeps one from starting meanwhile.
+// WithScale lends out the scale of one slot or station while no agent is running, and keeps one from starting meanwhile.
 func WithScale(ctx context.Context, configPath, slot string, use func(Scales) error) error {
 	cfg, err := config.Load(configPath)
 	if err != nil {
+		last, _ := config.FindLastGood(configPath) // without a copy, the config's error stands
+		if last != nil && ledger.InUse(last.Dir) {
+			return ErrNotOurs
+		}
 		return err
 	}
-	// Mapped pins are not reserved with the kernel, so this lock is all that keeps two programs off one chip.
+	// The kernel does not reserve a chip on a bus, so this lock is all that keeps two programs off one chip.
 	_ = durable.MkdirAll(cfg.Dir) // the lock reports a folder that is not there
 	lock, err := ledger.Lock(cfg.Dir)
 	if errors.Is(err, ledger.ErrLocked) || errors.Is(err, fs.ErrPermission) {

@@ -103,6 +103,20 @@ func describePrinter(s api.PrinterStatus) string {
 	return text
 }
 
+func (d *doctor) judgeReading(name string, r api.Reading) {
+	subject := "scale " + name
+	text := fmt.Sprintf("%s, reads %.0f ± %.0f g", r.State, r.GrossG, r.ErrorG)
+	switch {
+	case r.State == api.ScaleNone:
+	case r.State == api.ScaleFault:
+		d.failWith(subject, errors.New(r.Fault), scaleRemedy)
+	case r.NeedsLift:
+		d.warn(subject, text, "lift the reel off for half a minute, so that the scale can zero itself")
+	default:
+		d.pass(subject, text)
+	}
+}
+
 // askAgent stands in for the checks that would take a device from a running agent.
 func (d *doctor) askAgent() {
 	ctx, cancel := context.WithTimeout(d.ctx, serverLimit)
@@ -115,14 +129,10 @@ func (d *doctor) askAgent() {
 	}
 	d.pass("agent", "running at "+url+"; stop it to have the scales' timing measured")
 	for _, slot := range state.Slots {
-		reading := slot.Scale
-		switch reading.State {
-		case api.ScaleNone:
-		case api.ScaleFault:
-			d.failWith("scale "+slot.Name, errors.New(reading.Fault), scaleRemedy)
-		default:
-			d.pass("scale "+slot.Name, fmt.Sprintf("%s, reads %.0f ± %.0f g", reading.State, reading.GrossG, reading.ErrorG))
-		}
+		d.judgeReading(slot.Name, slot.Scale)
+	}
+	for _, station := range state.Stations {
+		d.judgeReading(station.Name, station.Scale)
 	}
 	for _, p := range state.Printers {
 		if d.isOnNetwork(p.Name) {

@@ -2,6 +2,7 @@ package setup
 
 import (
 	"bufio"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -35,7 +36,7 @@ func (p *Plan) Ask(in io.Reader, out io.Writer, found Devices) error {
 		return nil
 	})
 	p.askAboutServers(v)
-	v.text("Material", &p.Material)
+	v.text("Material of the first filament", &p.Material)
 	v.text("Colour", &p.Colour)
 	v.grams("Filament on a new reel, in grams", &p.ReelG)
 	v.grams("An empty spool, in grams (0 to let the cell find out)", &p.SpoolG)
@@ -49,18 +50,13 @@ func (p *Plan) Ask(in io.Reader, out io.Writer, found Devices) error {
 	if p.Slots > max(len(p.Ports), 1) {
 		p.Tools = v.yes("Do the printers change between their reels themselves, as with an MMU?", p.Tools)
 	}
-	v.ask("Scales: hx711, nau7802 or none", p.Scale, func(answer string) error {
-		p.Scale = strings.ToLower(answer)
-		if p.Scale != "hx711" && p.Scale != "nau7802" && p.Scale != "none" {
-			return errors.New("type one of the three")
-		}
-		return nil
-	})
+	v.chip("Scales under the slots", &p.Scale)
 	port, local := strings.CutPrefix(p.Listen, "127.0.0.1:")
 	if local && v.yes("Open the page to phones and slicers on this network, behind a key?", true) {
 		p.Listen = "0.0.0.0:" + port
 	}
 	v.text("MQTT broker, such as tcp://HOST:1883, if there is one", &p.Broker)
+	v.chip("A weighing station, which is one scale for the reels on the shelf", &p.Station)
 	return v.err
 }
 
@@ -87,6 +83,16 @@ func (v *interview) ask(question, usual string, take func(answer string) error) 
 func (v *interview) text(question string, value *string) {
 	v.ask(question, *value, func(answer string) error {
 		*value = answer
+		return nil
+	})
+}
+
+func (v *interview) chip(question string, value *string) {
+	v.ask(question+": hx711, nau7802 or none", cmp.Or(*value, noScale), func(answer string) error {
+		*value = strings.ToLower(answer)
+		if !isScaleChoice(*value) {
+			return errors.New("type one of the three")
+		}
 		return nil
 	})
 }

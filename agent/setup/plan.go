@@ -23,7 +23,7 @@ const serviceUser = "lastgram"
 // PortToFillIn stands for a printer whose port is not yet known.
 const PortToFillIn = "/dev/serial/by-id/FILL-IN"
 
-// Plan is a cell with one pool.
+// Plan is a cell whose slots take any filament, with the first filament that it will use.
 type Plan struct {
 	Name string
 	// Ports has a serial port for each printer, or the URL of one on the network.
@@ -40,6 +40,8 @@ type Plan struct {
 	Dir            string // empty is the installed folder, or one beside a config elsewhere
 	// WatchOnly has the network printers' prints booked, and sends them no jobs.
 	WatchOnly bool
+	// Station is the chip of a weighing station, as for Scale. Empty means none.
+	Station string
 
 	servers   map[string]server // by the URL in Ports
 	keysSaved bool
@@ -58,7 +60,7 @@ type Written struct {
 	APIKey string `json:"api_key"`
 	// Network is set if other machines can reach the page.
 	Network bool `json:"network"`
-	// Wiring says, for each slot with a scale, where that goes.
+	// Wiring says, for each scale, where it goes.
 	Wiring []string `json:"wiring"`
 }
 

@@ -35,11 +35,35 @@ func TestEveryLayoutThatInitOffersIsAValidConfig(t *testing.T) {
 	}
 }
 
+func TestANewCellTakesAnyFilamentAndItsStationGetsWiresOfItsOwn(t *testing.T) {
+	for _, slotChip := range []string{"hx711", "nau7802", "none"} {
+		for _, stationChip := range []string{"hx711", "NAU7802"} {
+			p, path := DefaultPlan(), filepath.Join(t.TempDir(), "cell.toml")
+			p.Slots = 1
+			p.Scale, p.Station = slotChip, stationChip
+			written, err := p.Write(path, false)
+			testkit.Check(t, err)
+			cfg, err := config.Load(path)
+			testkit.Check(t, err)
+			scales := cfg.Scales()
+			station := scales[len(scales)-1]
+			if station.Kind != "station" || !strings.EqualFold(station.Chip, stationChip) || len(written.Wiring) != len(scales) {
+				t.Errorf("%s and %s gave %+v, wired as %q", slotChip, stationChip, scales, written.Wiring)
+			}
+			if cfg.Slots[0].Pool != "" || cfg.Pools[0].RunoutRisk != 0.001 {
+				t.Errorf("the slot is %+v, and the pool %+v", cfg.Slots[0], cfg.Pools[0])
+			}
+		}
+	}
+}
+
 func TestABadPlanWritesNothing(t *testing.T) {
 	for want, spoil := range map[string]func(*Plan){
 		"cannot be a name":     func(p *Plan) { p.Name = "a\"\nb" },
 		"density of PEEK":      func(p *Plan) { p.Material = "PEEK" },
 		"reel_g = 5 is out of": func(p *Plan) { p.ReelG = 5 },
+		"8 scales of one kind": func(p *Plan) { p.Slots, p.Station = 8, "hx711" },
+		"for a station":        func(p *Plan) { p.Station = "yes" },
 		"cannot feed 2":        func(p *Plan) { p.Slots, p.Ports = 1, []string{"a", "b"} },
 	} {
 		p, dir := DefaultPlan(), t.TempDir()

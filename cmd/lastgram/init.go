@@ -15,8 +15,8 @@ func initCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "init",
 		Short: "Write a first config, from a few questions or flags",
-		Long: "Lists the ports and buses that it finds, without opening any, and writes a config for one\n" +
-			"pool. At a terminal it asks, offering the flags' values; elsewhere it takes them as they are.",
+		Long: "Lists the ports and buses that it finds, without opening any, and writes a config whose\n" +
+			"slots take any filament. At a terminal it asks, offering the flags' values; elsewhere it\ntakes them as they are.",
 		Example: "  sudo lastgram init\n  lastgram init --yes --config cell.toml --port /dev/ttyACM0 --material PETG --slots 2\n" +
 			"  sudo lastgram init --yes --url http://voron.local:7125 --slots 1 --watch-only",
 		Args: takes(0, 0),
@@ -27,7 +27,7 @@ func initCommand() *cobra.Command {
 	urls := flags.StringArray("url", nil, "the `address` of a printer behind Moonraker, OctoPrint or PrusaLink; repeat for each")
 	keyFiles := flags.StringArray("key-file", nil, "a `file` with that printer's key; repeat in the order of --url")
 	flags.BoolVar(&plan.WatchOnly, "watch-only", false, "book the network printers' prints, and send them no jobs")
-	flags.StringVar(&plan.Material, "material", plan.Material, "the filament's material")
+	flags.StringVar(&plan.Material, "material", plan.Material, "the first filament's material")
 	flags.StringVar(&plan.Colour, "colour", "", "its colour")
 	flags.Float64Var(&plan.Density, "density", 0, "its density in g/cm³ (default: the material's usual one)")
 	flags.Float64Var(&plan.ReelG, "reel-grams", plan.ReelG, "filament on a new reel")
@@ -35,6 +35,7 @@ func initCommand() *cobra.Command {
 	flags.IntVar(&plan.Slots, "slots", plan.Slots, "how many reels the cell holds")
 	flags.BoolVar(&plan.Tools, "tools", false, "slots are the printers' tools, and not threaded by hand")
 	flags.StringVar(&plan.Scale, "scale", plan.Scale, "the scales' `chip`: hx711, nau7802 or none")
+	flags.StringVar(&plan.Station, "station", "none", "the `chip` of a weighing station, which feeds no printer: hx711, nau7802 or none")
 	flags.StringVar(&plan.Listen, "listen", plan.Listen, "the page's `address`; 0.0.0.0:8470 opens it to the network")
 	flags.StringVar(&plan.Broker, "broker", "", "the MQTT broker's `URL`, such as tcp://HOST:1883")
 	flags.StringVar(&plan.Dir, "dir", "", "the data `folder` (default: /var/lib/lastgram, or data beside a config elsewhere)")

@@ -100,19 +100,19 @@ func TestInitAsksAtATerminal(t *testing.T) {
 	testkit.Check(t, err)
 	defer terminal.Close()
 	_, err = io.WriteString(terminal, strings.Join([]string{
-		"Werkstatt-Süd", "a.tty b.tty", "petg", `deep "sea" blue`, "many", "750 g", "", "4", "y", "NAU7802", "", "", "",
+		"Werkstatt-Süd", "a.tty b.tty", "petg", `deep "sea" blue`, "many", "750 g", "", "4", "y", "NAU7802", "", "", "nau7802", "",
 	}, "\n"))
 	testkit.Check(t, err)
 	screen, _ := io.ReadAll(terminal) // a terminal ends with an error
 	if err := cmd.Wait(); err != nil {
 		t.Fatalf("%v:\n%s", err, screen)
 	}
-	wantText(t, string(screen), "Sorry: give a number of grams", "Slot 4: NAU7802 on channel 3")
+	wantText(t, string(screen), "Sorry: give a number of grams", "Slot 4: NAU7802 on channel 3", "Weighing station: NAU7802 on channel 4")
 	cfg, err := config.Load(path)
 	testkit.Check(t, err)
 	pool, last := cfg.Pools[0], cfg.Slots[3]
 	if cfg.Name != "Werkstatt-Süd" || pool.Colour != `deep "sea" blue` || pool.ReelG != 750 || !slices.Equal(last.Feeds(), []string{"p2"}) || last.Tool != 1 ||
-		cfg.HTTP.Listen != "0.0.0.0:8470" || len(cfg.HTTP.APIKey) < 20 {
+		cfg.HTTP.Listen != "0.0.0.0:8470" || len(cfg.HTTP.APIKey) < 20 || len(pool.ColourAliases) > 0 {
 		t.Errorf("config: %+v", cfg)
 	}
 }
