@@ -148,7 +148,7 @@ func (r *runner) publishReport() {
 func (r *runner) steady(ctx context.Context) (float64, error) {
 	steady, start := scale.NewSteady(r.reporter.calibration.CountsPerGram), r.now()
 	for rails := 0; ; {
-		if r.cell.wish(r.scale.Name).Printing {
+		if r.cell.request(r.scale.Name).Printing {
 			return 0, errors.New("it is printing: wait until that has ended")
 		}
 		count, err := r.sample(ctx)

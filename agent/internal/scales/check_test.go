@@ -20,7 +20,7 @@ func TestASecondWeightShowsAnAmplifierThatClips(t *testing.T) {
 		s.put("1", min(testG, clipsAtG))
 		s.step(s.calibrating(testG))
 		s.put("1", clipsAtG)
-		_, err := s.checking(1200)(s.stations[0].runner)
+		_, err := s.checking(1200)(s.rigs[0].runner)
 		if err == nil || !strings.Contains(err.Error(), "clip with VCC on 3.3 V") {
 			t.Errorf("calibrated with %v g: %v", testG, err)
 		}
@@ -38,7 +38,7 @@ func TestASoundScalePassesItsCheckEvenAfterAMistypedWeight(t *testing.T) {
 	s.step(s.calibrating(200))
 	s.refused("too near the first weight", s.checking(250))
 	s.put("1", 1200)
-	if _, err := s.checking(2100)(s.stations[0].runner); err == nil {
+	if _, err := s.checking(2100)(s.rigs[0].runner); err == nil {
 		t.Error("1200 g passed for 2100 g")
 	}
 	wantText := "reads 1200 g as 1194 g"

@@ -40,9 +40,9 @@ func (s *shop) onlyEverWeighs(grossG float64) {
 // watch returns what a person watching the first scale is sent meanwhile.
 func (s *shop) watch(d time.Duration) (samples []api.ScaleSample) {
 	w := &watcher{samples: make(chan api.ScaleSample, 100*backlog)}
-	s.stations[0].runner.watchers.add(w)
+	s.rigs[0].runner.watchers.add(w)
 	s.wait(d)
-	s.stations[0].runner.watchers.remove(w)
+	s.rigs[0].runner.watchers.remove(w)
 	for range len(w.samples) {
 		samples = append(samples, <-w.samples)
 	}
@@ -51,7 +51,7 @@ func (s *shop) watch(d time.Duration) (samples []api.ScaleSample) {
 
 // stretch holds one pulse high for 90 µs in a share of frames.
 func (s *shop) stretch(share float64) {
-	st, random := s.stations[0], rand.New(rand.NewPCG(1, 1))
+	st, random := s.rigs[0], rand.New(rand.NewPCG(1, 1))
 	var last time.Time
 	victim := 0
 	st.sck.Stall = func(level gpio.Level) time.Duration {
@@ -74,7 +74,7 @@ func (s *shop) refused(cause string, step func(*runner) (api.ScaleResult, error)
 	s.t.Helper()
 	before, err := os.ReadFile(calibrationPath(s.cfg.Dir, "1"))
 	testkit.Check(s.t, err)
-	st := s.stations[0]
+	st := s.rigs[0]
 	if _, err := step(st.runner); err == nil || !strings.Contains(err.Error(), cause) {
 		s.t.Errorf("got %v, want %q", err, cause)
 	}
@@ -94,9 +94,9 @@ func (s *shop) calibrating(grams float64) func(*runner) (api.ScaleResult, error)
 
 func (s *shop) step(step func(*runner) (api.ScaleResult, error)) api.ScaleResult {
 	s.t.Helper()
-	result, err := step(s.stations[0].runner)
+	result, err := step(s.rigs[0].runner)
 	testkit.Check(s.t, err)
-	s.now = s.stations[0].clock.Now()
+	s.now = s.rigs[0].clock.Now()
 	return result
 }
 
@@ -104,7 +104,7 @@ func TestFault01NoFrameIsClockedEarlyAndRejectedOnesAreCounted(t *testing.T) {
 	s := oneReel(t, setup{})
 	s.onlyEverWeighs(1200)
 	// A chip this slow is not ready at the driver's first polls.
-	s.stations[0].hx711.SetPeriod(190 * time.Millisecond)
+	s.rigs[0].hx711.SetPeriod(190 * time.Millisecond)
 	s.stretch(0.1)
 	samples := s.watch(2 * time.Minute)
 	for _, sample := range samples {
@@ -121,7 +121,7 @@ func TestFault02ASlowBoardWeighsTrueOrSaysWhyNot(t *testing.T) {
 	s := oneReel(t, setup{})
 	s.stretch(0.7)
 	s.put("1", 0)
-	s.stations[0].set(1200)
+	s.rigs[0].set(1200)
 	s.wait(20 * time.Second)
 	s.onlyEverWeighs(1200)
 	s.wait(10 * time.Minute)
@@ -135,12 +135,12 @@ func TestFault03AnAbsentChipIsOfflineAndNotEmpty(t *testing.T) {
 	s := oneReel(t, setup{})
 	s.onlyEverWeighs(1200)
 	for _, fault := range []hx711sim.Fault{hx711sim.HeldLow, hx711sim.Unplugged, hx711sim.NoClock} {
-		s.stations[0].hx711.SetFault(fault)
+		s.rigs[0].hx711.SetFault(fault)
 		s.wait(time.Minute)
 		if s.alarms("does not answer"); s.view("1").LeftOut == "" {
 			t.Error("the slot still takes jobs")
 		}
-		s.stations[0].hx711.SetFault(hx711sim.Healthy)
+		s.rigs[0].hx711.SetFault(hx711sim.Healthy)
 		s.wait(time.Minute)
 		s.alarms()
 	}
@@ -150,7 +150,7 @@ func TestFault03AnAbsentChipIsOfflineAndNotEmpty(t *testing.T) {
 func TestFault04OneRailCodeIsAGlitchAndARunIsAFault(t *testing.T) {
 	s := oneReel(t, setup{})
 	s.onlyEverWeighs(1200)
-	st := s.stations[0]
+	st := s.rigs[0]
 	s.wait(time.Second)
 	st.load.SetGrams(1e6)
 	st.runner.poll(t.Context())
@@ -209,7 +209,7 @@ func TestFault08AStepAfterARestartIsFlaggedAndNotUse(t *testing.T) {
 	s.alarms()
 	s.onReport = func(cell.ScaleReport) {}
 	for _, step := range []struct{ readsG, bookedG float64 }{{1235, 1000}, {1178, 978}} {
-		s.stations[0].set(step.readsG)
+		s.rigs[0].set(step.readsG)
 		s.boot()
 		// Past what a reel can wander, the operator is asked instead.
 		if v := s.cell.View(); len(v.Prompts) == 0 {
@@ -229,7 +229,7 @@ func TestFault09LingeringWeightIsNoZeroAndIsReported(t *testing.T) {
 	s := oneReel(t, setup{flaws: sim.Flaws{Linger: 0.025}})
 	for range 3 {
 		s.alarms()
-		s.stations[0].set(0)
+		s.rigs[0].set(0)
 		if s.wait(20 * time.Second); s.view("1").Scale.State != api.ScaleSettling || s.view("1").Reel != nil {
 			t.Errorf("while weight lingers, the slot is %+v", s.view("1"))
 		}
@@ -243,7 +243,7 @@ func TestFault09LingeringWeightIsNoZeroAndIsReported(t *testing.T) {
 
 func TestFault10DriftIsNeitherUseNorRefillAndWidensTheBound(t *testing.T) {
 	s := oneReel(t, setup{chipless: true})
-	st, freshG := s.stations[0], s.view("1").Scale.ErrorG
+	st, freshG := s.rigs[0], s.view("1").Scale.ErrorG
 	for _, readsG := range []float64{1204, 1211, 1206} {
 		for fromG, minute := st.grossG, 1.0; minute <= 480; minute++ {
 			st.set(fromG + (readsG-fromG)*minute/480)
@@ -265,7 +265,7 @@ func TestFault10DriftIsNeitherUseNorRefillAndWidensTheBound(t *testing.T) {
 
 func TestFault11AnIdleOrDeadScaleIsSeldomPolled(t *testing.T) {
 	s := oneReel(t, setup{})
-	st := s.stations[0]
+	st := s.rigs[0]
 	for fault, most := range map[hx711sim.Fault]int{hx711sim.Healthy: 600, hx711sim.Unplugged: 120, hx711sim.HeldLow: 120} {
 		st.hx711.SetFault(fault)
 		s.wait(time.Minute)
@@ -283,7 +283,7 @@ func TestFault12DoubtAboutTheSpoolRefusesAReelUntilItIsWeighed(t *testing.T) {
 	// The catalogue says 150 g, and the spool is 175 g. With no reserve, only that doubt is in the way.
 	s := openShop(t, setup{grossG: []float64{1175}, pool: "spool_g = 150\nmargin = 0\nreserve_g = 0", printer: "tail_mm = 0"})
 	s.start(915)
-	s.extrude(s.stations[0], 915, 1)
+	s.extrude(s.rigs[0], 915, 1)
 	s.finish()
 	if s.holds("1", 1, 110); s.start(100) {
 		t.Fatal("a job of 100 g started on 85 g")
@@ -302,7 +302,7 @@ func TestFault13TheTailInTheTubeIsNotCountedOn(t *testing.T) {
 	for tail, fits := range map[string]bool{"tail_mm = 0": true, "tail_mm = 800": false} {
 		s := openShop(t, setup{grossG: []float64{1200}, pool: exact, printer: tail})
 		s.start(946)
-		s.extrude(s.stations[0], 946, 1)
+		s.extrude(s.rigs[0], 946, 1)
 		s.finish()
 		// The scale's own bound takes 2 g of the 54, and 0.8 m of filament is 2.4 g.
 		if s.start(50) != fits {
@@ -320,7 +320,7 @@ func TestFault14AZeroThatNeverSettlesGivesUp(t *testing.T) {
 	}
 	s = openShop(t, setup{grossG: []float64{0}, flaws: sim.Flaws{DragG: 30}})
 	s.step(s.zeroing(api.ZeroRequest{}))
-	s.stations[0].load.SetPulled(true)
+	s.rigs[0].load.SetPulled(true)
 	s.put("1", 2000)
 	s.refused("still moving", s.calibrating(2000))
 }

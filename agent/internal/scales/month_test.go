@@ -21,7 +21,7 @@ var (
 type month struct {
 	*shop
 	random *rand.Rand
-	reels  map[*station]int // the true reel in each slot
+	reels  map[*rig]int // the true reel in each slot
 
 	lastReel, lifts, bumps, questions int
 	leftG                             map[int]float64 // the true waste, by reel
@@ -39,12 +39,12 @@ func (c *coverage) add(offG, boundG float64) {
 
 func TestAMonthOnTheGoodFloor(t *testing.T) {
 	for seed := range *months {
-		m := &month{random: rand.New(rand.NewPCG(seed, 7)), reels: map[*station]int{}, leftG: map[int]float64{}}
+		m := &month{random: rand.New(rand.NewPCG(seed, 7)), reels: map[*rig]int{}, leftG: map[int]float64{}}
 		// The drift is a data sheet's for a 10 kg cell in a room that swings 10 °C either way.
 		m.shop = openShop(t, setup{grossG: []float64{0, 0, 0}, chipless: true, seed: seed, flaws: sim.Flaws{
 			NoiseSDG: 0.3, SeatSDG: 2, Creep: 0.0005, Linger: 0.002, DailyG: 5, WalkG: 2, DragG: 100,
 		}})
-		for _, st := range m.stations {
+		for _, st := range m.rigs {
 			m.loadNew(st)
 		}
 		for m.now.Unix() < 30*24*60*60 || len(m.leftG) < 200 {
@@ -60,12 +60,12 @@ func (m *month) seconds(low, high float64) {
 	m.wait(time.Duration(m.between(low, high) * float64(time.Second)))
 }
 
-func (m *month) place(st *station, grossG float64) {
+func (m *month) place(st *rig, grossG float64) {
 	st.set(grossG)
 	st.load.Bump(m.between(20, 400))
 }
 
-func (m *month) loadNew(st *station) {
+func (m *month) loadNew(st *rig) {
 	m.lastReel++
 	m.reels[st] = m.lastReel
 	m.place(st, spoolG+1000+25*m.random.NormFloat64())
@@ -73,7 +73,7 @@ func (m *month) loadNew(st *station) {
 }
 
 // identify waits by a reel that has just been put on, and tells the truth if asked about it.
-func (m *month) identify(st *station, as api.Identity) {
+func (m *month) identify(st *rig, as api.Identity) {
 	m.seconds(30, 60)
 	for _, prompt := range m.cell.View().Prompts {
 		if prompt.Kind == api.AskIdentify && prompt.Slot == st.name {
@@ -85,7 +85,7 @@ func (m *month) identify(st *station, as api.Identity) {
 
 func (m *month) minute() {
 	const gramsAMinute = 2.6
-	for _, st := range m.stations {
+	for _, st := range m.rigs {
 		if st.job != 0 && st.extrudedG >= st.jobG {
 			st.set(st.grossG + 0.005*st.jobG*m.random.NormFloat64())
 			m.end(st)
@@ -94,7 +94,7 @@ func (m *month) minute() {
 		}
 	}
 	m.wait(5 * time.Second)
-	if *everySample || slices.ContainsFunc(m.stations, func(st *station) bool { return !st.runner.reporter.reading.Calm }) {
+	if *everySample || slices.ContainsFunc(m.rigs, func(st *rig) bool { return !st.runner.reporter.reading.Calm }) {
 		m.wait(55 * time.Second)
 	} else {
 		m.pass(55 * time.Second)
@@ -104,7 +104,7 @@ func (m *month) minute() {
 	if len(state.Jobs) < 6 {
 		m.submit(m.between(30, 400))
 	}
-	switch st, luck := m.stations[m.random.IntN(len(m.stations))], m.random.Float64(); {
+	switch st, luck := m.rigs[m.random.IntN(len(m.rigs))], m.random.Float64(); {
 	case luck < 0.02:
 		m.bumps++
 		st.load.Bump(m.between(-1500, 1500))
@@ -123,7 +123,7 @@ func (m *month) minute() {
 }
 
 // aboutToStart keeps hands off a reel whose printer needs nobody's word to begin.
-func (*month) aboutToStart(state *api.State, st *station) bool {
+func (*month) aboutToStart(state *api.State, st *rig) bool {
 	return state.Printers[st.name[0]-'1'].BedClear
 }
 
@@ -150,7 +150,7 @@ func (m *month) compare(state *api.State) {
 	if len(state.Alarms) > 0 {
 		m.t.Fatalf("at %v: %+v", m.now.UTC(), state.Alarms)
 	}
-	for i, st := range m.stations {
+	for i, st := range m.rigs {
 		v := state.Slots[i]
 		if v.Reel == nil || v.Reel.ID != m.reels[st] || st.grossG < spoolG {
 			m.t.Fatalf("at %v, reel %d of %.0f g is on %+v; prompts: %+v", m.now.UTC(), m.reels[st], st.grossG, v, state.Prompts)

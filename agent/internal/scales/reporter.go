@@ -59,9 +59,9 @@ func (g *reporter) grams(counts float64) float64 {
 	return g.calibration.Grams(counts) - g.calibration.FollowedG - followedG
 }
 
-// add takes one Read, begun under that wish, and says whether the report has changed.
-func (g *reporter) add(at time.Duration, wish cell.ScaleRequest, count int32, err error) (changed bool) {
-	if wish.Epoch != g.report.Epoch {
+// add takes one Read, begun under that request, and says whether the report has changed.
+func (g *reporter) add(at time.Duration, request cell.ScaleRequest, count int32, err error) (changed bool) {
+	if request.Epoch != g.report.Epoch {
 		g.restart()
 	}
 	if err == nil {
@@ -82,14 +82,14 @@ func (g *reporter) add(at time.Duration, wish cell.ScaleRequest, count int32, er
 	default:
 		g.reading = g.weigher.Add(scale.Sample{
 			At: at, Grams: g.calibration.Grams(float64(count)) - g.calibration.FollowedG,
-			Printing: wish.Printing, Empty: wish.Empty && g.session == nil,
+			Printing: request.Printing, ExtrudedG: request.ExtrudedG, Empty: request.Empty && g.session == nil,
 		})
 	}
 	s := g.session
 	if s != nil && (at > s.until || s.loaded && g.reading.Bare) {
 		g.session = nil
 	}
-	return g.update(at, wish.Epoch)
+	return g.update(at, request.Epoch)
 }
 
 func (g *reporter) restart() {

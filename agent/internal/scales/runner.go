@@ -116,7 +116,7 @@ func (r *runner) sample(ctx context.Context) (count int32, err error) {
 	if since < busyEvery/2 {
 		err = r.clock.Sleep(ctx, busyEvery*3/4-since)
 	}
-	wish := r.cell.wish(r.scale.Name)
+	request := r.cell.request(r.scale.Name)
 	if err == nil {
 		count, err = r.read(ctx)
 	}
@@ -124,10 +124,10 @@ func (r *runner) sample(ctx context.Context) (count int32, err error) {
 		return 0, ctx.Err()
 	}
 	r.sampled = r.clock.Now()
-	if r.reporter.add(r.now(), wish, count, err) {
+	if r.reporter.add(r.now(), request, count, err) {
 		r.cell.Post("scale:"+r.scale.Name, r.reporter.report)
 	}
-	r.watchers.publish(r.now(), r.reporter, wish, count, err)
+	r.watchers.publish(r.now(), r.reporter, request, count, err)
 	if r.reporter.weigher != nil {
 		r.storeZero()
 		r.warnOfLingering()

@@ -22,18 +22,18 @@ type Scales struct {
 
 // cellLink is what a scale needs of the cell.
 type cellLink interface {
-	wish(slot string) cell.ScaleRequest
+	request(slot string) cell.ScaleRequest
 	Post(key string, input cell.Input)
 }
 
 type loopLink struct{ *loop.Loop }
 
-func (l loopLink) wish(slot string) cell.ScaleRequest { return l.View().ScaleRequests[slot] }
+func (l loopLink) request(slot string) cell.ScaleRequest { return l.View().ScaleRequests[slot] }
 
 type noCell struct{}
 
-func (noCell) wish(string) cell.ScaleRequest { return cell.ScaleRequest{} }
-func (noCell) Post(string, cell.Input)       {}
+func (noCell) request(string) cell.ScaleRequest { return cell.ScaleRequest{} }
+func (noCell) Post(string, cell.Input)          {}
 
 // New touches no hardware.
 func New(cfg *config.Config, hw Hardware, l *loop.Loop) *Scales {

@@ -40,6 +40,8 @@ type setup struct {
 	seed          uint64
 	// chipless reads the load cells directly, which is many times quicker.
 	chipless bool
+	// station makes the last scale a weighing station, in place of a slot and its printer.
+	station bool
 }
 
 // shop is the real runners, drivers and cell on simulated chips, in one goroutine and in virtual time.
@@ -47,15 +49,15 @@ type shop struct {
 	t testing.TB
 	setup
 	cfg      *config.Config
-	stations []*station
+	rigs     []*rig
 	cell     *cell.Cell
 	events   []api.Event
 	now      time.Time
 	onReport func(cell.ScaleReport)
 }
 
-// station is one slot's hardware, and the truth about it.
-type station struct {
+// rig is one slot's hardware, and the truth about it.
+type rig struct {
 	name   string
 	clock  *sim.Clock
 	load   *sim.LoadCell
@@ -77,21 +79,25 @@ func openShop(t testing.TB, with setup) *shop {
 	}
 	s := &shop{t: t, setup: with, now: time.Unix(0, 0), onReport: func(cell.ScaleReport) {}}
 	for i, grossG := range with.grossG {
-		st := &station{name: strconv.Itoa(i + 1), clock: sim.NewClock(0), load: sim.NewLoadCell(100*with.seed+uint64(i), with.flaws)}
+		st := &rig{name: strconv.Itoa(i + 1), clock: sim.NewClock(0), load: sim.NewLoadCell(100*with.seed+uint64(i), with.flaws)}
 		st.hx711, st.nau = hx711sim.New(st.load, st.clock), nau7802sim.New(st.load, st.clock)
 		st.sck = st.hx711.SCK()
 		st.set(grossG)
-		s.stations = append(s.stations, st)
+		s.rigs = append(s.rigs, st)
 		wiring := fmt.Sprintf("chip = 'hx711', clock_pin = 'SCK%d', data_pin = 'DOUT%[1]d'", i)
 		if with.nau7802 {
 			wiring = fmt.Sprintf("chip = 'nau7802', bus = '%d'", i)
+		}
+		if s.isStation(i) {
+			text += fmt.Sprintf("[[station]]\nname = %q\nscale = { %s }\n", st.name, wiring)
+			continue
 		}
 		text += fmt.Sprintf("[[printer]]\nname = %q\nport = 'port%[1]s'\n%s\n[[slot]]\nname = %[1]q\nprinter = %[1]q\nscale = { %[3]s }\n", st.name, with.printer, wiring)
 	}
 	var err error
 	s.cfg, err = config.Parse("cell.toml", []byte(text))
 	testkit.Check(t, err)
-	for _, st := range s.stations {
+	for _, st := range s.rigs {
 		testkit.Check(t, SaveCalibration(s.cfg.Dir, st.name, scale.Calibration{ZeroCounts: sim.ZeroCounts, CountsPerGram: sim.CountsPerGram, Checked: s.now}))
 	}
 	s.boot()
@@ -106,23 +112,27 @@ func (s *shop) boot() {
 	}
 	s.cell = cell.New(s.cfg.Layout(), "ledger", books)
 	scales := newScales(s.cfg, s, s)
-	for i, st := range s.stations {
+	for i, st := range s.rigs {
 		if st.runner, st.job = scales.runners[i], 0; s.chipless {
 			scales.chips.adcs[st.name] = st
 		}
 		st.nau.BrownOut()
 		st.load.SetPulled(false)
 		st.runner.begin()
-		s.Post("", cell.PrinterReport{Printer: st.name, PrinterStatus: api.PrinterStatus{Online: true}})
+		if !s.isStation(i) {
+			s.Post("", cell.PrinterReport{Printer: st.name, PrinterStatus: api.PrinterStatus{Online: true}})
+		}
 	}
 	s.wait(time.Minute)
 }
 
-func (s *shop) slot(name string) *station {
-	return s.stations[slices.IndexFunc(s.stations, func(st *station) bool { return st.name == name })]
+func (s *shop) isStation(scale int) bool { return s.station && scale == len(s.grossG)-1 }
+
+func (s *shop) slot(name string) *rig {
+	return s.rigs[slices.IndexFunc(s.rigs, func(st *rig) bool { return st.name == name })]
 }
 
-func (s *shop) numbered(name string) *station { return s.stations[name[len(name)-1]-'0'] }
+func (s *shop) numbered(name string) *rig { return s.rigs[name[len(name)-1]-'0'] }
 
 func (s *shop) Pin(name string) (gpio.PinIO, error) {
 	if strings.HasPrefix(name, "SCK") {
@@ -131,17 +141,17 @@ func (s *shop) Pin(name string) (gpio.PinIO, error) {
 	return s.numbered(name).hx711.DOUT(), nil
 }
 
-func (s *shop) I2C(name string) (i2c.Bus, error)   { return s.numbered(name).nau, nil }
-func (s *shop) SPI(string) (spi.Port, error)       { return nil, errors.ErrUnsupported }
-func (s *shop) Clock(slot string) drivers.Clock    { return s.slot(slot).clock }
-func (s *shop) wish(slot string) cell.ScaleRequest { return s.cell.ScaleRequest(slot) }
+func (s *shop) I2C(name string) (i2c.Bus, error)      { return s.numbered(name).nau, nil }
+func (s *shop) SPI(string) (spi.Port, error)          { return nil, errors.ErrUnsupported }
+func (s *shop) Clock(slot string) drivers.Clock       { return s.slot(slot).clock }
+func (s *shop) request(slot string) cell.ScaleRequest { return s.cell.ScaleRequest(slot) }
 
-func (st *station) Read(context.Context) (int32, error) {
+func (st *rig) Read(context.Context) (int32, error) {
 	st.clock.Advance(busyEvery / 4)
 	return st.load.Counts(st.clock.Now()), nil
 }
 
-func (st *station) set(grossG float64) {
+func (st *rig) set(grossG float64) {
 	st.grossG = grossG
 	st.load.SetGrams(grossG)
 }
@@ -174,7 +184,7 @@ func (s *shop) wait(d time.Duration) {
 		if s.now = s.now.Add(time.Second); s.now.After(end) {
 			s.now = end
 		}
-		for _, st := range s.stations {
+		for _, st := range s.rigs {
 			for st.clock.Now().Before(s.now) {
 				st.clock.Advance(st.runner.poll(s.t.Context()))
 			}
@@ -185,7 +195,7 @@ func (s *shop) wait(d time.Duration) {
 // pass moves time on without a sample.
 func (s *shop) pass(d time.Duration) {
 	s.now = s.now.Add(d)
-	for _, st := range s.stations {
+	for _, st := range s.rigs {
 		st.clock.Advance(d)
 	}
 }
@@ -212,29 +222,29 @@ func (s *shop) start(jobG float64) bool {
 	s.submit(jobG)
 	s.act(api.Action{Do: api.DoBedClear, Printer: "1"})
 	s.wait(30 * time.Second)
-	return s.stations[0].job != 0
+	return s.rigs[0].job != 0
 }
 
 // extrude moves a print on, and takes a share of that from the reel.
-func (s *shop) extrude(st *station, grams, share float64) {
+func (s *shop) extrude(st *rig, grams, share float64) {
 	st.extrudedG += grams
 	st.set(st.grossG - share*grams)
 	s.Post("", cell.PrinterReport{Printer: st.name, PrinterStatus: api.PrinterStatus{Online: true}, Job: st.job, UsedMM: st.usedMM()})
 }
 
-func (st *station) usedMM() [gcode.MaxTools]float64 {
+func (st *rig) usedMM() [gcode.MaxTools]float64 {
 	return [gcode.MaxTools]float64{st.extrudedG / gramsPerMM()}
 }
 
 // print extrudes on the first printer, a gram in five seconds.
 func (s *shop) print(grams int, share float64) {
 	for range grams {
-		s.extrude(s.stations[0], 1, share)
+		s.extrude(s.rigs[0], 1, share)
 		s.wait(5 * time.Second)
 	}
 }
 
-func (s *shop) end(st *station) {
+func (s *shop) end(st *rig) {
 	ended := cell.PrintEnded{Printer: st.name, Job: st.job, UsedMM: st.usedMM(), HeatersOff: true}
 	st.job = 0
 	st.load.SetPulled(false)
@@ -242,7 +252,7 @@ func (s *shop) end(st *station) {
 }
 
 func (s *shop) finish() {
-	s.end(s.stations[0])
+	s.end(s.rigs[0])
 	s.wait(30 * time.Second)
 }
 

@@ -44,7 +44,7 @@ func TestAReelThatIsOnlyLiftedIsNeverWaste(t *testing.T) {
 func TestASwapThatWasAskedForNeedsNoWord(t *testing.T) {
 	for _, bareFor := range []time.Duration{0, 4 * time.Second, time.Hour} {
 		s := askedToSwap(t)
-		s.stations[0].set(0)
+		s.rigs[0].set(0)
 		s.wait(bareFor)
 		s.put("1", spoolG+1015)
 		s.moves("loaded removed discarded loaded")
@@ -56,10 +56,10 @@ func TestASwapThatWasAskedForNeedsNoWord(t *testing.T) {
 func TestWasteIsFreeOfTheDriftThatTheEmptyScaleShows(t *testing.T) {
 	s := openShop(t, setup{grossG: []float64{1200}, chipless: true})
 	s.start(880)
-	s.extrude(s.stations[0], 880, 1)
+	s.extrude(s.rigs[0], 880, 1)
 	s.wait(12 * time.Hour)
 	const driftG = 7
-	s.stations[0].set(spoolG + 120 + driftG)
+	s.rigs[0].set(spoolG + 120 + driftG)
 	s.finish()
 	s.start(400)
 	s.put("1", driftG)
@@ -161,8 +161,8 @@ func TestWhatHappenedWithThePowerOff(t *testing.T) {
 	} {
 		s := openShop(t, setup{grossG: []float64{400, 900}})
 		s.pass(8 * time.Hour)
-		s.stations[0].set(c.afterG[0])
-		s.stations[1].set(c.afterG[1])
+		s.rigs[0].set(c.afterG[0])
+		s.rigs[1].set(c.afterG[1])
 		s.boot()
 		s.moves("loaded loaded" + c.moves)
 		s.asked(c.asked...)
@@ -237,7 +237,7 @@ func TestASmallJamIsSeenAtRestAndHoldsThePrinter(t *testing.T) {
 		t.Fatal("another job started")
 	}
 	s.act(api.Action{Do: api.DoDismiss, Alarm: "jam:1"})
-	if s.wait(time.Minute); s.stations[0].job == 0 {
+	if s.wait(time.Minute); s.rigs[0].job == 0 {
 		t.Error("the job did not start once the alarm was dismissed")
 	}
 }
@@ -247,10 +247,10 @@ func TestARunOutIsForeseen(t *testing.T) {
 		s := oneReel(t, setup{flaws: sim.Flaws{DragG: dragG}, chipless: true})
 		s.start(900)
 		// The reel goes faster than the printer counts.
-		for s.stations[0].grossG > spoolG+100 && len(s.cell.View().Alarms) == 0 {
+		for s.rigs[0].grossG > spoolG+100 && len(s.cell.View().Alarms) == 0 {
 			s.print(1, 1.3)
 		}
-		t.Logf("with %v g of drag, the warning came with %.0f g left", dragG, s.stations[0].grossG-spoolG)
+		t.Logf("with %v g of drag, the warning came with %.0f g left", dragG, s.rigs[0].grossG-spoolG)
 		s.alarms("heading for a run-out")
 	}
 }

@@ -79,7 +79,7 @@ func (ws *watchers) any() bool {
 	return len(ws.all) > 0
 }
 
-func (ws *watchers) publish(at time.Duration, g *reporter, wish cell.ScaleRequest, count int32, err error) {
+func (ws *watchers) publish(at time.Duration, g *reporter, request cell.ScaleRequest, count int32, err error) {
 	ws.mu.Lock()
 	defer ws.mu.Unlock()
 	for _, w := range ws.all {
@@ -89,7 +89,7 @@ func (ws *watchers) publish(at time.Duration, g *reporter, wish cell.ScaleReques
 		if errors.Is(err, drivers.ErrDropped) {
 			w.dropped++
 		}
-		sample := api.ScaleSample{Seconds: float64((at - w.from).Milliseconds()) / 1000, Printing: wish.Printing, Dropped: w.dropped, Reading: g.report.Reading}
+		sample := api.ScaleSample{Seconds: float64((at - w.from).Milliseconds()) / 1000, Printing: request.Printing, Dropped: w.dropped, Reading: g.report.Reading}
 		if err == nil {
 			sample.Counts = new(count)
 			if g.uncalibrated == nil {
