@@ -30,6 +30,12 @@ func TestAScaleThatWarmsInAPrintOwnsUpToItAndIsZeroedByALift(t *testing.T) {
 		s.put("1", warmedG)
 		s.put("1", 1140+warmedG)
 		s.reads(1140, 10)
+		// So nearly full a reel could be a new one, which only a person can tell.
+		for _, prompt := range s.cell.View().Prompts {
+			if prompt.Kind == api.AskIdentify {
+				s.act(api.Action{Do: api.DoIdentify, Slot: "1", As: api.AsReel, Reel: 1})
+			}
+		}
 		s.holds("1", 1, 940)
 		s.asked()
 	}

@@ -140,7 +140,7 @@ func (m *month) answer(prompt api.Prompt) {
 		}
 	case api.AskFate:
 		m.questions++
-		m.act(prompt.Choices[0].Action)
+		m.act(api.Action{Do: api.DoDiscard, Reel: prompt.Reel}) // this operator keeps no remnants
 	default:
 		m.t.Fatalf("at %v, the operator is asked %+v", m.now.UTC(), prompt)
 	}
