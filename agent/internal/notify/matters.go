@@ -31,7 +31,13 @@ func mattersOf(state *api.State, settings config.Notify, now time.Time) []matter
 			matters = append(matters, matter{"alarm:" + alarm.Key, config.NotifyAlarm, alarm.Text})
 		}
 	}
+	anyShort := slices.ContainsFunc(state.Forecast.Demands, func(d api.Demand) bool { return d.Short })
+	shortageTold := anyShort && slices.Contains(settings.About, config.NotifyStock)
 	for _, prompt := range state.Prompts {
+		jobLacksFilament := prompt.Kind == api.AskFilament && prompt.Job != 0
+		if jobLacksFilament && shortageTold {
+			continue // the two are one matter
+		}
 		topic := config.NotifyWaiting
 		if prompt.Kind == api.AskFailed || prompt.Kind == api.AskEnding {
 			topic = config.NotifyFailed
@@ -43,10 +49,7 @@ func mattersOf(state *api.State, settings config.Notify, now time.Time) []matter
 	}
 	matters = append(matters, comingChanges(state, settings, now)...)
 	for _, demand := range state.Forecast.Demands {
-		// The job of a filament that no pool has asks for one by a prompt.
-		asked := demand.Pool == "" && slices.Contains(settings.About, config.NotifyWaiting) &&
-			slices.ContainsFunc(state.Prompts, func(p api.Prompt) bool { return p.Kind == api.AskFilament && p.Job != 0 && !p.Optional })
-		if demand.Short && !asked {
+		if demand.Short {
 			matters = append(matters, matter{"stock:" + cmp.Or(demand.Pool, demand.Filament), config.NotifyStock, demand.Text})
 		}
 	}

@@ -201,6 +201,16 @@ func TestEachTopicCanBeChosenAlone(t *testing.T) {
 	}
 }
 
+func TestAShortageAndTheJobsThatItHoldsUpAreOneMatter(t *testing.T) {
+	t.Parallel()
+	hook := newWebhook(t)
+	c := newTestCell(t, hook.url)
+	c.state.Prompts = []api.Prompt{{ID: "a", Kind: api.AskFilament, Job: 1}, {ID: "b", Kind: api.AskFilament, Job: 2}}
+	c.state.Forecast.Demands = []api.Demand{{Pool: "red", Short: true, Text: "Too little red"}}
+	c.pass(5 * time.Minute)
+	hook.want(t, "north: Too little red")
+}
+
 func TestManyMattersAtOnceShareAMessage(t *testing.T) {
 	t.Parallel()
 	hook := newWebhook(t)
