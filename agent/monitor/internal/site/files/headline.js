@@ -24,11 +24,11 @@ function saving({ estimate, cost, swaps }) {
   const title = h("h2", "Saved ", badge("Estimate", "plain"));
   if (!estimate) return h(".card.tile", { key: "saved", id: "saved" }, title, h("p.figure", "–"), h("p.muted.small", "No jobs to compare yet"));
   const against = (savedG, worth, rule) => h(".against",
-    h("p.figure", mass(savedG), " ", worth != null && h("small", money(worth))), h("p.muted.small", rule));
+    h("p.figure", mass(savedG)), h("p.muted.small", worth == null ? `Against ${rule}` : `${money(worth)}, against ${rule}`));
   return h(".card.tile", { key: "saved", id: "saved" }, title,
     h(".both",
-      against(estimate.first_come_saved_g, cost?.first_come_saved, "Against first come, first served"),
-      against(estimate.saved_g, cost?.estimated_saved, "Against best fit, with every reel free")),
+      against(estimate.first_come_saved_g, cost?.first_come_saved, "first come, first served"),
+      against(estimate.saved_g, cost?.estimated_saved, "best fit with every reel free")),
     swaps < ENOUGH_SWAPS && h("p.muted.small", "Too few reels thrown away to rely on"));
 }
 
