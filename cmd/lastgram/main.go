@@ -46,7 +46,7 @@ func rootCommand() *cobra.Command {
 		{"Work at a cell:", append([]*cobra.Command{statusCommand(), submitCommand(), historyCommand()}, actionCommands()...)},
 		{"Set up scales:", []*cobra.Command{scaleCommand()}},
 		{"Files and printers:", []*cobra.Command{jobCommand(), printCommand(), trafficCommand()}},
-		{"Plan and train:", []*cobra.Command{compareCommand(), exactCommand(), trainCommand(), decideCommand()}},
+		{"Plan and train:", []*cobra.Command{compareCommand(), exactCommand(), trainCommand(), decideCommand(), planCommand()}},
 		{"Watch many cells:", []*cobra.Command{monitorCommand()}},
 	} {
 		root.AddGroup(&cobra.Group{ID: group.title, Title: group.title})

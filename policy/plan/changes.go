@@ -28,17 +28,18 @@ func (p *Planner) appendMidwayQuotes(quotes []quote, st *state, offers []offer, 
 			heldG, sdG = pl.NewReelG, pl.NewReelSDG
 		}
 		sureG := pl.sureG(heldG, sdG)
-		if heldG >= pl.needG(d.grams, sdG) || sureG < midwayLeastG || !p.hasReelFor(st, pl, d.grams-sureG, o.entry) {
+		givenG := sureG
+		if p.snapshot.Printers[p.composer.printer].RunoutSensor {
+			givenG = heldG
+		}
+		if heldG >= pl.needG(d.grams, sdG) || givenG < midwayLeastG || !p.hasReelFor(st, pl, d.grams-sureG, o.entry) {
 			continue
 		}
-		q.move.grams = sureG
-		if p.snapshot.Printers[p.composer.printer].RunoutSensor {
-			q.move.grams = min(heldG, d.grams)
-		}
+		q.move.grams = min(givenG, d.grams)
 		// The printer would stand still until someone came to change the reel.
-		pauseH := q.startH + float64(d.hours*q.move.grams/d.grams)
+		pauseH := q.startH + float64(d.hours*q.move.grams/max(d.grams, 1))
 		afterG, _ := pl.value(pl.NewReelG-d.grams+q.move.grams, pl.NewReelSDG, worth.Opened, pl.placeOf(q.startH+d.hours))
-		q.paidG += heldG - q.move.grams + float64(p.prices.idleGPerH*(p.withPerson(pauseH)-pauseH))
+		q.paidG += heldG - givenG + float64(p.prices.idleGPerH*(p.withPerson(pauseH)-pauseH))
 		q.shiftG = o.shiftG + p.prices.changeG - pl.refundG + afterG - r.valueG
 		if p.byHabit {
 			q.paidG = habitMidwayRank(r, o)
@@ -52,7 +53,7 @@ func (p *Planner) appendMidwayQuotes(quotes []quote, st *state, offers []offer, 
 // sureG is what the guard lets a reel give, to within a gram.
 func (pl *pool) sureG(grams, sdG float64) float64 {
 	usableG := max(grams-pl.keptG(sdG), 0)
-	return grams - (pl.needG(usableG, sdG) - usableG)
+	return max(grams-(pl.needG(usableG, sdG)-usableG), 0)
 }
 
 // hasReelFor reports whether a new reel, or a shelved one, could take over.
@@ -137,7 +138,9 @@ func (p *Planner) addFollower(s *step, n, segment int, d demand) bool {
 	c.firsts = slices.DeleteFunc(c.others, func(q quote) bool { return int(q.move.need) == n })
 	c.after.clockH = s.startH
 	spare := &c.quotes[len(c.job.Needs)]
+	c.isLaterSegment = segment > 0
 	*spare = p.quoteOnSlots((*spare)[:0], &c.after, &d, slot[:], false)
+	c.isLaterSegment = false
 	c.firsts = all
 	if len(*spare) == 0 {
 		return false

@@ -18,6 +18,8 @@ type composer struct {
 	job     *job
 	printer int32
 	tries   int
+	// isLaterSegment is set while the reel after a colour change is chosen.
+	isLaterSegment bool
 	// firsts has the quote for the first reel of each need so far.
 	firsts []quote
 	// others is firsts without one need's.
@@ -127,11 +129,6 @@ func (p *Planner) isChoosy(n int) bool {
 func (p *Planner) slotMayServe(st *state, slot int32, need *Need) bool {
 	if need.Slots != nil && !slices.Contains(need.Slots, int(slot)) {
 		return false
-	}
-	for _, segment := range need.Then {
-		if !p.slots[slot].accepts(segment.Pool) {
-			return false
-		}
 	}
 	for _, q := range p.composer.firsts {
 		if p.slots[q.move.slot].Tool == p.slots[slot].Tool || q.move.entry == st.slots[slot].entry {

@@ -52,7 +52,7 @@ func (p *Planner) appendOffers(offers []offer, st *state, printer int32, pl *poo
 			if vacancy == None || r.freeH < st.reels[vacancy].freeH {
 				vacancy = entry
 			}
-		case r.slot != None && slices.Contains(slots, r.slot):
+		case r.slot != None && slices.Contains(slots, r.slot) && p.mayHold(r.slot, pl):
 			offers = append(offers, p.makeOffer(st, printer, r.slot, entry))
 		case toLoad != None && (r.slot == None || !p.snapshot.NoMoves):
 			offers = append(offers, p.makeOffer(st, printer, toLoad, entry))
@@ -63,6 +63,12 @@ func (p *Planner) appendOffers(offers []offer, st *state, printer int32, pl *poo
 	}
 	p.work += len(offers)
 	return offers
+}
+
+// mayHold reports whether a pool's reel may print from a slot. One that is only
+// loaded for a colour change may print from any.
+func (p *Planner) mayHold(slot int32, pl *pool) bool {
+	return p.composer.isLaterSegment || p.slots[slot].accepts(pl.index)
 }
 
 func (p *Planner) makeOffer(st *state, printer, slot, entry int32) offer {
@@ -109,7 +115,7 @@ func (p *Planner) slotToLoad(st *state, printer int32, pl *pool, slots []int32) 
 	best := int32(None)
 	bestH, bestLoss := math.Inf(1), 0.0
 	for _, slot := range slots {
-		if !p.slots[slot].accepts(pl.index) {
+		if !p.mayHold(slot, pl) {
 			continue
 		}
 		if len(slots) == 1 {
@@ -187,7 +193,7 @@ func (p *Planner) appendQuotes(quotes []quote, st *state, offers []offer, d *dem
 		case o.needless && d.anyPrinter:
 		case fits:
 			quotes = append(quotes, p.quoteOpenReel(r, o, d, needG))
-		case !p.mayOpen(r, o, d):
+		case !p.mayOpen(r, d):
 		case !r.vacant:
 			// A policy chooses as in the paper. Otherwise nothing is thrown away
 			// while the pool has room.
@@ -205,9 +211,9 @@ func (p *Planner) appendQuotes(quotes []quote, st *state, offers []offer, d *dem
 	return quotes
 }
 
-func (p *Planner) mayOpen(r *reel, o *offer, d *demand) bool {
+func (p *Planner) mayOpen(r *reel, d *demand) bool {
 	pl := d.pool
-	if pl.NoNewReels || pl.NewReelG < pl.needG(d.guardedG, pl.NewReelSDG) || !p.slots[o.slot].accepts(pl.index) {
+	if pl.NoNewReels || pl.NewReelG < pl.needG(d.guardedG, pl.NewReelSDG) {
 		return false
 	}
 	return !d.noWaste || r.vacant || !pl.worthKeeping(r.grams, r.sdG, p.prices.changeG)

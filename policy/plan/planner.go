@@ -1,7 +1,5 @@
 package plan
 
-import "github.com/lastgram/lastgram/policy/internal/worth"
-
 // Planner makes schedules. The zero value is ready. It holds scratch space, so
 // one goroutine uses it at a time.
 type Planner struct {
@@ -18,7 +16,9 @@ type Planner struct {
 	queue, stock []int32
 	prices       prices
 	root         state
-	log          *worth.Log
+	// demandH is the hours that the queue asks of each printer, if isUneven.
+	demandH  []float64
+	isUneven bool
 
 	// byHabit prices steps as an operator would rank them.
 	byHabit bool
@@ -55,9 +55,6 @@ func (p *Planner) First(s *Snapshot) (first Step, ok bool, err error) {
 	}
 	steps := p.lookAhead()
 	startsNow := len(steps) > 0 && steps[0].startH == 0
-	if p.log != nil {
-		p.report(steps)
-	}
 	if len(p.stock) == 0 && startsNow {
 		p.beginRecord()
 		return p.record(&steps[0]), true, nil

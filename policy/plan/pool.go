@@ -40,6 +40,8 @@ type poolQueue struct {
 	totalG, leastG     float64
 	// urgency counts the draws, with less weight for those further back.
 	urgency float64
+	// hasSensor says that some printer can use a remnant to its end.
+	hasSensor bool
 }
 
 func (q *poolQueue) add(grams float64, place int, midway bool) {
@@ -177,7 +179,11 @@ func (pl *pool) savesEnough(grams, sdG, changeG float64) bool {
 }
 
 func (pl *pool) fitsAWaitingJob(grams, sdG float64) bool {
-	if pl.queue.midwayDraws > 0 && grams-pl.keptG(sdG) >= midwayLeastG {
+	givenG := grams
+	if !pl.queue.hasSensor {
+		givenG -= pl.keptG(sdG)
+	}
+	if pl.queue.midwayDraws > 0 && givenG >= midwayLeastG {
 		return true
 	}
 	return pl.queue.draws > 0 && grams >= pl.needG(pl.queue.leastG, sdG)

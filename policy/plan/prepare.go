@@ -33,6 +33,8 @@ type job struct {
 	dueH float64
 	// longestWaitH is how long a printer may idle instead of starting it.
 	longestWaitH float64
+	// leastDemandH is the least that the queue asks of a printer that can take it.
+	leastDemandH float64
 	// simple says that it draws on one reel, in any slot.
 	simple bool
 }
@@ -55,6 +57,7 @@ func (p *Planner) prepare(s *Snapshot) error {
 	p.prepareReels()
 	p.setPrices()
 	p.orderQueue()
+	p.weighDemand()
 	return nil
 }
 
@@ -110,7 +113,6 @@ func (p *Planner) preparePools() {
 	}
 	p.pools = regrown(p.pools, len(s.Pools))
 	p.stalePools.reset(len(s.Pools))
-	p.log = nil
 	entries := 0
 	for i := range p.pools {
 		pl := &p.pools[i]
@@ -124,9 +126,6 @@ func (p *Planner) preparePools() {
 		vacancies := min(max(pl.mostOpen-open[i], 0), max(worth.MostReels, len(s.Slots)))
 		entries += open[i] + vacancies
 		pl.end = entries
-		if pl.Worth != nil && p.log == nil {
-			p.log = pl.Worth.model().Log()
-		}
 	}
 }
 
@@ -141,6 +140,7 @@ func (p *Planner) slotsAccepting(pool int) (count int) {
 
 func (p *Planner) prepareJobs() {
 	p.jobs = resized(p.jobs, len(p.snapshot.Jobs))
+	hasSensor := slices.ContainsFunc(p.snapshot.Printers, func(printer Printer) bool { return printer.RunoutSensor })
 	for i := range p.jobs {
 		given := &p.snapshot.Jobs[i]
 		j := &p.jobs[i]
@@ -148,6 +148,7 @@ func (p *Planner) prepareJobs() {
 		for n, need := range given.Needs {
 			pl := &p.pools[need.Pool]
 			pl.queue.add(need.Grams, i, given.MayChangeMidway)
+			pl.queue.hasSensor = hasSensor
 			for _, segment := range need.Then {
 				p.pools[segment.Pool].queue.add(segment.Grams, i, false)
 			}

@@ -21,11 +21,10 @@ type prices struct {
 	// promptedG is gained by keeping to a change that was to come next.
 	promptedG float64
 	// openingG is for opening one more reel while an open one would do.
-	openingG     float64
-	waitGPerH    float64
-	idleGPerH    float64
-	discountPerH float64
-	meanJobH     float64
+	openingG  float64
+	waitGPerH float64
+	idleGPerH float64
+	meanJobH  float64
 }
 
 func (p *Planner) setPrices() {
@@ -55,7 +54,6 @@ func (p *Planner) setPrices() {
 		}
 	}
 	p.prices.waitGPerH = perJob.WaitG / p.prices.meanJobH
-	p.prices.discountPerH = perJob.Discount / p.prices.meanJobH
 	p.prices.idleGPerH = perJob.IdleG / p.prices.meanJobH
 }
 

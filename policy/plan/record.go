@@ -94,15 +94,7 @@ func (p *Planner) shouldThrowAway(entry int32) bool {
 	if pl.fitsAWaitingJob(r.grams, r.sdG) || p.isPlannedOn(entry) {
 		return false
 	}
-	open := 0
-	isLightest := true
-	for _, other := range st.reels[pl.first:pl.end] {
-		if !other.vacant {
-			open++
-			isLightest = isLightest && other.grams >= r.grams
-		}
-	}
-	return open > pl.mostOpen && isLightest || !pl.worthKeeping(r.grams, r.sdG, p.prices.changeG)
+	return !pl.savesEnough(r.grams, r.sdG, p.prices.changeG)
 }
 
 // isPlannedOn reports whether a look-ahead step that is still to be recorded

@@ -33,7 +33,8 @@ type Pick struct {
 	// for Need.Then[i].
 	Need, Segment int
 	// Midway marks the reel that takes over when the pick before it is used up.
-	// That remnant is this pick's Displaced, and is thrown away.
+	// That remnant is this pick's Displaced, and is thrown away. On a printer with
+	// a run-out sensor, Grams may be zero: the reel then only stands by.
 	Midway bool
 
 	Slot, Reel int

@@ -29,9 +29,8 @@ type search struct {
 	width      int
 	// trail holds the steps of every node, each linked to the one before.
 	trail []trailStep
-	// best is the plan that was found, and ending the state that it leaves.
-	best   []step
-	ending *state
+	// best is the plan that was found.
+	best []step
 
 	open, printers []int32
 	steps          []step
@@ -91,9 +90,6 @@ func (p *Planner) lookAhead() []step {
 	p.takeTurns(root)
 
 	budget := p.work + lookAheadWork
-	if p.log != nil {
-		budget = p.work + p.log.Effort
-	}
 	for left := s.size; left > 0; left-- {
 		before := p.work
 		s.width = mostWidth
@@ -129,26 +125,11 @@ func (p *Planner) extend(parent int32) {
 			last = *next
 		}
 		ownG := extraG - p.steadinessG(&n.state, next)
-		guessG := n.spentG + float64(p.weight(next.startH)*(next.totalG()-p.usualG(next))) + ownG + restG
+		guessG := n.spentG + next.totalG() + ownG + restG
 		if len(s.shortlist) < s.width || guessG < s.shortlist[s.width-1].guessG {
 			s.consider(&candidate{step: *next, parent: parent, key: n.key + p.keyOf(next), extraG: ownG, guessG: guessG})
 		}
 	}
-}
-
-// weight discounts a step by its start.
-func (p *Planner) weight(startH float64) float64 {
-	return 1 / (1 + float64(p.prices.discountPerH*startH))
-}
-
-// usualG is what a step is expected to cost.
-func (p *Planner) usualG(s *step) (costG float64) {
-	for _, need := range p.jobs[s.job].Needs {
-		if pl := &p.pools[need.Pool]; pl.networked {
-			costG += pl.model.JobCostG()
-		}
-	}
-	return costG
 }
 
 // timeCosts returns what a step costs in time, and an estimate for the jobs
@@ -160,7 +141,7 @@ func (p *Planner) timeCosts(n *node, next *step) (ownG, restG float64) {
 	overtaken := float64(bits.OnesCount32(^n.placed & (1<<place - 1)))
 	idleG := p.idleG(&n.state, next.startH)
 	timeG := p.timeG(j, next.startH)
-	ownG = timeG + idleG + float64(overtakingG*overtaken)
+	ownG = timeG + idleG + p.crowdingG(next) + float64(overtakingG*overtaken)
 	t := &n.turns[place]
 	if idleG == 0 && j.hours <= t.slackH {
 		delayH := (float64(overtaken*j.hours) - t.aheadH) / float64(len(p.printersInUse))
@@ -253,8 +234,8 @@ func (p *Planner) advance() {
 		n.state.copyFrom(&parent.state)
 		p.start(&n.state, &c.step)
 		n.state.clockH = c.step.startH
-		materialG := c.step.paidG + p.revaluePools(&n.state) - p.usualG(&c.step)
-		n.spentG = parent.spentG + float64(p.weight(c.step.startH)*materialG) + c.extraG
+		materialG := c.step.paidG + p.revaluePools(&n.state)
+		n.spentG = parent.spentG + materialG + c.extraG
 		n.placed = parent.placed | 1<<s.placeOf[c.step.job]
 		n.key = c.key
 		n.last = int32(len(s.trail))
@@ -273,7 +254,6 @@ func (p *Planner) bestPlan() []step {
 			best = i
 		}
 	}
-	s.ending = &s.beam[best].state
 	s.best = s.best[:0]
 	for i := s.beam[best].last; i != None; i = s.trail[i].previous {
 		s.best = append(s.best, s.trail[i].step)

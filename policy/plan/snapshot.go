@@ -59,7 +59,8 @@ type Slot struct {
 	// ThreadedTo is the printer that it feeds now, or None. It counts only for a
 	// slot that has several printers or shares its tool.
 	ThreadedTo int
-	// Pools are those that it accepts. Nil accepts any.
+	// Pools are those that it accepts. Nil accepts any. A reel of another pool may
+	// sit in it, but prints from it only after a colour change.
 	Pools []int
 	// Reel is the reel in it, or None.
 	Reel int

@@ -69,7 +69,7 @@ func (p *Planner) bestStep(st *state, index int32) (best step, ok bool) {
 		if s.startH > soonestH {
 			continue
 		}
-		costG := s.totalG() - p.steadinessG(st, s)
+		costG := s.totalG() + p.crowdingG(s) - p.steadinessG(st, s)
 		if !ok || costG < bestG {
 			best = *s
 			bestG = costG

@@ -14,7 +14,7 @@ type Worth worth.Model
 const (
 	usualReadSDG = 2
 	usualFillSD  = 0.005
-	usualChoices = 1.5
+	usualChoices = 3
 )
 
 // NewWorth solves a table of what each reel alone is likely to waste, in a few
@@ -38,3 +38,12 @@ func NewWorth(demand policy.Demand, pool Pool) (*Worth, error) {
 func (w *Worth) Trained() bool { return w.model().Reels() > 0 }
 
 func (w *Worth) model() *worth.Model { return (*worth.Model)(w) }
+
+// MarshalBinary returns the worth as a versioned file of at most 400 kB.
+func (w *Worth) MarshalBinary() ([]byte, error) { return w.model().Encode() }
+
+// DecodeWorth reads what MarshalBinary wrote.
+func DecodeWorth(data []byte) (*Worth, error) {
+	model, err := worth.Decode(data)
+	return (*Worth)(model), err
+}

@@ -22,21 +22,25 @@ func (sim *simulation) carryOut(step plan.Step) start {
 	}
 	endH := sim.nowH + job.Hours
 	trueG := sim.stock.trueUseG(job.Grams)
+	statedG := job.Grams
 	reel := plan.None
 	for i, pick := range step.Picks {
 		reel = sim.load(pick, reel, &out)
-		if i == len(step.Picks)-1 {
-			out.ranOut = sim.stock.draw(reel, pick.Grams, trueG) || out.ranOut
+		sensorStaysQuiet := sim.shop.RunoutSensor && sim.stock.truths[reel].grams >= trueG
+		if i == len(step.Picks)-1 || sensorStaysQuiet {
+			out.ranOut = sim.stock.draw(reel, statedG, trueG) || out.ranOut
 			break
 		}
-		givenG := trueG * pick.Grams / job.Grams
+		share := pick.Grams / max(job.Grams, 1e-9)
+		givenG := trueG * share
 		if sim.shop.RunoutSensor {
 			givenG = min(sim.stock.truths[reel].grams, trueG)
 		}
 		out.ranOut = sim.stock.draw(reel, pick.Grams, givenG)
 		sim.stock.known[reel].Grams = 0
 		trueG -= givenG
-		pauseH := sim.nowH + job.Hours*pick.Grams/job.Grams
+		statedG -= pick.Grams
+		pauseH := sim.nowH + job.Hours*share
 		endH += sim.shop.withPerson(pauseH) - pauseH
 	}
 	sim.printers[step.Printer] = printer{printing: true, freeH: endH}

@@ -35,7 +35,6 @@ type Model struct {
 	table
 	prices  Prices
 	network *network // nil until trained
-	log     *Log
 }
 
 // Prices are what a planner should charge for time, in grams for the length of
@@ -43,12 +42,10 @@ type Model struct {
 type Prices struct {
 	// WaitG is for a job that waits, and IdleG for a printer that is left idle.
 	WaitG, IdleG float64
-	// Discount lowers the weight of a later step, which jobs yet to arrive may change.
-	Discount float64
 }
 
 // DefaultPrices suit most shops.
-func DefaultPrices() Prices { return Prices{WaitG: 0.4, IdleG: 4} }
+func DefaultPrices() Prices { return Prices{WaitG: 0.05, IdleG: 4} }
 
 // Prices returns the model's prices for time.
 func (m *Model) Prices() Prices { return m.prices }
@@ -68,26 +65,13 @@ func (m *Model) Reels() int {
 	return m.network.reels
 }
 
-// JobCostG is the mean cost of a job beyond what its reels' estimates foresee.
-func (m *Model) JobCostG() float64 {
-	if m.network == nil {
-		return 0
-	}
-	return m.network.jobCostG
-}
-
 // PlaceOf returns the place of a loaded reel that is free in that many hours.
 func (m *Model) PlaceOf(freeInH float64) Place {
 	if m.network == nil || freeInH <= 0 {
 		return Loaded
 	}
-	place := Loaded + 1
-	for _, limitH := range &m.network.placeLimitsH {
-		if freeInH > limitH {
-			place++
-		}
-	}
-	return place
+	step := min(freeInH*m.network.stepsPerH, float64(len(placeOfStep)-1))
+	return placeOfStep[int(step)]
 }
 
 // Reel estimates one reel that holds usableG more than the guard keeps back. It
@@ -131,6 +115,3 @@ func (m *Model) Rank(share float64) int {
 	}
 	return rank
 }
-
-// Log returns where a planner reports its plans, or nil outside training.
-func (m *Model) Log() *Log { return m.log }

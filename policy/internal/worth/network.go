@@ -11,10 +11,16 @@ const (
 	MostReels = 16
 	// mostRanks is how many pools the network tells apart. Rarer ones share the last rank.
 	mostRanks = 8
-	mostBands = 640
+	mostBands = 800
 	// outputUnitG is the grams in one unit of the integer head's output.
-	outputUnitG = 1.0 / (1 << 30)
+	outputUnitG = 1.0 / (1 << 36)
 )
+
+// placeOfStep gives a printing reel its place, by the time that it has to go.
+// A mean job takes stepsPerJob steps.
+var placeOfStep = [...]Place{2, 2, 3, 3, 3, 4, 4, 4, 5, 5, 5, 5, 6, 6, 6, 6, 6, 6, 6, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 8}
+
+const stepsPerJob = 8.5
 
 // network is the trained part of a model. Each reel adds one row, chosen by its
 // band of weight and its place, and the pool adds one for its rank. The sum goes
@@ -22,20 +28,16 @@ const (
 type network struct {
 	reels int
 	// shares has each rank's share of all jobs.
-	shares       []float64
-	jobCostG     float64
-	placeLimitsH [places - Loaded - 2]float64
-	bandOf       []uint16 // by the table's cell
-	linearG      []float32
-	rows         []vec.IntRow
-	head         vec.Head
+	shares    []float64
+	stepsPerH float64  // for placeOfStep
+	bandOf    []uint16 // by the table's cell
+	linearG   []float32
+	rows      []vec.IntRow
+	head      vec.Head
 }
 
 func newNetwork(bandOf []uint16, reels int, shares []float64, meanJobH float64) *network {
-	n := &network{reels: reels, shares: shares, bandOf: bandOf}
-	for i, jobs := range [...]float64{0.25, 0.55, 0.9, 1.4, 2.2, 3.5} {
-		n.placeLimitsH[i] = jobs * meanJobH
-	}
+	n := &network{reels: reels, shares: shares, bandOf: bandOf, stepsPerH: stepsPerJob / meanJobH}
 	n.rows = make([]vec.IntRow, n.rankRow(len(shares)))
 	n.linearG = make([]float32, n.rankRow(0))
 	return n
@@ -57,7 +59,7 @@ func (t *table) cutBands() []uint16 {
 		falls[cell] = math.Sqrt(math.Max(float64(waste[cell-1]-waste[cell]), 0))
 		total += falls[cell]
 	}
-	// Half of the bands go to the falls, and the rest are spread evenly. Bands
+	// Half of the bands go to the falls, and the rest mostly to light reels. Bands
 	// much narrower than the errors would only learn noise.
 	leastCells := (t.errors.ReadG + t.errors.Use*t.meanJobG) * t.cellsPerG / 2
 	bandOf := make([]uint16, len(waste))
@@ -65,7 +67,8 @@ func (t *table) cutBands() []uint16 {
 	filled := 1.0
 	cells := math.Inf(1)
 	for cell := firstLive; cell < len(waste); cell++ {
-		filled += (falls[cell]/max(total, 1) + 1/float64(len(waste))) * (mostBands - 2) / 2
+		lightness := 2 * float64(len(waste)-cell) / float64(len(waste)*(len(waste)+1))
+		filled += (falls[cell]/max(total, 1) + lightness) * (mostBands - 2) / 2
 		if filled >= 1 && cells >= leastCells {
 			band++
 			filled = 0
