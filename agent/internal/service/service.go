@@ -39,6 +39,8 @@ type Agent struct {
 	history  *history.History
 	notifier *notify.Notifier
 
+	olderJobs sync.Mutex // held while an action on a job from the history is under way
+
 	stages []func() // each stops some parts and waits for them
 }
 

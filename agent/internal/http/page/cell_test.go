@@ -106,7 +106,7 @@ func troubledState(queued int) api.State {
 			ID: id, State: api.Assigned, Printer: "mk4", Reason: "Slot 1 (802 g usable) takes the 120 g job and keeps 682 g.",
 			Order: api.Order{Name: fmt.Sprintf("bracket_0.4n_0.2mm_PLA_MK4IS_2h14m_%d.bgcode", id), Seconds: 8040, Needs: []api.Need{{Material: "PLA"}}},
 			Picks: []api.Pick{{Slot: "1", Pool: "PLA", Grams: 120, Policy: "index", Candidates: []api.Candidate{
-				{Slot: "1", PlannedG: 802, Fits: true, Score: 3}, {Slot: "2", PlannedG: 86, Score: 44.5}, {Slot: "4", LeftOut: "its scale is faulty"},
+				{Slot: "1", PlannedG: 802, Fits: true}, {Slot: "2", PlannedG: 86, Score: 2}, {Slot: "4", LeftOut: "its scale is faulty"},
 			}}},
 		})
 		s.Slots[0].Promised = append(s.Slots[0].Promised, id)
@@ -179,8 +179,7 @@ func busyState(queued int) api.State {
 	s.Prompts = []api.Prompt{
 		{ID: "swap:3", Kind: api.AskSwap, Slot: "3", Reel: 9, Text: "Slot 3: put reel 3 on the shelf, and load reel 9 (red PETG, 410 g)", Choices: []api.Choice{
 			{Label: "Reel 9 is loaded", Action: api.Action{Do: api.DoLoad, Slot: "3", Reel: 9}},
-			{Label: "Throw the old reel away", Action: api.Action{Do: api.DoDiscard, Reel: 3}},
-		}},
+		}, Instead: []api.Choice{{Label: "Reel 9 cannot be found", Action: api.Action{Do: api.DoGone, Reel: 9}}}},
 		{ID: "weight:2", Kind: api.AskWeight, Reel: 2, Text: "How much filament is on reel 2?", Optional: true, Weigh: &api.Action{Do: api.DoWeigh, Slot: "2"}, Choices: []api.Choice{}},
 	}
 	s.Spoolman, s.Notifications = true, true

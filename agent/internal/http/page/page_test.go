@@ -177,9 +177,10 @@ func (o *operator) stopsAtOnceButCancelsOnlyWhenSure() {
 
 func (o *operator) overrules() {
 	o.Click("#queue button", "14m_4.bgcode")
-	if row := o.See("dialog tr", "+42"); !strings.HasPrefix(row, "2") {
-		o.t.Errorf("the dearer reel is %q", row)
+	if row := o.See("dialog tr", "Needs another reel"); !strings.HasPrefix(row, "2") {
+		o.t.Errorf("the reel that is too short is %q", row)
 	}
+	o.See("dialog tr.chosen", "682")
 	o.Survey("why")
 	o.Click("dialog button", "Slot")
 	o.Click("dialog label", "Slot 2")

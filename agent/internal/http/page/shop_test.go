@@ -40,6 +40,8 @@ func (o *operator) worksTheQueue() {
 	o.Survey("busy")
 	o.Click("#next button", "Reel 9 is loaded")
 	o.hasAsked(api.Action{Do: api.DoLoad, Slot: "3", Reel: 9, Prompt: "swap:3"})
+	o.Click("#next button", "cannot be found")
+	o.hasAsked(api.Action{Do: api.DoGone, Reel: 9, Prompt: "swap:3"})
 	o.Click("#next input", "")
 	o.Type("96\r")
 	o.hasAsked(api.Action{Do: api.DoWeigh, Slot: "2", Grams: new(96.0), Prompt: "weight:2"})

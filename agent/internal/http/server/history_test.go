@@ -63,7 +63,7 @@ func TestHostileNamesStayTextInTheHistoryAndItsCSV(t *testing.T) {
 	r.expect(http.StatusUnprocessableEntity, "GET", "/api/v1/history/reels?before=x", "")
 }
 
-func TestAJobThatOnlyTheHistoryRemembersCanBePrintedAgain(t *testing.T) {
+func TestAJobThatOnlyTheHistoryRemembersCanBePrintedAgainAndMarkedBadOnce(t *testing.T) {
 	t.Parallel()
 	r := newRig(t, 1)
 	old := r.print("old.gcode", part)
@@ -76,6 +76,13 @@ func TestAJobThatOnlyTheHistoryRemembersCanBePrintedAgain(t *testing.T) {
 		t.Errorf("the queue holds %+v", jobs)
 	}
 	r.expect(http.StatusUnprocessableEntity, "POST", "/api/v1/actions", `{"do": "retry", "job": 999}`)
+
+	usedG := r.state().Totals.UsedG
+	r.act(api.Action{Do: api.DoBadPart, Job: old.ID})
+	r.expect(http.StatusUnprocessableEntity, "POST", "/api/v1/actions", `{"do": "bad_part", "job": 1}`)
+	if totals := r.state().Totals; usedG == 0 || totals.FailedG != usedG || totals.UsedG != 0 {
+		t.Errorf("%v g were used, and the books now say %+v", usedG, totals)
+	}
 }
 
 func TestASoundThumbnailIsServedAndADamagedOneIgnored(t *testing.T) {

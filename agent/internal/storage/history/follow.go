@@ -5,9 +5,9 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"strings"
 
 	"github.com/lastgram/lastgram/agent/api"
+	"github.com/lastgram/lastgram/agent/internal/cell/filament"
 	"github.com/lastgram/lastgram/agent/internal/storage/database"
 )
 
@@ -102,4 +102,7 @@ func (b *batch) poolFilament(name string) (api.Filament, error) {
 	return f, err
 }
 
-func inWords(f api.Filament) string { return strings.TrimSpace(f.Colour + " " + f.Material) }
+func inWords(f api.Filament) string {
+	kind := filament.Kind{Material: f.Material, Colour: f.Colour}
+	return kind.Words()
+}

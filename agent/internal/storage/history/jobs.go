@@ -135,12 +135,12 @@ func (b *batch) addUse(record *api.JobRecord, use api.Use) error {
 	}
 	record.Uses = append(record.Uses, api.Use{Slot: use.Slot, Pool: use.Pool, Reel: use.Reel, Grams: use.Grams})
 	held, err := b.poolFilament(use.Pool)
-	filament := inWords(held)
+	words := inWords(held)
 	switch {
 	case record.Filament == "":
-		record.Filament = filament
-	case !slices.Contains(strings.Split(record.Filament, ", "), filament):
-		record.Filament += ", " + filament
+		record.Filament = words
+	case !slices.Contains(strings.Split(record.Filament, ", "), words):
+		record.Filament += ", " + words
 	}
 	return err
 }

@@ -19,8 +19,8 @@ import (
 	"github.com/lastgram/lastgram/agent/internal/testkit"
 )
 
-// patience only ends a hang: it measures nothing.
-const patience = 2 * time.Minute
+// timeout only ends a hang: it measures nothing.
+const timeout = 2 * time.Minute
 
 // Screen is a size and a colour scheme.
 type Screen struct {
@@ -85,7 +85,7 @@ func program(t testing.TB) string {
 
 func run[T any](p *Page, what string, action chromedp.Action[T]) T {
 	p.t.Helper()
-	ctx, cancel := context.WithTimeout(p.ctx, patience)
+	ctx, cancel := context.WithTimeout(p.ctx, timeout)
 	defer cancel()
 	result, err := chromedp.Run(ctx, action)
 	if err != nil {
@@ -123,7 +123,7 @@ func Eval[T any](p *Page, script string) T {
 // Until waits, through any change of page, for a script to give a true value.
 func (p *Page) Until(script string) {
 	p.t.Helper()
-	ctx, cancel := context.WithTimeout(p.ctx, patience)
+	ctx, cancel := context.WithTimeout(p.ctx, timeout)
 	defer cancel()
 	for {
 		holds, err := chromedp.Run(ctx, chromedp.Evaluate[bool]("Boolean("+script+")"))

@@ -64,9 +64,9 @@ func writePrompts(w io.Writer, s *api.State) {
 			heading = "LATER"
 		}
 		fmt.Fprintf(w, "%s  %s\n", heading, prompt.Text)
-		choices := prompt.Choices
+		choices := slices.Concat(prompt.Choices, prompt.Instead)
 		if prompt.Weigh != nil {
-			choices = append([]api.Choice{{Label: "With its weight", Action: *prompt.Weigh}}, choices...)
+			choices = append([]api.Choice{{Label: "Grams without the spool", Action: *prompt.Weigh}}, choices...)
 		}
 		for _, choice := range choices {
 			choice.Action.Prompt = prompt.ID

@@ -3,6 +3,7 @@
 import { h } from "../assets/dom.js";
 import { openMatch } from "./filament.js";
 import { button, inlineForm, numberField } from "./parts.js";
+import { openOtherFilament } from "./reel-forms.js";
 import { openPicker } from "./scan.js";
 import { slotSimulation } from "./simulation.js";
 import { spool } from "./spool.js";
@@ -12,9 +13,9 @@ import { count, parseNumber } from "./words.js";
 
 // When one prompt takes another's place, a second tap meant for the first must
 // not answer it: that could start a print on a bed that is not clear.
-const SETTLE_MS = 700;
+export const SETTLE_MS = 700;
 // Only the person can know the answer to these, so no choice is made to stand out.
-const OPEN_QUESTIONS = ["identify", "fate", "ending", "suit", "printer"];
+const OPEN_QUESTIONS = ["identify", "fate", "ending", "suit", "printer", "filament"];
 
 // Of a long list of answers, which comes likeliest first, only so many show at once.
 const SHOWN_ANSWERS = 3;
@@ -55,33 +56,44 @@ function otherAnswers(prompt, options) {
   const asksForReel = ["swap", "identify"].includes(prompt.kind) && prompt.slot && store.view.shelf.length > 0;
   return [
     asksForReel && button("Scan or pick a reel", () => openPicker(prompt.slot, prompt), options),
+    prompt.kind === "identify" && store.view.pools.length > 1 && button("Another filament", () => openOtherFilament(prompt), options),
     prompt.kind === "filament" && prompt.job && button("Choose a filament", () => openMatch(prompt.job), options),
   ].filter(Boolean);
+}
+
+// Sorts a prompt's choices into those that stand out, the ways out beneath them, and those that are folded away.
+function arrange(prompt) {
+  // In a swap, keeping the old reel is the exception. As a plain button it would be taken for the next step, and hide waste.
+  const isException = (choice) => prompt.kind === "swap" && choice.action.do === "keep";
+  const answers = [...prompt.choices.filter((choice) => !isException(choice)), ...resumption(prompt)];
+  const waysOut = [...prompt.choices.filter(isException), ...prompt.instead ?? []];
+  const folded = [
+    ...answers.length > SHOWN_ANSWERS + 1 ? answers.splice(SHOWN_ANSWERS) : [],
+    ...waysOut.length > SHOWN_ANSWERS ? waysOut.splice(0) : [],
+  ];
+  return { answers, waysOut, folded };
 }
 
 function task(prompt, isFirst, off) {
   const slot = slotNamed(prompt.slot);
   const about = subjectOf(prompt);
   const answer = (action) => act({ ...action, prompt: prompt.id || undefined });
-  const offer = (choice, style) => button(choice.label, () => answer(choice.action), { style, about, off });
-  // In a swap, what becomes of the old reel is the exception. As a plain button it would be taken for the next step.
-  const aside = prompt.choices.filter((choice) => prompt.kind === "swap" && ["keep", "discard"].includes(choice.action.do));
-  const answers = [...prompt.choices.filter((choice) => !aside.includes(choice)), ...resumption(prompt)];
-  const likely = answers.length > SHOWN_ANSWERS + 1 ? answers.slice(0, SHOWN_ANSWERS) : answers;
-  const unlikely = answers.slice(likely.length);
+  const offer = (choice, style) => button(choice.label, () => answer(choice.action), { style: choice.action.force ? "danger" : style, about, off });
+  const { answers, waysOut, folded } = arrange(prompt);
   const recommends = !prompt.optional && !prompt.weigh && (answers.length === 1 || !OPEN_QUESTIONS.includes(prompt.kind));
-  const others = otherAnswers(prompt, { style: "quiet", about, off });
+  const quiet = [...waysOut.map((choice) => offer(choice, "quiet")), ...otherAnswers(prompt, { style: "quiet", about, off })];
   const pictured = reelNumbered(prompt.reel) ?? slot?.reel;
+  const weigh = (text) => answer({ ...prompt.weigh, grams: parseNumber(text) });
   return h("li.task", { key: identity(prompt), class: prompt.optional && "optional" },
-    isFirst && pictured && spool(pictured),
+    isFirst && pictured && !prompt.optional && spool(pictured),
     h(".stack",
       h("p.what", { "aria-live": isFirst && "polite" }, prompt.optional && h("span.muted", "When you have time: "), prompt.text),
-      prompt.kind === "swap" && slot && !isByHand(slot) && answers.length === 0 && h("p.muted", swapHint(slot)),
-      prompt.weigh && inlineForm("Save", (text) => answer({ ...prompt.weigh, grams: parseNumber(text) }), numberField("Grams", "grams", { required: true }), about),
-      likely.length > 0 && h(".row.answers", likely.map((choice, i) => offer(choice, recommends && i === 0 ? "primary" : ""))),
-      unlikely.length > 0 && h("details", h("summary", "Something else"), h(".row.answers", unlikely.map((choice) => offer(choice)))),
-      ["swap", "identify", "lift", "spool"].includes(prompt.kind) && prompt.slot && slotSimulation(prompt.slot, off),
-      aside.length + others.length > 0 && h(".row.aside", aside.map((choice) => offer(choice, "quiet")), others)));
+      prompt.kind === "swap" && slot && !isByHand(slot) && h("p.muted", swapHint(slot)),
+      prompt.weigh && inlineForm("Save", weigh, numberField("Grams, without the spool", "grams", { required: true }), about),
+      answers.length > 0 && h(".row.answers", answers.map((choice, i) => offer(choice, recommends && i === 0 ? "primary" : ""))),
+      folded.length > 0 && h("details", h("summary", "Something else"), h(".row.answers", folded.map((choice) => offer(choice)))),
+      ["swap", "identify", "lift"].includes(prompt.kind) && slotSimulation(prompt.slot, off),
+      quiet.length > 0 && h(".row.aside", quiet)));
 }
 
 function swapHint(slot) {

@@ -72,7 +72,7 @@ function bedButton(printer, about) {
 
 function card(printer) {
   const job = jobNumbered(printer.job);
-  const can = Object.values(printer.can).includes(true) ? printer.can : { pause: true, stop: true, traffic: true };
+  const { can } = printer;
   const about = `printer ${printer.name}`;
   const doing = (label, verb, style) => button(label, () => act({ do: verb, printer: printer.name }), { about, style });
   return h("li.printer.card", { key: printer.name },

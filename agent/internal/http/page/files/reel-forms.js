@@ -3,7 +3,7 @@
 import { h } from "../assets/dom.js";
 import { actAndClose, close, open } from "./dialog.js";
 import { filamentChoice } from "./filament.js";
-import { field, form, numberField } from "./parts.js";
+import { checkbox, field, form, numberField } from "./parts.js";
 import { act, request, store } from "./store.js";
 import { parseNumber } from "./words.js";
 
@@ -34,6 +34,14 @@ export function openEdit(reel) {
     h(".pair", placeField(reel), numberField("Filament when new in g", "size", { value: reel.label?.reel_g })),
     filamentChoice(store.view.pools, reel.pool),
     h("p.muted.small", "A field left empty stays as it is."))]);
+}
+
+// Answers "what is on the scale?" with a filament that the prompt does not list.
+export function openOtherFilament(prompt) {
+  const identify = (typed) => actAndClose({ do: "identify", slot: prompt.slot, prompt: prompt.id, pool: typed.pool, as: typed.isNew ? "new" : "part-used" });
+  open(() => ["What is on the scale?", form("That is the reel", identify,
+    filamentChoice(store.view.pools, store.view.pools[0].name),
+    checkbox("It is new and full", "isNew"))]);
 }
 
 // The new reel's page follows, since its label comes next.

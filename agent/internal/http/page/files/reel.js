@@ -2,9 +2,11 @@
 
 import { h } from "../assets/dom.js";
 import { actAndClose, confirm, open } from "./dialog.js";
+import { SETTLE_MS } from "./next.js";
 import { badge, button, facts, section, swatch } from "./parts.js";
 import { openEdit, openWeigh } from "./reel-forms.js";
 import { remote } from "./remote.js";
+import { placeName } from "./scan.js";
 import { placeOf, weightOf } from "./shelf.js";
 import { reelBadges, spool } from "./spool.js";
 import { act, filamentIn, filamentOf, isByHand, reelNumbered, slotNamed, stations, store } from "./store.js";
@@ -20,17 +22,38 @@ const SHARES = [
 
 const fetchRecord = remote();
 
+// The reel whose label was last given for each scale, while that scale's question stands.
+const scanned = new Map();
+addEventListener("hashchange", () => scanned.clear());
+
+// A scale is asking what is on it. If the weight disagrees with this reel's label, the question stays, and says so.
+function question(prompt, reel) {
+  const scan = async () => {
+    if (!await act({ do: "load", slot: prompt.slot, reel: reel.id, prompt: prompt.id })) return;
+    // The pause keeps a second tap from confirming what the person has not read.
+    await new Promise((resolve) => setTimeout(resolve, SETTLE_MS));
+    scanned.set(prompt.slot, reel.id);
+  };
+  const confirmation = scanned.get(prompt.slot) === reel.id && prompt.choices.find((choice) => choice.action.reel === reel.id);
+  return h(".notice.warn.stack", { key: prompt.slot }, h("p", prompt.text), h(".row.answers", confirmation
+    ? button("Yes, it is this reel", () => act(confirmation.action))
+    : button(`It is ${slotNamed(prompt.slot) ? "in" : "on"} ${placeName(prompt.slot)}`, scan, { style: "primary" })));
+}
+
 // The prompts that wait for a reel, and what they mean for the one in hand.
 function requests(reel) {
-  const load = (label, prompt, style) => button(label, () => act({ do: "load", slot: prompt.slot, reel: reel.id, prompt: prompt.id }), { style });
   const swaps = store.view.prompts.filter((prompt) => prompt.kind === "swap" && prompt.reel);
   const own = swaps.find((prompt) => prompt.reel === reel.id);
-  const unknown = store.view.prompts.filter((prompt) => prompt.kind === "identify" && prompt !== own);
-  if (own) return h(".notice.good.stack", h("p", h("strong", "This is the right reel. "), own.text), h(".row.answers", load(`It is in slot ${own.slot}`, own, "primary")));
+  const questions = store.view.prompts.filter((prompt) => prompt.kind === "identify");
+  for (const slot of scanned.keys()) {
+    if (!questions.some((prompt) => prompt.slot === slot)) scanned.delete(slot);
+  }
+  const loaded = () => act({ do: "load", slot: own.slot, reel: reel.id, prompt: own.id });
   return [
-    reel.shelf && unknown.length === 0 && swaps.map((prompt) => h("p.notice.warn", h("strong", "Not this one. "), `Slot ${prompt.slot} waits for reel ${prompt.reel}.`)),
-    unknown.length > 0 && h(".row.answers",
-      unknown.map((prompt) => load(slotNamed(prompt.slot) ? `It is in slot ${prompt.slot}` : `It is on weighing station ${prompt.slot}`, prompt, "primary"))),
+    own && h(".notice.good.stack", { key: "wanted" },
+      h("p", h("strong", "This is the right reel. "), own.text), h(".row.answers", button(`It is in slot ${own.slot}`, loaded, { style: "primary" }))),
+    !own && reel.shelf && swaps.map((prompt) => h("p.notice.warn", h("strong", "Not this one. "), `Slot ${prompt.slot} waits for reel ${prompt.reel}.`)),
+    questions.map((prompt) => question(prompt, reel)),
   ];
 }
 
