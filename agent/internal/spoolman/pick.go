@@ -132,19 +132,13 @@ func (l *Link) actionFor(ctx context.Context, s spool, state *api.State, at plac
 	return api.Action{}, refuse("Spool %d is already reel %d, in slot %s: take it off there first, or check the label.", s.ID, known.ID, known.Slot)
 }
 
-// actionOnScale answers the scale's question, if it has one. The scale gives the weight.
+// actionOnScale answers the scale's question, if it has one. It never calls the reel
+// new, since a spool that Spoolman has as unused may simply not have been tracked.
 func actionOnScale(s spool, state *api.State, at place) (api.Action, error) {
 	for _, prompt := range state.Prompts {
-		if prompt.Kind != api.AskIdentify || prompt.Slot != at.name {
-			continue
+		if prompt.Kind == api.AskIdentify && prompt.Slot == at.name {
+			return api.Action{Do: api.DoIdentify, Slot: at.name, As: api.AsPart, Label: labelOf(s), Prompt: prompt.ID}, nil
 		}
-		as := api.AsPart
-		mayBeNew := slices.ContainsFunc(prompt.Choices, func(c api.Choice) bool { return c.Action.As == api.AsNew })
-		mayBePart := slices.ContainsFunc(prompt.Choices, func(c api.Choice) bool { return c.Action.As == api.AsPart })
-		if mayBeNew && (s.UsedG == 0 || !mayBePart) {
-			as = api.AsNew
-		}
-		return api.Action{Do: api.DoIdentify, Slot: at.name, As: as, Label: labelOf(s), Prompt: prompt.ID}, nil
 	}
 	if at.reel == nil {
 		return api.Action{}, refuse("There is no reel on %s yet: put it on, and let the scale settle.", at.name)

@@ -23,6 +23,7 @@ type script struct {
 	t       *testing.T
 	server  *spoolmantest.Server
 	cfg     *config.Config
+	cell    Cell
 	reel    api.Reel
 	log     []api.Event
 	actions []api.Action
@@ -31,6 +32,13 @@ type script struct {
 func newScript(t *testing.T) *script {
 	s := &script{t: t, server: spoolmantest.Start(t), reel: api.Reel{ID: 1, Slot: "1"}}
 	s.cfg = &config.Config{Name: "north", Dir: t.TempDir(), Spoolman: config.Spoolman{URL: s.server.URL}}
+	s.cell = Cell{
+		State: func() (*api.State, <-chan struct{}) { return s.state(), nil },
+		Act: func(_ context.Context, a api.Action) error {
+			s.actions = append(s.actions, a)
+			return nil
+		},
+	}
 	s.restart()
 	return s
 }
@@ -41,13 +49,7 @@ func (s *script) restart() {
 	if s.Link != nil {
 		read = s.read
 	}
-	s.Link = New(s.cfg, s, Cell{
-		State: func() (*api.State, <-chan struct{}) { return s.state(), nil },
-		Act: func(_ context.Context, a api.Action) error {
-			s.actions = append(s.actions, a)
-			return nil
-		},
-	})
+	s.Link = New(s.cfg, s, s.cell)
 	s.read = read
 }
 
@@ -103,7 +105,8 @@ func (s *script) settle() {
 	s.t.Helper()
 	var err error
 	for range 6 {
-		err = s.catchUp(s.t.Context(), s.state())
+		state, _ := s.cell.State()
+		err = s.catchUp(s.t.Context(), state)
 		s.restart()
 	}
 	testkit.Check(s.t, err)
