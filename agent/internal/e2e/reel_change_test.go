@@ -29,12 +29,10 @@ http.listen = %q
 name = "black"
 material = "PLA"
 colour = "#000000"
-policy = "best-fit"
 [[pool]]
 name = "white"
 material = "PLA"
 colour = "#FFFFFF"
-policy = "best-fit"
 [[slot]]
 name = "1"
 pool = "black"

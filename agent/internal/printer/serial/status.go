@@ -1,6 +1,8 @@
 package serial
 
 import (
+	"slices"
+
 	"github.com/lastgram/lastgram/agent/api"
 	"github.com/lastgram/lastgram/agent/internal/printer/driver"
 	"github.com/lastgram/lastgram/firmware-bridge/gcode"
@@ -11,6 +13,10 @@ import (
 func onlineStatus(s host.Status) api.PrinterStatus {
 	status := api.PrinterStatus{
 		Online: true, Firmware: s.Firmware, Paused: s.Paused, Question: s.Question, Answers: s.Answers, ResendRate: s.ResendRate,
+	}
+	// The first answer is the recommended one, and Marlin offers to purge more before it offers to go on.
+	if i := slices.Index(s.Answers, "Continue"); i > 0 {
+		status.Answers = slices.Concat(s.Answers[i:i+1], s.Answers[:i], s.Answers[i+1:])
 	}
 	for _, h := range s.Heaters {
 		status.Heaters = append(status.Heaters, api.Heater(h))
