@@ -69,7 +69,7 @@ func TestNetworkFaultsNeverDoubleOrLoseAPrint(t *testing.T) {
 func newFaultSite(t *testing.T, protocol remotetest.Protocol, random *rand.Rand) *faultSite {
 	server := standin.Start(t, remotetest.Options{Protocol: protocol})
 	server.RunByItself(t, 2*time.Millisecond)
-	printer := networkPrinter{kind: string(protocol), url: server.URL, key: standin.Key, extra: "poll_s = 0.05"}
+	printer := standInPrinter(server, protocol, "")
 	f := &faultSite{site: newNetworkSite(t, printer), server: server, protocol: protocol, random: random, clearedAfter: map[int]bool{}}
 	f.start()
 	f.act(api.Action{Do: api.DoLoad, Slot: "1", Grams: new(900.0)})
@@ -119,7 +119,7 @@ func (f *faultSite) randomTime(limit time.Duration) time.Duration {
 func (f *faultSite) arm(kind fault, own bool) *atomic.Bool {
 	struck := &atomic.Bool{}
 	var requests atomic.Int64
-	at := f.random.Int64N(30)
+	at := f.random.Int64N(45)
 	aim := func(*http.Request) bool { return false }
 	if own && f.random.IntN(2) == 0 {
 		aim = []func(*http.Request) bool{standin.IsUpload, standin.IsStart, standin.IsStart}[f.random.IntN(3)]

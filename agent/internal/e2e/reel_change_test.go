@@ -35,7 +35,6 @@ material = "PLA"
 colour = "#FFFFFF"
 [[slot]]
 name = "1"
-pool = "black"
 printer = "p1"
 [[printer]]
 name = "p1"
@@ -68,7 +67,7 @@ func newChangeSite(t *testing.T, kind string) *changeSite {
 	t.Cleanup(func() {
 		if t.Failed() {
 			state, _ := c.client.State(context.Background())
-			t.Logf("jobs %+v\nprompts %+v\nalarms %+v\nprinters %+v", state.Jobs, state.Prompts, state.Alarms, state.Printers)
+			t.Logf("prompts %+v\nalarms %+v", state.Prompts, state.Alarms)
 		}
 	})
 	return c
@@ -113,10 +112,15 @@ func (c *changeSite) answerUntil(what string, holds func(*api.State) bool) api.S
 			return true
 		}
 		for _, prompt := range s.Prompts {
-			if prompt.Kind != api.AskSwap && !prompt.Optional && len(prompt.Choices) > 0 {
-				_ = c.client.Act(c.t.Context(), prompt.Choices[0].Action) // the question may have passed
-				break
+			if prompt.Kind == api.AskSwap || prompt.Optional {
+				continue
 			}
+			answer := api.Action{Do: api.DoResume, Printer: "p1"}
+			if len(prompt.Choices) > 0 {
+				answer = prompt.Choices[0].Action
+			}
+			_ = c.client.Act(c.t.Context(), answer) // the question may have passed
+			break
 		}
 		return false
 	})
@@ -186,12 +190,12 @@ func TestEachReelOfAChangeIsBookedWithWhatItGave(t *testing.T) {
 	oneColour := bytes.Replace(twoColours, []byte(";COLOR_CHANGE,T0,#FFFFFF\nM600\n"), nil, 1)
 	changes := map[string]func(*changeSite, string){
 		"colour": func(c *changeSite, kill string) {
-			c.act(api.Action{Do: api.DoLoad, Slot: "1", Grams: new(500.0)})
+			c.act(api.Action{Do: api.DoLoad, Slot: "1", Pool: "black", Grams: new(500.0)})
 			c.act(api.Action{Do: api.DoAddReel, Pool: "white", Grams: new(400.0)})
 			c.printWithChange(twoColours, false, kill)
 		},
 		"midway": func(c *changeSite, kill string) {
-			c.act(api.Action{Do: api.DoLoad, Slot: "1", Grams: new(70.0)})
+			c.act(api.Action{Do: api.DoLoad, Slot: "1", Pool: "black", Grams: new(70.0)})
 			c.act(api.Action{Do: api.DoAddReel, Pool: "black", Grams: new(400.0)})
 			c.printWithChange(oneColour, true, kill)
 		},

@@ -148,6 +148,12 @@ func (p *Printer) Pause() {
 	p.control(pause)
 }
 
+// Resume is someone else's resume.
+func (p *Printer) Resume() {
+	defer p.lock()()
+	p.control(resume)
+}
+
 // Cancel is someone else's cancel.
 func (p *Printer) Cancel() {
 	defer p.lock()()

@@ -60,6 +60,7 @@ type trackedPrint struct {
 	// stopWork is set while the file is being uploaded or read.
 	stopWork context.CancelFunc
 	upload   uploadState
+	uploads  int // that have ended
 }
 
 type uploadState int

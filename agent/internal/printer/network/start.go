@@ -18,6 +18,7 @@ func (d *Driver) takeJob(job driver.Job) {
 	switch {
 	case j.Own != nil && j.Own.Attempt == job.Attempt:
 		j.Own.job = job
+		j.Own.waitingFor = nil // only the job tells what a pause is for
 		return
 	case j.LastOwn.Outcome != "" && j.LastOwn.Attempt == job.Attempt:
 		if !slices.Contains(j.Unbooked, j.LastOwn) {
@@ -98,7 +99,7 @@ func (d *Driver) advanceOwn(ctx context.Context) {
 }
 
 func (d *Driver) neverStarted(own *trackedPrint, reason string) {
-	if own.upload == uploadRunning {
+	if own.upload != uploadDone {
 		d.removeAt = time.Now().Add(d.opts.Timing.Short) // the server may still be storing the file
 	}
 	d.end(own, driver.Ending{Outcome: driver.NeverStarted, Reason: reason})

@@ -138,6 +138,21 @@ func TestAFailedUploadStartsNothingAndLeavesNoFile(t *testing.T) {
 	}
 }
 
+func TestAnUploadThatIsCutOnceIsRepeated(t *testing.T) {
+	for name, link := range map[string]standin.Link{"cut": standin.Cut, "reply lost": standin.LoseReply} {
+		t.Run(name, func(t *testing.T) {
+			onEach(t, func(r *rig) {
+				r.SetLink(standin.Only(standin.IsUpload, func(w http.ResponseWriter, request *http.Request, pass func(http.ResponseWriter)) {
+					r.SetLink(nil)
+					link(w, request, pass)
+				}))
+				r.printHalf()
+				r.wantTotals(1, 0)
+			})
+		})
+	}
+}
+
 func TestNoJobStartsOnAPrinterThatSomeoneTookDuringTheUpload(t *testing.T) {
 	cases := map[string]func(*rig){
 		"printing":        func(*rig) {},

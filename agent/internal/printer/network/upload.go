@@ -20,6 +20,7 @@ import (
 
 const (
 	maxNameBytes = 40
+	maxUploads   = 3
 	// binaryMagic begins a binary G-code file.
 	binaryMagic = "GCDE"
 )
@@ -106,6 +107,12 @@ func (d *Driver) endUpload(own *trackedPrint, u *upload, err error) {
 	// The printer is looked at afresh, since an upload can take minutes.
 	d.contact.upToDate = false
 	d.mailbox.stepSoon()
+	// Unlike a start, an upload is safe to repeat. One that the server has refused would only be refused again.
+	own.uploads++
+	if err != nil && remote.Code(err) == 0 && own.uploads < maxUploads {
+		own.upload = uploadDue
+		return
+	}
 	if err != nil {
 		own.Refusal = "its file did not reach the printer: " + err.Error()
 		return
