@@ -182,6 +182,7 @@ func (s *shop) isAskedForItAndPrints(label string) {
 	s.Upload("input[type=file]", file)
 	s.See("#next", "load reel 2 (red PETG")
 	s.See("#queue", "3 jobs")
+	s.Until(`document.querySelector("input[name=copies]").value === ""`)
 	s.Survey("shop-asked")
 	s.Visit(label)
 	s.See("#reel", "This is the right reel")

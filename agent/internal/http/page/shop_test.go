@@ -50,7 +50,7 @@ func (o *operator) worksTheQueue() {
 	o.hasAsked(api.Action{Do: api.DoUndo, Entry: 418})
 	o.dialogCloses()
 
-	o.Click("#timeline button", "hinge-4")
+	o.Click(`#timeline [aria-label^="hinge-4"]`, "")
 	o.See("dialog", "4 jobs still to start, all done by")
 	o.Click("dialog summary", "Rush")
 	o.Survey("job")

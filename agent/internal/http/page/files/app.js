@@ -45,8 +45,8 @@ function route() {
   switch (name) {
     case "shelf": return ["shelf", shelfPage];
     case "reel": return ["shelf", () => reelPage(Number(detail))];
-    case "labels": return ["shelf", () => labelsPage(Number(detail))];
-    case "history": return ["history", () => historyPage(detail === "reels" ? "reels" : "jobs")];
+    case "labels": return ["shelf", () => [reminder(), labelsPage(Number(detail))]];
+    case "history": return ["history", () => [reminder(), historyPage(detail === "reels" ? "reels" : "jobs")]];
     default: return ["now", nowPage];
   }
 }
@@ -83,7 +83,7 @@ store.onchange = () => {
   render(document.getElementById("app"),
     store.lost && lostNotice(store),
     header(store, tab),
-    store.view && h("main.page", { key: tab === "now" ? tab : location.hash, class: store.lost && "stale" }, tab !== "now" && reminder(), page()),
+    store.view && h("main.page", { key: tab === "now" ? tab : location.hash, class: store.lost && "stale" }, page()),
     store.fault && !store.dialog && toast(store));
   drawDialog();
 };

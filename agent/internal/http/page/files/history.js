@@ -30,8 +30,8 @@ const reelLine = (reel) => h("li", { key: reel.id }, h("a.opens", { href: `#reel
 // `pages` holds where each page up to the present one starts.
 const newList = (line, hint) => ({ line, hint, search: "", pages: [], fetch: remote() });
 const lists = {
-  jobs: newList(jobLine, "Search names, printers, filaments, or “failed”"),
-  reels: newList(reelLine, "Search names and filaments"),
+  jobs: newList(jobLine, "Name, printer, filament or “failed”"),
+  reels: newList(reelLine, "Name or filament"),
 };
 
 function pager(list, next) {

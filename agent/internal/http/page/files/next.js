@@ -133,8 +133,9 @@ export function alarms() {
 }
 
 // On the other pages, one line tells of the most pressing matter and leads back to it.
-export function reminder() {
-  const matters = [...store.view.alarms, ...pressingPrompts()];
+// It leaves out the prompts for which `isShown` says that the page has them already.
+export function reminder(isShown = () => false) {
+  const matters = [...store.view.alarms, ...pressingPrompts().filter((prompt) => !isShown(prompt))];
   const isAlarm = store.view.alarms.length > 0;
   return matters.length > 0 && h("a.reminder.notice", { href: "#now", class: isAlarm ? "bad" : "warn" },
     h("strong", isAlarm ? "Alarm. " : "Do this next. "), matters[0].text, matters.length > 1 && h("span.muted", ` (and ${matters.length - 1} more)`));

@@ -2,7 +2,7 @@
 
 import { h } from "../assets/dom.js";
 import { actAndClose, confirm, open } from "./dialog.js";
-import { SETTLE_MS } from "./next.js";
+import { reminder, SETTLE_MS } from "./next.js";
 import { badge, button, facts, section, swatch } from "./parts.js";
 import { openEdit, openWeigh } from "./reel-forms.js";
 import { remote } from "./remote.js";
@@ -67,15 +67,15 @@ function openDestination(reel) {
 
 function actions(reel) {
   const left = grams(reel.grams);
-  const leave = (label, title, text, answer, verb) => button(label, () => confirm(title, text, answer, { do: verb, reel: reel.id }));
+  const leave = (label, title, text, answer, verb) => button(label, () => confirm(title, text, answer, { do: verb, reel: reel.id }), { style: "quiet" });
   const slot = !reel.shelf && slotNamed(reel.slot);
   return h(".row.actions",
     reel.shelf && button("Load or weigh it", () => openDestination(reel)),
     slot && isByHand(slot) && button("Take it out", () => act({ do: "remove", slot: slot.name })),
     h("a.button", { href: `#labels/${reel.id}` }, "Print its label"),
     button("Edit", () => openEdit(reel)),
-    reel.shelf && button("Correct the weight", () => openWeigh(`Reel ${reel.id}`, { reel: reel.id })),
-    button("It is dried", () => act({ do: "dried", reel: reel.id }), { style: reel.damp ? "primary" : "" }),
+    reel.shelf && button("Correct the weight", () => openWeigh(`Reel ${reel.id}`, { reel: reel.id }), { style: "quiet" }),
+    button("It is dried", () => act({ do: "dried", reel: reel.id }), { style: reel.damp ? "primary" : "quiet" }),
     reel.shelf && leave("Throw away", `Throw away reel ${reel.id}?`, `Its ${left} are booked as waste.`, "It is thrown away", "discard"),
     reel.shelf && leave("Gone elsewhere", `Has reel ${reel.id} left this cell?`, `Its ${left} leave the books, and are not waste.`, "It is gone", "gone"));
 }
@@ -131,9 +131,10 @@ export function reelPage(id) {
   const record = data?.id === id && data;
   const reel = reelNumbered(id);
   const undoable = entries().filter((entry) => entry.reel === id);
-  return h(".columns.even",
+  const isShown = (prompt) => reel && (prompt.kind === "identify" || prompt.kind === "swap" && prompt.reel === id);
+  return [reminder(isShown), h(".columns.even",
     section("reel", reelName(reel ?? { id, label: record }), "",
       h(".card.stack", reel ? presentCard(reel) : record ? pastCard(record) : h("p.muted", fault || "Fetching it…")),
       undoable.length > 0 && h("ul.card.entries", undoable.map(entryLine))),
-    record ? account(record) : reel && fault && h("p.notice", fault));
+    record ? account(record) : reel && fault && h("p.notice", fault))];
 }

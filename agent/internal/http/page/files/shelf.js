@@ -3,7 +3,7 @@
 import { h } from "../assets/dom.js";
 import { openCalibration, openZero } from "./calibrate.js";
 import { openAddFilament, openFilament } from "./filament.js";
-import { promptList } from "./next.js";
+import { promptList, reminder } from "./next.js";
 import { badge, button, inlineForm, section, swatch } from "./parts.js";
 import { openAddReel } from "./reel-forms.js";
 import { openPicker, scanField, showScanned } from "./scan.js";
@@ -78,6 +78,7 @@ function findReel(text, form) {
 }
 
 export const shelfPage = () => [
+  reminder((prompt) => stations().some((station) => station.name === prompt.slot)),
   h(".cards", { id: "shelf-tools" },
     h(".card.stack",
       inlineForm("Find", findReel, scanField()),

@@ -15,12 +15,14 @@ export const entries = () => store.view.entries ?? [];
 const undoButton = (entry) => button("Undo", () => confirm("Undo this?", sentence(entry.text), "Undo it", { do: "undo", entry: entry.id }, "primary"),
   { about: `entry ${entry.id}`, style: "quiet" });
 
-export const entryLine = (entry) => h("li.entry", { key: entry.id },
-  h("p.small.reason", h("span.muted", `${when(entry.time)} `), sentence(entry.text)), undoButton(entry));
+const line = (entry, note) => h("li.entry", { key: entry.id }, h("p.small.reason", sentence(entry.text), h("span.muted", ` ${note}`)), undoButton(entry));
+
+// The number is there because a refusal may name an entry that has to be undone first.
+export const entryLine = (entry) => line(entry, `${when(entry.time)}, entry\u00a0${entry.id}`);
 
 export function latestEntry() {
   const [entry] = entries();
-  return entry && Date.now() - fromBoardTime(entry.time) < RECENT_MS && h("ul.latest", entryLine(entry));
+  return entry && Date.now() - fromBoardTime(entry.time) < RECENT_MS && h("ul.latest", line(entry, when(entry.time)));
 }
 
 export const openEntries = () => open(() => ["Undo an entry", entries().length > 0 ? h("ul", entries().map(entryLine)) : h("p.muted", "There is nothing to undo.")]);

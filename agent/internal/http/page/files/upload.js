@@ -34,6 +34,8 @@ function send(files, options = chosenOptions()) {
       changed();
     });
   }
+  // The filament and the hold often suit the next file too. These would be a costly surprise.
+  for (const input of document.querySelectorAll("#send :is([name=copies], [name=priority], [name=due])")) input.value = "";
   changed();
   document.getElementById("receipts")?.scrollIntoView({ block: "nearest" });
 }
