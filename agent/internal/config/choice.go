@@ -17,6 +17,9 @@ const (
 	PolicyFirstFit = "first-fit"
 )
 
+// DefaultBudget is the train_time of a pool that gives none.
+const DefaultBudget = 5 * time.Minute
+
 // Choice is the keys of a pool that say how its reels are chosen.
 type Choice struct {
 	Policy     string `toml:"policy"`
@@ -27,6 +30,7 @@ type Choice struct {
 
 	// Demand is empty if the config gives none.
 	Demand policy.Demand `toml:"-"`
+	// Budget is TrainTime. The demo sets it to zero, which no config can: the pool then learns nothing.
 	Budget time.Duration `toml:"-"`
 }
 
@@ -42,7 +46,7 @@ func (c *Choice) check(at place, reelG float64, floor policy.Floor) {
 		at.key("policy").failf("policy = %q would leave policy_file unused: remove one of the two", c.Policy)
 	}
 	var err error
-	c.TrainTime = cmp.Or(c.TrainTime, "5m")
+	c.TrainTime = cmp.Or(c.TrainTime, DefaultBudget.String())
 	if c.Budget, err = time.ParseDuration(c.TrainTime); err != nil || c.Budget < 100*time.Millisecond || c.Budget > 24*time.Hour {
 		at.key("train_time").failf("%q is not a time from 100ms to 24h: write it as \"5m\" or \"90s\"", c.TrainTime)
 	}

@@ -19,11 +19,11 @@ var (
 	runBudget = flag.Duration("budget", 100*time.Millisecond, "its train_time")
 )
 
-// shop is the cell's own rules and the tuner's, with the truth of the good floor beside them.
-type shop struct {
+// simulatedCell is the cell's own rules and the tuner's, with the truth of the good floor beside them.
+type simulatedCell struct {
 	t     *testing.T
 	cell  *cell.Cell
-	pool  *pool
+	tuner *tuner
 	trueG [3]float64
 	start *cell.Start
 
@@ -34,21 +34,21 @@ type shop struct {
 	inbox         []cell.Input
 }
 
-func openShop(t *testing.T, keys string) *shop {
+func openCell(t *testing.T, keys string) *simulatedCell {
 	cfg := must(configWith(t.TempDir(), keys))
-	s := &shop{
+	s := &simulatedCell{
 		t: t, cell: cell.New(cfg.Layout(), "ledger", books.New()), seen: map[api.EventType]int{},
 		fills: rand.New(rand.NewPCG(1, 1)), errors: rand.New(rand.NewPCG(1, 2)),
 	}
 	s.tell(cell.PrinterReport{Printer: "p", PrinterStatus: api.PrinterStatus{Online: true}})
-	s.pool = newPool(&cfg.Pools[0], cfg.Dir, s.cell.View().Pools[0], func(_ string, in cell.Input) { s.inbox = append(s.inbox, in) })
+	s.tuner = newTuner(cfg, newHistory(), new(s.cell.View()), func(_ string, in cell.Input) { s.inbox = append(s.inbox, in) })
 	for slot := range s.trueG {
 		s.load(slot)
 	}
 	return s
 }
 
-func (s *shop) tell(inputs ...cell.Input) cell.Outcome {
+func (s *simulatedCell) tell(inputs ...cell.Input) cell.Outcome {
 	out, err := s.cell.Handle(time.Unix(0, 0), inputs...)
 	if err != nil {
 		s.t.Fatal(err)
@@ -57,8 +57,8 @@ func (s *shop) tell(inputs ...cell.Input) cell.Outcome {
 		if s.seen[e.Type]++; e.Type == api.PolicyChanged || e.Type == api.PolicyKept || e.Type == api.AlarmRaised {
 			s.t.Log(e.Type, e.Policy, e.Reason, e.Alarm)
 		}
-		if s.pool != nil {
-			s.pool.observe(&out.Events[i])
+		if s.tuner != nil {
+			s.tuner.observe(&out.Events[i])
 		}
 	}
 	for _, start := range out.Starts {
@@ -67,30 +67,30 @@ func (s *shop) tell(inputs ...cell.Input) cell.Outcome {
 	return out
 }
 
-func (s *shop) show(slot int, grossG float64) {
+func (s *simulatedCell) show(slot int, grossG float64) {
 	name := fmt.Sprint(slot)
 	for range 2 { // the cell may ask for a fresh reading
 		s.tell(cell.ScaleReport{Slot: name, Epoch: s.cell.ScaleRequest(name).Epoch, Reading: api.Reading{State: api.ScaleSettled, GrossG: grossG, ErrorG: 6}})
 	}
 }
 
-func (s *shop) weigh(slot int) { s.show(slot, 200+s.trueG[slot]+2*s.errors.NormFloat64()) }
+func (s *simulatedCell) weigh(slot int) { s.show(slot, 200+s.trueG[slot]+2*s.errors.NormFloat64()) }
 
-func (s *shop) load(slot int) {
+func (s *simulatedCell) load(slot int) {
 	s.show(slot, 0)
 	s.trueG[slot] = 1000 + 25*s.fills.NormFloat64()
 	s.weigh(slot)
 }
 
 // print lets any training finish first, as a real job's hours would.
-func (s *shop) print(jobG float64) {
-	s.pool.review(s.cell.View().Pools[0])
-	if o, ok := s.pool.nextOrder(); ok {
-		v, err := train(s.t.Context(), o)
+func (s *simulatedCell) print(jobG float64) {
+	s.tuner.review(new(s.cell.View()))
+	if request, wanted := s.tuner.nextRequest(); wanted {
+		result, err := request.train(s.t.Context())
 		if err != nil {
 			s.t.Fatal(err)
 		}
-		s.pool.conclude(o, v, nil)
+		s.tuner.conclude(request, result, nil)
 	}
 	mm := jobG / gcode.GramsPerMM(1.75, 1.24)
 	id := s.tell(append(s.inbox, cell.Submit{Order: api.Order{Name: "part", Needs: []api.Need{{Material: "PLA", MM: mm}}}})...).Job
@@ -113,16 +113,16 @@ func (s *shop) print(jobG float64) {
 }
 
 // tend is the operator's next move toward starting a job.
-func (s *shop) tend(state *api.State, job api.Job) {
+func (s *simulatedCell) tend(state *api.State, job api.Job) {
 	for _, prompt := range state.Prompts {
-		if prompt.Kind != api.AskSwap {
+		if prompt.Kind != api.AskSwap && !prompt.Optional {
 			s.tell(cell.Act(prompt.Choices[0].Action))
 			return
 		}
 	}
 	slot := int(job.Picks[0].Slot[0] - '0')
 	if state.Slots[slot].SwapNeeded {
-		s.wasteG += s.trueG[slot]
+		s.wasteG += s.trueG[slot] // the pool keeps no more reels than it has slots
 		s.load(slot)
 	} else {
 		s.weigh(slot)
@@ -142,7 +142,7 @@ func drawJob(r *rand.Rand, late bool) float64 {
 }
 
 func TestACellTunesItselfAndWastesNoMoreThanBestFit(t *testing.T) {
-	auto, plain := openShop(t, fmt.Sprintf("train_time = %q", *runBudget)), openShop(t, `policy = "best-fit"`)
+	auto, plain := openCell(t, fmt.Sprintf("train_time = %q", *runBudget)), openCell(t, `policy = "best-fit"`)
 	const batches, studentT = 25, 2.064
 	jobs, perBatch := rand.New(rand.NewPCG(1, 3)), *runJobs/2/batches
 	for _, late := range []bool{false, true} {

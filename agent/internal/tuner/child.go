@@ -22,7 +22,7 @@ const (
 	trainerMemory = 128 << 20
 	// A trainer that is this much over its budget has hung. The trial on a slow,
 	// busy board is what takes the time.
-	trainerPatience = time.Hour
+	trainerOverrun = time.Hour
 )
 
 // The trainer is this same program under another name. Taking over here, and
@@ -31,21 +31,21 @@ func init() { //nolint:gochecknoinits // see above
 	if len(os.Args) != 1 || os.Args[0] != trainerName {
 		return
 	}
-	if err := serveOrder(os.Stdin, os.Stdout); err != nil {
+	if err := serveRequest(os.Stdin, os.Stdout); err != nil {
 		fmt.Fprintln(os.Stderr, err)
 		os.Exit(1)
 	}
 	os.Exit(0)
 }
 
-func serveOrder(in io.Reader, out io.Writer) error {
+func serveRequest(in io.Reader, out io.Writer) error {
 	runtime.GOMAXPROCS(1)
 	debug.SetMemoryLimit(trainerMemory / 2)
 	if err := confine(); err != nil {
 		return fmt.Errorf("it cannot give way to the prints: %w", err)
 	}
-	var o order
-	if err := json.NewDecoder(in).Decode(&o); err != nil {
+	var request trainRequest
+	if err := json.NewDecoder(in).Decode(&request); err != nil {
 		return err
 	}
 	ctx, cancel := context.WithCancel(context.Background())
@@ -55,39 +55,40 @@ func serveOrder(in io.Reader, out io.Writer) error {
 		_, _ = io.Copy(io.Discard, in)
 		cancel()
 	}()
-	v, err := o.fulfil(ctx)
+	result, err := request.train(ctx)
 	if err != nil {
 		return err
 	}
-	return json.NewEncoder(out).Encode(v)
+	return json.NewEncoder(out).Encode(result)
 }
 
-// train has a child process fulfil an order, so that no fault in training can
-// reach a print. The child has ended when train returns.
-func train(ctx context.Context, o order) (v verdict, err error) {
-	ctx, cancel := context.WithTimeout(ctx, o.Budget+trainerPatience)
+// trainInChild has a child process do the training, so that no fault in training can
+// reach a print. The child has ended when it returns.
+func trainInChild(ctx context.Context, request trainRequest) (result trainResult, err error) {
+	ctx, cancel := context.WithTimeout(ctx, request.Budget+trainerOverrun)
 	defer cancel()
 	program, err := thisProgram()
 	if err != nil {
-		return v, err
+		return result, err
 	}
 	var out, complaints bytes.Buffer
 	cmd := exec.CommandContext(ctx, program)
-	cmd.Args, cmd.Env, cmd.Stdout, cmd.Stderr = []string{trainerName}, []string{}, &out, &complaints
+	cmd.Args, cmd.Env = []string{trainerName}, []string{}
+	cmd.Stdout, cmd.Stderr = &out, &complaints
 	in, err := cmd.StdinPipe()
 	if err != nil {
-		return v, err
+		return result, err
 	}
 	if err := cmd.Start(); err != nil {
-		return v, err
+		return result, err
 	}
-	if err := json.NewEncoder(in).Encode(o); err != nil {
+	if err := json.NewEncoder(in).Encode(request); err != nil {
 		_ = in.Close() // the child's own end says more
 	}
 	if err := cmd.Wait(); err != nil {
 		first, _, _ := strings.Cut(complaints.String(), "\n")
-		return v, fmt.Errorf("the trainer stopped (%s)", cmp.Or(first, err.Error()))
+		return result, fmt.Errorf("the trainer stopped (%s)", cmp.Or(first, err.Error()))
 	}
-	err = json.Unmarshal(out.Bytes(), &v)
-	return v, err
+	err = json.Unmarshal(out.Bytes(), &result)
+	return result, err
 }

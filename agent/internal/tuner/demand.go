@@ -22,24 +22,25 @@ const (
 
 // jobLog is a pool's recent jobs.
 type jobLog struct {
-	recentG []float64 // oldest first
-	count   int       // ever
+	RecentG []float64 `json:"recent_g"` // oldest first
+	Count   int       `json:"count"`    // ever
 }
 
 func (j *jobLog) add(jobG float64) {
-	j.recentG = append(j.recentG[max(0, len(j.recentG)+1-keptJobs):], max(jobG, leastJobG))
-	j.count++
+	j.RecentG = append(j.RecentG[max(0, len(j.RecentG)+1-keptJobs):], max(jobG, leastJobG))
+	j.Count++
 }
 
+// fade is what a job counts for once so many more have started.
 func fade(jobsAgo int) float64 { return math.Exp2(-float64(jobsAgo) / halfLifeJobs) }
 
 // demand estimates the jobs to come. A weight that has come k times keeps
 // (k-1)/k of its share, and the rest is spread over the weights near it. So a shop
 // that repeats its parts gets sharp peaks, and one that never does a smooth curve.
-func (j *jobLog) demand(given policy.Demand, reelG float64, floor policy.Floor) (policy.Demand, error) {
+func (j *jobLog) demand(given policy.Demand, reelG float64, fits func(jobG float64) bool) (policy.Demand, error) {
 	weights, times := map[float64]float64{}, map[float64]float64{}
-	for i, jobG := range j.recentG {
-		weights[jobG] += fade(len(j.recentG) - 1 - i)
+	for i, jobG := range j.RecentG {
+		weights[jobG] += fade(len(j.RecentG) - 1 - i)
 		times[jobG]++
 	}
 	var sizes, unseen []policy.Size
@@ -50,13 +51,13 @@ func (j *jobLog) demand(given policy.Demand, reelG float64, floor policy.Floor) 
 	}
 	sizes = spread(sizes, unseen, bandwidth(unseen))
 	if len(given.Sizes()) == 0 {
-		sizes = spread(sizes, []policy.Size{{Grams: reelG / 12, Share: guessJobs * fade(j.count)}}, 0.8)
+		sizes = spread(sizes, []policy.Size{{Grams: reelG / 12, Share: guessJobs * fade(j.Count)}}, 0.8)
 	}
 	for _, s := range given.Condense(keptJobs).Sizes() {
-		sizes = append(sizes, policy.Size{Grams: s.Grams, Share: s.Share * givenJobs * fade(j.count)})
+		sizes = append(sizes, policy.Size{Grams: s.Grams, Share: s.Share * givenJobs * fade(j.Count)})
 	}
 	const negligibleJobs = 1e-4
-	return policy.NewDemand(slices.DeleteFunc(sizes, func(s policy.Size) bool { return s.Share < negligibleJobs || !floor.Fits(reelG, s.Grams) }))
+	return policy.NewDemand(slices.DeleteFunc(sizes, func(s policy.Size) bool { return s.Share < negligibleJobs || !fits(s.Grams) }))
 }
 
 // bandwidth is how far to spread each weight, as a standard deviation of its
@@ -65,7 +66,9 @@ func bandwidth(sizes []policy.Size) float64 {
 	var jobs, sum, squares float64
 	for _, s := range sizes {
 		x := math.Log(s.Grams)
-		jobs, sum, squares = jobs+s.Share, sum+s.Share*x, squares+s.Share*x*x
+		jobs += s.Share
+		sum += s.Share * x
+		squares += s.Share * x * x
 	}
 	const least, most = 0.02, 0.25
 	if jobs < 2 {
@@ -93,9 +96,9 @@ func spread(sizes, centres []policy.Size, sd float64) []policy.Size {
 }
 
 // distance is Kolmogorov's: the widest gap between the shares of jobs below any one weight.
-func distance(a, b policy.Demand) float64 {
+func distance(as, bs []policy.Size) float64 {
 	var gap, widest float64
-	for as, bs := a.Sizes(), b.Sizes(); len(as) > 0 && len(bs) > 0; {
+	for len(as) > 0 && len(bs) > 0 {
 		jobG := min(as[0].Grams, bs[0].Grams)
 		if as[0].Grams == jobG {
 			gap, as = gap+as[0].Share, as[1:]

@@ -20,6 +20,10 @@ func must[T any](v T, err error) T {
 
 func goodFloor() policy.Floor { return must(policy.FloorNamed("good")) }
 
+func fitsOn(reelG float64) func(float64) bool {
+	return func(jobG float64) bool { return goodFloor().Fits(reelG, jobG) }
+}
+
 func shareWithin(d policy.Demand, fromG, toG float64) (share float64) {
 	for _, s := range d.Sizes() {
 		if s.Grams >= fromG && s.Grams <= toG {
@@ -34,7 +38,7 @@ func TestDemandFollowsTheJobs(t *testing.T) {
 	var jobs jobLog
 	want := func(what string, given policy.Demand, fromG, toG, least, most float64) {
 		t.Helper()
-		if got := shareWithin(must(jobs.demand(given, 5000, goodFloor())), fromG, toG); got < least || got > most+1e-9 {
+		if got := shareWithin(must(jobs.demand(given, 5000, fitsOn(5000))), fromG, toG); got < least || got > most+1e-9 {
 			t.Errorf("%s: %v to %v g has a share of %.3f, want %v to %v", what, fromG, toG, got, least, most)
 		}
 	}
@@ -52,7 +56,7 @@ func TestDemandFollowsTheJobs(t *testing.T) {
 		jobs.add(200 + 100*r.Float64())
 	}
 	want("a new mix", industrial, 190, 315, 0.95, 1)
-	for _, s := range must(jobs.demand(none, 5000, goodFloor())).Sizes() {
+	for _, s := range must(jobs.demand(none, 5000, fitsOn(5000))).Sizes() {
 		if s.Share > 0.05 {
 			t.Errorf("weights that never repeat have a peak: %+v", s)
 		}
@@ -66,7 +70,7 @@ func TestAnyJobsGiveAProblemThatCanBeTrained(t *testing.T) {
 		for _, jobG := range rapid.SliceOf(rapid.Float64Range(0, 2*reelG)).Draw(t, "jobs") {
 			jobs.add(jobG)
 		}
-		demand, err := jobs.demand(policy.Demand{}, reelG, goodFloor())
+		demand, err := jobs.demand(policy.Demand{}, reelG, fitsOn(reelG))
 		if err == nil {
 			err = policy.Problem{Demand: demand, ReelG: reelG, Reels: 2, Floor: goodFloor()}.Validate()
 		}
@@ -77,8 +81,8 @@ func TestAnyJobsGiveAProblemThatCanBeTrained(t *testing.T) {
 }
 
 func TestDistance(t *testing.T) {
-	a := must(policy.NewDemand([]policy.Size{{Grams: 10, Share: 1}, {Grams: 20, Share: 1}}))
-	b := must(policy.NewDemand([]policy.Size{{Grams: 10, Share: 1}, {Grams: 21, Share: 3}}))
+	a := must(policy.NewDemand([]policy.Size{{Grams: 10, Share: 1}, {Grams: 20, Share: 1}})).Sizes()
+	b := must(policy.NewDemand([]policy.Size{{Grams: 10, Share: 1}, {Grams: 21, Share: 3}})).Sizes()
 	if distance(a, a) != 0 || distance(a, b) != 0.75 || distance(b, a) != 0.75 {
 		t.Errorf("got %v, %v, %v", distance(a, a), distance(a, b), distance(b, a))
 	}

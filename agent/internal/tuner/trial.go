@@ -4,74 +4,80 @@ import (
 	"context"
 	"time"
 
-	"github.com/lastgram/lastgram/policy"
-	"github.com/lastgram/lastgram/policy/catalog"
-	"github.com/lastgram/lastgram/policy/rules"
+	"github.com/lastgram/lastgram/policy/plan"
+	"github.com/lastgram/lastgram/policy/shop"
 )
 
 // A trial's length follows the budget, so that it never takes much longer than the training.
 const (
-	trialJobsPerSecond            = 100_000
-	leastTrialJobs, mostTrialJobs = 50_000, 1_000_000
+	trialJobsPerSecond            = 1000
+	leastTrialJobs, mostTrialJobs = 1000, 40_000
 )
 
-// order is what the trainer is asked to do.
-type order struct {
-	Sizes  []policy.Size
-	ReelG  float64
-	Reels  int
-	Floor  policy.Floor
+// trainRequest is what the trainer is asked to do.
+type trainRequest struct {
+	Pool     string
+	Scenario *scenario
+	// Jobs is how many the pool has had. It is also the seed.
+	Jobs   int
 	Budget time.Duration
-	Seed   uint64
-	// InUse is the file of the policy in use, or empty for best-fit.
+	// InUse is the encoded worth that the planner goes by.
 	InUse []byte
 }
 
-// verdict is a new policy, and how it did in a paired simulation.
-type verdict struct {
-	File                   []byte
-	Jobs                   int
-	Waste                  policy.Estimate
-	OverInUse, OverBestFit policy.Estimate // its savings
-	InUseOverBestFit       policy.Estimate
+// trainResult is a new worth, and how it did beside the one in use on the same simulated jobs.
+type trainResult struct {
+	Worth []byte
+	Jobs  int
+	// CostG is the waste of a job, plus what its reel changes are worth.
+	CostG   float64
+	SavingG shop.Figure
 }
 
-func beyondDoubt(saving policy.Estimate) bool { return saving.MeanG > saving.ErrorG }
+// wins reports whether the saving is larger than its 95% interval.
+func (r trainResult) wins() bool { return r.SavingG.Mean > r.SavingG.Error }
 
-func (v verdict) wins() bool { return beyondDoubt(v.OverInUse) && beyondDoubt(v.OverBestFit) }
-
-func (v verdict) inUseLoses() bool { return -v.InUseOverBestFit.MeanG > v.InUseOverBestFit.ErrorG }
-
-// fulfil trains a policy, and tries it as it comes back from its file.
-func (o order) fulfil(ctx context.Context) (v verdict, err error) {
-	problem := policy.Problem{ReelG: o.ReelG, Reels: o.Reels, Floor: o.Floor}
-	if problem.Demand, err = policy.NewDemand(o.Sizes); err != nil {
-		return v, err
-	}
-	trained, err := catalog.Train(ctx, "value", problem, policy.Training{Budget: o.Budget, Seed: o.Seed, Workers: 1})
+// train trains a worth within the budget, and tries it as it comes back from its file.
+func (r trainRequest) train(ctx context.Context) (trainResult, error) {
+	traffic, err := r.Scenario.traffic()
 	if err != nil {
-		return v, err
+		return trainResult{}, err
 	}
-	if v.File, err = catalog.Encode(trained); err != nil {
-		return v, err
+	began := time.Now()
+	timeUsed := func() float64 { return time.Since(began).Seconds() / r.Budget.Seconds() }
+	trained, err := shop.Train(ctx, r.Scenario.Shop, traffic, shop.Training{Budget: r.Budget, Seed: uint64(r.Jobs), TimeUsed: timeUsed})
+	if err != nil {
+		return trainResult{}, err
 	}
-	v.Jobs = min(max(int(o.Budget.Seconds()*trialJobsPerSecond), leastTrialJobs), mostTrialJobs)
-	var runs [3]policy.Evaluation
-	for i, data := range [][]byte{v.File, o.InUse, nil} {
-		var p policy.Policy = rules.BestFit{Floor: o.Floor}
-		if len(data) > 0 {
-			file, err := catalog.Decode(data)
-			if err != nil {
-				return v, err
-			}
-			p = file.Policy
+	result := trainResult{Jobs: min(max(int(r.Budget.Seconds()*trialJobsPerSecond), leastTrialJobs), mostTrialJobs)}
+	result.Worth, err = trained.Worth.MarshalBinary()
+	if err != nil {
+		return trainResult{}, err
+	}
+	run := shop.Run{Seed: ^uint64(r.Jobs), WarmUp: result.Jobs / 20}
+	jobs := traffic.Jobs(r.Scenario.Shop, run.WarmUp+result.Jobs, run.Seed)
+	candidate, err := r.replay(ctx, result.Worth, jobs, run)
+	if err != nil {
+		return trainResult{}, err
+	}
+	inUse, err := r.replay(ctx, r.InUse, jobs, run)
+	if err != nil {
+		return trainResult{}, err
+	}
+	result.CostG = candidate.CostG.Mean
+	_, result.SavingG = candidate.SavingOver(inUse)
+	return result, nil
+}
+
+// replay plans the jobs by an encoded worth or, with none, by the queue alone.
+func (r trainRequest) replay(ctx context.Context, encoded []byte, jobs []shop.Job, run shop.Run) (shop.Result, error) {
+	rule := shop.Planned()
+	if len(encoded) > 0 {
+		worth, err := plan.DecodeWorth(encoded)
+		if err != nil {
+			return shop.Result{}, err
 		}
-		if runs[i], err = policy.Evaluate(ctx, problem, p, v.Jobs, ^o.Seed); err != nil {
-			return v, err
-		}
+		rule = shop.Planned(worth)
 	}
-	candidate, inUse, bestFit := runs[0], runs[1], runs[2]
-	v.Waste, v.OverInUse, v.OverBestFit = candidate.Waste(), candidate.SavingOver(inUse), candidate.SavingOver(bestFit)
-	v.InUseOverBestFit = inUse.SavingOver(bestFit)
-	return v, nil
+	return shop.Replay(ctx, r.Scenario.Shop, jobs, rule, run)
 }

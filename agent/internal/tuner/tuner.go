@@ -1,104 +1,143 @@
-// Package tuner gives each pool its policy. For policy = "auto" it learns the
-// pool's demand and floor from the ledger, trains in a child process when they
-// drift, and puts the result to use only if it wins a paired simulation.
+// Package tuner tells the cell how each pool chooses its reels. A pool that names
+// a policy gets that one. For policy = "auto" the planner chooses, and the tuner
+// learns the pool's jobs and errors from the ledger, trains the planner for them
+// in a child process, and uses the result only if it wins a paired simulation.
 package tuner
 
 import (
-	"context"
-	"fmt"
-	"sync"
-	"time"
+	"slices"
 
 	"github.com/lastgram/lastgram/agent/api"
 	"github.com/lastgram/lastgram/agent/internal/cell"
 	"github.com/lastgram/lastgram/agent/internal/config"
-	"github.com/lastgram/lastgram/agent/internal/loop"
-	"github.com/lastgram/lastgram/agent/internal/storage/ledger"
 )
 
-const lookAtFilesEvery = 2 * time.Second
-
+// tuner keeps a policy for each of a cell's pools. One goroutine calls it.
 type tuner struct {
-	pools  []*pool // in the order of the config and of the state
-	events *ledger.Ledger
-	loop   *loop.Loop
-	seq    uint64 // the last event observed
-	faulty bool   // the ledger could not be read
+	cfg     *config.Config
+	history *history
+	post    func(key string, input cell.Input)
 
-	// Pools take turns at the one trainer.
-	turn     int
-	training bool
-	outcomes chan func()
-	trainer  sync.WaitGroup
+	named map[string]*namedPool
+	auto  map[string]*autoPool
+	// reviewedSeq is that of the last state reviewed. What a review reads changes only with an event.
+	reviewedSeq uint64
+	// lastTrained is the pool that had the one trainer last, since they take turns.
+	lastTrained string
 }
 
-// Run looks after the pools' policies. When it returns, no trainer is left running.
-func Run(ctx context.Context, cfg *config.Config, events *ledger.Ledger, l *loop.Loop) {
-	t := &tuner{events: events, loop: l, outcomes: make(chan func(), 1)}
-	defer t.trainer.Wait()
-	for i, state := range l.View().Pools[:len(cfg.Pools)] {
-		t.pools = append(t.pools, newPool(&cfg.Pools[i], cfg.Dir, state, l.Post))
+// newTuner reports at once the named policies that need no history, since reading the ledger can take a while.
+func newTuner(cfg *config.Config, h *history, state *api.State, post func(string, cell.Input)) *tuner {
+	t := &tuner{cfg: cfg, history: h, post: post, named: map[string]*namedPool{}, auto: map[string]*autoPool{}}
+	for i := range state.Pools {
+		pool := &state.Pools[i]
+		configured := cfg.Pool(pool.Name)
+		if configured != nil && configured.Policy != config.PolicyAuto {
+			t.named[pool.Name] = newNamedPool(configured, pool, reporter{pool.Name, post})
+		}
 	}
-	ticker := time.NewTicker(lookAtFilesEvery)
-	defer ticker.Stop()
-	for {
-		view := l.View()
-		if t.catchUp(view.Seq); ctx.Err() != nil {
-			return
-		}
-		for i, p := range t.pools {
-			p.review(view.Pools[i])
-		}
-		t.startTraining(ctx)
-		select {
-		case <-ctx.Done():
-			return
-		case <-view.Stale:
-		case conclude := <-t.outcomes:
-			t.training = false
-			conclude()
-		case <-ticker.C:
-			for _, p := range t.pools {
-				p.watchFile()
-			}
-		}
+	return t
+}
+
+// observe takes in the ledger's next event.
+func (t *tuner) observe(e *api.Event) {
+	t.history.observe(e)
+	if e.Type == api.PoolRenamed {
+		moveTraining(t.cfg.Dir, e.From, e.Pool)
 	}
 }
 
-// catchUp shows the pools every new event. It goes on from where it failed, if it does.
-func (t *tuner) catchUp(last uint64) {
-	if t.seq >= last {
+// review acts on all that has been observed, short of training.
+func (t *tuner) review(state *api.State) {
+	if state.Seq == t.reviewedSeq && state.Seq > 0 {
 		return
 	}
-	err := t.events.Each(t.seq+1, func(e *api.Event) {
-		t.seq = e.Seq
-		for _, p := range t.pools {
-			p.observe(e)
+	t.reviewedSeq = state.Seq
+	for i := range state.Pools {
+		pool := &state.Pools[i]
+		named := t.named[pool.Name]
+		if named != nil {
+			named.review(pool, t.history.pool(pool.Name))
+			continue
 		}
-	})
-	if faulty := err != nil; faulty != t.faulty {
-		alarm := cell.Condition{Key: "tuner"}
-		if t.faulty = faulty; faulty {
-			alarm.Text = fmt.Sprintf("The cell has stopped learning from its jobs: %v.", err)
+		if t.auto[pool.Name] == nil {
+			t.auto[pool.Name] = newAutoPool(t.cfg, t.history, reporter{pool.Name, t.post})
 		}
-		t.loop.Post("alarm:tuner", alarm)
+		t.auto[pool.Name].review(state, pool)
+	}
+	if len(t.auto)+len(t.named) > len(state.Pools) {
+		t.dropRemovedPools(state)
 	}
 }
 
-func (t *tuner) startTraining(ctx context.Context) {
-	for range t.pools {
-		if t.training {
-			return
-		}
-		p := t.pools[t.turn%len(t.pools)]
-		t.turn++
-		if o, ok := p.nextOrder(); ok {
-			t.training = true
-			t.trainer.Go(func() {
-				if v, err := train(ctx, o); ctx.Err() == nil {
-					t.outcomes <- func() { p.conclude(o, v, err) }
-				}
-			})
+func (t *tuner) dropRemovedPools(state *api.State) {
+	for name, p := range t.auto {
+		exists := slices.ContainsFunc(state.Pools, func(pool api.Pool) bool { return pool.Name == name })
+		if !exists {
+			p.close()
+			delete(t.auto, name)
 		}
 	}
+}
+
+// watchFiles takes up the installed policy files that have changed.
+func (t *tuner) watchFiles() {
+	for name, p := range t.named {
+		p.watchFile(t.history.pool(name))
+	}
+}
+
+// nextRequest returns the training whose turn it is, if any pool wants one, and counts it as begun.
+func (t *tuner) nextRequest() (trainRequest, bool) {
+	next := ""
+	for name := range t.auto {
+		if t.auto[name].wantsTraining() && (next == "" || t.comesBefore(name, next)) {
+			next = name
+		}
+	}
+	if next == "" {
+		return trainRequest{}, false
+	}
+	t.lastTrained = next
+	return t.auto[next].beginTraining(), true
+}
+
+// comesBefore orders pools by name, starting after the one that was trained last.
+func (t *tuner) comesBefore(a, b string) bool {
+	aIsLater, bIsLater := a > t.lastTrained, b > t.lastTrained
+	if aIsLater != bIsLater {
+		return aIsLater
+	}
+	return a < b
+}
+
+// conclude acts on the outcome of a request, unless its pool has gone since.
+func (t *tuner) conclude(request trainRequest, result trainResult, err error) {
+	p := t.auto[request.Pool]
+	if p != nil {
+		p.conclude(request, result, err)
+	}
+}
+
+// reporter tells the cell about one pool.
+type reporter struct {
+	name string
+	post func(key string, input cell.Input)
+}
+
+// The starts of the alarms' keys.
+const (
+	fileAlarm     = "policy:"
+	indexAlarm    = "index:"
+	trainingAlarm = "training:"
+)
+
+func (r reporter) report(report cell.PolicyReport) {
+	report.Pool = r.name
+	r.post("policy:"+r.name, report)
+}
+
+// alarm raises an alarm or, with no text, ends it.
+func (r reporter) alarm(kind, text string) {
+	r.post("alarm:"+kind+r.name, cell.Condition{Key: kind + r.name, Text: text})
 }

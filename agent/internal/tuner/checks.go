@@ -27,8 +27,8 @@ func (c *checkLog) add(check api.Check) {
 	}
 }
 
-// fitted is what the checks say. The bias and its doubt, a standard error, are shares of a job.
-type fitted struct{ bias, biasDoubt, useSD, readSDG float64 }
+// fitted is the errors that the checks show. The bias and its standard error are shares of a job.
+type fitted struct{ bias, biasError, useSD, readSDG float64 }
 
 // fit explains each gap between measured and predicted use as a bias and an error,
 // both in proportion to the job, and the errors of two readings. It is the EM
@@ -49,12 +49,14 @@ func (c checkLog) fit(configured policy.Floor) fitted {
 			excess := ((gapG-bias*g)*(gapG-bias*g)/variance - 1) / variance
 			useSum, readSum = useSum+use+use*use*g*g*excess, readSum+read+read*read*excess
 		}
-		bias, use, read = pull/weight, useSum/float64(len(c)+leastChecks), readSum/float64(len(c)+leastChecks)
+		bias = pull / weight
+		use = useSum / float64(len(c)+leastChecks)
+		read = readSum / float64(len(c)+leastChecks)
 	}
 	return fitted{bias, 1 / math.Sqrt(weight), math.Sqrt(use), math.Sqrt(read / 2)}
 }
 
-// floor is the one in force, brought up to date. Its margin and reserve are
+// floor is the errors, margin and reserve in force, brought up to date. Its margin and reserve are
 // never below the configured ones.
 func (c checkLog) floor(configured, inForce policy.Floor) policy.Floor {
 	if len(c) < leastChecks {
@@ -62,8 +64,8 @@ func (c checkLog) floor(configured, inForce policy.Floor) policy.Floor {
 	}
 	e, f := c.fit(configured), inForce
 	// The model has no bias, so it is told of one as a larger error.
-	sureBias := max(0, math.Abs(e.bias)-2*e.biasDoubt)
-	f.Name, f.UseSD, f.ReadSDG = "learned", math.Hypot(e.useSD, sureBias), e.readSDG
+	sureBias := max(0, math.Abs(e.bias)-2*e.biasError)
+	f.UseSD, f.ReadSDG = math.Hypot(e.useSD, sureBias), e.readSDG
 	f.ReserveG = allowance(configured.ReserveG, inForce.ReserveG, 4*e.readSDG, 5*e.readSDG, reserveStepG)
 	// Margin and reserve together must cover a job twice as heavy as any so far.
 	heavyG := 0.0
@@ -85,10 +87,4 @@ func allowance(configured, inForce, least, ample, step float64) float64 {
 		return math.Ceil(ample/step) * step
 	}
 	return inForce
-}
-
-// errorsDiffer reports whether two floors are far enough apart to need different policies.
-func errorsDiffer(a, b policy.Floor) bool {
-	apart := func(x, y, slack float64) bool { return max(x, y) > 1.5*min(x, y)+slack }
-	return a.Margin != b.Margin || a.ReserveG != b.ReserveG || apart(a.UseSD, b.UseSD, 0.002) || apart(a.ReadSDG, b.ReadSDG, 0.5)
 }
