@@ -113,6 +113,7 @@ func (s *shop) startLongPrint() {
 }
 
 func TestANewColourGoesFromItsLabelToAPrintOnAPhone(t *testing.T) {
+	t.Parallel()
 	s := openShop(t)
 	s.startLongPrint()
 	s.Visit(s.agent.URL)

@@ -28,6 +28,7 @@ type operator struct {
 }
 
 func TestThePageInEveryState(t *testing.T) {
+	t.Parallel()
 	o := &operator{Page: browser.Open(t), t: t, cell: &scripted{}}
 	o.cell.set(calmState())
 	parts := server.Parts{Cell: o.cell, History: madeUpHistory(t), JobFiles: o.cell, Page: &page.Page{State: o.cell.State}}

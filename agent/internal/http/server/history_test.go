@@ -4,12 +4,15 @@ import (
 	"encoding/csv"
 	"fmt"
 	"image/png"
+	"math/rand/v2"
 	"net/http"
 	"net/url"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/lastgram/lastgram/agent/api"
+	"github.com/lastgram/lastgram/agent/client"
 	"github.com/lastgram/lastgram/agent/internal/testkit"
 )
 
@@ -98,4 +101,47 @@ func TestASoundThumbnailIsServedAndADamagedOneIgnored(t *testing.T) {
 	testkit.Check(t, err)
 	thumbnail(http.StatusNotFound, onePixel[:60])
 	r.expect(http.StatusNotFound, "GET", "/api/v1/jobs/99/thumbnail", "")
+}
+
+// An operator taps at random, and takes much of it back. Refused taps are part of that.
+func TestTheHistoryOfReelsAgreesWithTheBooksWhateverIsEntered(t *testing.T) {
+	t.Parallel()
+	r := newRig(t, 2)
+	random := rand.New(rand.NewPCG(1, 2))
+	verbs := []api.Verb{api.DoLoad, api.DoLoad, api.DoAddReel, api.DoRemove, api.DoWeigh, api.DoDiscard, api.DoGone, api.DoUndo, api.DoUndo}
+	for range 150 {
+		action := api.Action{Do: verbs[random.IntN(len(verbs))], Slot: fmt.Sprint(1 + random.IntN(2)), Grams: new(float64(random.IntN(900)))}
+		shelf := r.state().Shelf
+		if len(shelf) > 0 && random.IntN(3) > 0 {
+			action.Reel = shelf[random.IntN(len(shelf))].ID
+		}
+		_ = r.agent.Act(t.Context(), action)
+	}
+	var got api.Totals
+	for _, reel := range decode[api.ReelHistory](t, r.expect(http.StatusOK, "GET", "/api/v1/history/reels?limit=500", "")).Reels {
+		got.LoadedG += reel.LoadedG
+		got.WasteG += reel.WasteG
+		got.GoneG += reel.GoneG
+		got.RemainingG += reel.RemainingG
+	}
+	books := r.state().Totals
+	want := api.Totals{LoadedG: books.LoadedG, WasteG: books.WasteG, GoneG: books.GoneG, RemainingG: books.RemainingG}
+	if got != want || want.WasteG == 0 || want.GoneG == 0 {
+		t.Errorf("the history adds up to %+v, and the books to %+v", got, want)
+	}
+}
+
+func TestASubmissionCarriesItsCopiesAndOptions(t *testing.T) {
+	t.Parallel()
+	r := newRig(t, 1)
+	options := api.JobOptions{Rush: true, Midway: true, Due: time.Now().Add(time.Hour).UTC().Truncate(time.Second)}
+	first, err := client.Client{URL: r.url, APIKey: key}.Submit(t.Context(), strings.NewReader(part), api.Submission{Copies: 3, JobOptions: options})
+	testkit.Check(t, err)
+	for _, query := range []string{"copies=0", "copies=two", "copies=5000", "due=tomorrow", "rush=yes", "rush=true&stock=true"} {
+		r.expect(http.StatusUnprocessableEntity, "POST", "/api/v1/jobs?"+query, part)
+	}
+	jobs := r.state().Jobs
+	if len(jobs) != 3 || first.ID != jobs[0].ID || jobs[2].JobOptions != options || jobs[2].Batch != first.ID {
+		t.Errorf("job %d began the queue %+v", first.ID, jobs)
+	}
 }

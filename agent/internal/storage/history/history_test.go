@@ -266,3 +266,15 @@ func TestACopyThatCannotBeUsedIsBuiltAgain(t *testing.T) {
 		}
 	}
 }
+
+func FuzzNoSearchFails(f *testing.F) {
+	for _, seed := range []string{"part-7 failed", `"*^:(NEAR`, "#1", "é 支 ๆ"} {
+		f.Add(seed)
+	}
+	c := newCell(f)
+	c.addSample(3)
+	f.Fuzz(func(t *testing.T, search string) {
+		_, err := c.Jobs(t.Context(), api.HistoryQuery{Search: search}, nil)
+		testkit.Check(t, err)
+	})
+}
