@@ -16,7 +16,7 @@ const (
 	// replayMicros is the work that one of the planner's replays may take, in
 	// microseconds of a server's core. It is estimated and not timed, so that a
 	// seed gives the same answer on any machine.
-	replayMicros = 4.5e6
+	replayMicros = 6e6
 )
 
 // lengths returns how many jobs to run before counting, and how many to count.
@@ -63,5 +63,6 @@ func (m *model) plannerMicros(ctx context.Context) (float64, error) {
 	for _, pool := range m.shop.Pools {
 		reels += pool.Reels
 	}
-	return 20 + 60*min(waiting, longestWindow) + 18*float64(m.shop.Printers) + 4*float64(reels), nil
+	window := min(waiting, longestWindow)
+	return 20 + 18*float64(m.shop.Printers) + 4*float64(reels) + window*(55+2*float64(reels)), nil
 }

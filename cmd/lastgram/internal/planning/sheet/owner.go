@@ -82,8 +82,11 @@ func (o owner) Summary() []string {
 	work := fmt.Sprintf("You would change reels %s times a year, against %s now. A job would wait %s for a printer on average, against %s now.",
 		whole(o.Lastgram.Changes), between(o.FirstCome.Changes, o.Careful.Changes, whole),
 		duration(o.Lastgram.WaitH), between(o.FirstCome.WaitH, o.Careful.WaitH, duration))
-	if o.Saving.SavedKg < -o.Saving.ErrorKg && o.Saving.MoreChanges < 0 {
-		waste += fmt.Sprintf(" That is more, because it gives up as much as %g g to spare you a reel change (--change-grams).", o.ChangeG)
+	tradesWaste := func(habit replay.Outcome) bool {
+		return o.Lastgram.WasteKg > habit.WasteKg+o.Saving.ErrorKg && o.Lastgram.Changes < habit.Changes
+	}
+	if tradesWaste(o.FirstCome) || tradesWaste(o.Careful) {
+		waste += fmt.Sprintf(" It could be less, but Lastgram gives up as much as %g g to spare you a reel change (--change-grams).", o.ChangeG)
 	}
 	lines := []string{year, waste, work}
 	if o.Scales.Clear() {
