@@ -91,7 +91,7 @@ func (o owner) Summary() []string {
 	lines := []string{year, waste, work}
 	if o.Scales.Clear() {
 		lines = append(lines, fmt.Sprintf("This credits you with weighing your reels already. If you go by their labels, "+
-			"and take as few chances of running out, scales would save %s kg more.", about(o.Scales.SavedKg)))
+			"and take as few chances of running out, scales would save up to %s kg more.", about(o.Scales.SavedKg)))
 	}
 	return lines
 }
@@ -158,6 +158,8 @@ func (o owner) option(name string, g replay.Gain, meaning string) option {
 	saving := "No clear saving"
 	if g.Clear() {
 		saving = fmt.Sprintf("%s kg (%s)", about(g.SavedKg), o.money(whole(g.SavedMoney)))
+	} else if g.SavedKg > 0.05*o.Lastgram.WasteKg {
+		saving = fmt.Sprintf("Perhaps %s kg", about(g.SavedKg))
 	}
 	// Smaller differences are noise, or nothing that a person would notice.
 	if math.Abs(g.MoreChanges) >= max(2, 0.05*o.Lastgram.Changes) {
