@@ -77,7 +77,7 @@ paths:
       tags: [history]
       summary: A page of the jobs that have ended
       parameters: &paged
-        - &search {name: search, in: query, schema: {type: string}, description: "Words that must all occur in an entry. #12 finds number 12 alone."}
+        - &search {name: search, in: query, schema: {type: string}, description: "Words, or their beginnings, that must all occur in an entry. #12 finds number 12 alone."}
         - {name: before, in: query, schema: {type: integer}, description: The next of the page before this one.}
         - {name: limit, in: query, schema: {type: integer, default: 25, maximum: 500}}
       responses:

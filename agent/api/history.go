@@ -4,7 +4,7 @@ import "time"
 
 // HistoryQuery chooses a page of the history of jobs or of reels.
 type HistoryQuery struct {
-	// Search holds words that must all occur in an entry. "#12" finds number 12 alone.
+	// Search holds words, or their beginnings, that must all occur in an entry. "#12" finds number 12 alone.
 	Search string
 	// Before is the Next of the page before this one, or 0 for the newest page.
 	Before int64

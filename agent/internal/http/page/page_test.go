@@ -60,6 +60,8 @@ func TestThePageInEveryState(t *testing.T) {
 	o.stopsAtOnceButCancelsOnlyWhenSure()
 	o.overrules()
 	o.pagesThroughALongQueue()
+	o.answersALongQuestion()
+	o.cannotActOnAPageThatWasAsleep()
 	o.cell.set(busyState(9))
 	o.worksTheQueue()
 	o.worksThePrinters()

@@ -3,6 +3,7 @@ package page_test
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"image/png"
 	"slices"
 	"strings"
@@ -66,6 +67,13 @@ func (o *operator) worksTheQueue() {
 	o.hasAsked(api.Action{Do: api.DoOverrule, Job: 4, Printer: "mk4", Force: true})
 	o.changesJobFour("Filament")
 	o.Survey("match")
+	o.Click("dialog button", "Print it from this")
+	o.Until(`document.activeElement.matches("select:invalid")`)
+	o.Type("G")
+	o.Click("dialog label", "later files")
+	o.Click("dialog button", "Print it from this")
+	o.hasAsked(api.Action{Do: api.DoMatch, Job: 4, Pool: "PLA", Wanted: &api.Wanted{Material: "PETG"}, Remember: true})
+	o.changesJobFour("Filament")
 	o.Click("dialog button", "Add a filament for it")
 	o.Click("dialog button", "Add the filament")
 	o.hasAsked(api.Action{Do: api.DoFilament, Job: 4, Filament: &api.FilamentSpec{Material: "PETG", MaterialAliases: []string{}, ColourAliases: []string{}}})
@@ -76,6 +84,42 @@ func (o *operator) changesJobFour(button string) {
 	o.dialogCloses()
 	o.Click("#queue button", "hinge-4")
 	o.Click("dialog button", button)
+}
+
+func (o *operator) answersALongQuestion() {
+	state := busyState(9)
+	question := api.Prompt{ID: "identify:2", Kind: api.AskIdentify, Slot: "2", Text: "Slot 2: what is on the scale?"}
+	for reel := 21; reel < 30; reel++ {
+		answer := api.Action{Do: api.DoIdentify, Slot: "2", As: api.AsReel, Reel: reel, Prompt: question.ID}
+		question.Choices = append(question.Choices, api.Choice{Label: fmt.Sprint("Reel ", reel), Action: answer})
+	}
+	state.Prompts = []api.Prompt{question}
+	o.cell.set(state)
+	if shown := o.See("#next", "Reel 23"); strings.Contains(shown, "Reel 24") {
+		o.t.Errorf("the unlikely answers are not folded away:\n%s", shown)
+	}
+	o.Click("#next summary", "Something else")
+	o.Click("#next button", "Reel 29")
+	o.hasAsked(question.Choices[8].Action)
+	o.Click("#next button", "Another filament")
+	o.Click("dialog button", "That is the reel")
+	o.Type("G")
+	o.Click("dialog label", "new and full")
+	o.Click("dialog button", "That is the reel")
+	o.hasAsked(api.Action{Do: api.DoIdentify, Slot: "2", As: api.AsNew, Pool: "PLA", Prompt: question.ID})
+	o.dialogCloses()
+}
+
+// A phone that has just been unlocked shows the cell as it was, perhaps a job ago.
+func (o *operator) cannotActOnAPageThatWasAsleep() {
+	o.See("#printers button", "The bed is not clear")
+	browser.Eval[bool](o.Page, `import("./page/store.js").then(({store}) => {
+		store.heardAt = new Date(Date.now() - 60000);
+		document.querySelector('[aria-label="The bed is not clear: printer ender"]').click();
+		return true;
+	})`)
+	o.See(".toast", "nothing was done") // the next check would find its action
+	o.Click(".toast button", "Close")
 }
 
 func (o *operator) worksThePrinters() {

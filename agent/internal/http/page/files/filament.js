@@ -7,10 +7,10 @@ import { button, checkbox, field, form, inlineForm, numberField, select } from "
 import { poolNamed, store } from "./store.js";
 import { capital, parseNumber, sentence } from "./words.js";
 
-// A reel whose filament the cell does not list keeps it, unless a person chooses another.
-export function filamentChoice(pools, chosen) {
+// Unless one is `chosen`, the list starts on none, since a wrong filament must not be one tap away.
+export function filamentChoice(pools, chosen, required = true) {
   const options = pools.map((pool) => [pool.name, capital(pool.filament)]);
-  return select("Filament", "pool", chosen ? options : [["", "Choose one"], ...options], chosen);
+  return select("Filament", "pool", chosen ? options : [["", "Choose one"], ...options], chosen, { required });
 }
 
 const splitNames = (text) => text.split(",").map((name) => name.trim()).filter(Boolean);
@@ -73,7 +73,7 @@ function matchForm(job, need) {
   const spec = { material: need.material, colour: need.stock_colour ? undefined : need.colour, diameter_mm: need.diameter_mm };
   return h(".stack", { key: wantedWords(need) },
     h("h3.name", wantedWords(need) ? `The file asks for ${wantedWords(need)}.` : "The file does not say which filament it is for."),
-    form("Print it from this", match, filamentChoice(store.view.pools, store.view.pools[0]?.name), checkbox("Do the same for later files", "remember")),
+    form("Print it from this", match, filamentChoice(store.view.pools), checkbox("Do the same for later files", "remember")),
     button("Add a filament for it", () => openAddFilament(spec, job.id), { about: wantedWords(need) }));
 }
 

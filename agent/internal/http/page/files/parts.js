@@ -58,8 +58,8 @@ export const numberField = (label, name, attrs = {}) => field(label, name, {
 export const checkbox = (label, name, attrs = {}) => h("label.choice", { key: name }, h("input", { type: "checkbox", name, value: "true", ...attrs }), label);
 
 // `options` are [value, label] pairs.
-export const select = (label, name, options, chosen) => h("label.field", { key: name }, label,
-  h("select", { name }, options.map(([value, text]) => h("option", { key: value, value, selected: value === chosen }, text))));
+export const select = (label, name, options, chosen, attrs = {}) => h("label.field", { key: name }, label,
+  h("select", { name, ...attrs }, options.map(([value, text]) => h("option", { key: value, value, selected: value === chosen }, text))));
 
 // A field with its button beside it. `work` gets its text.
 export function inlineForm(label, work, input, about = "") {

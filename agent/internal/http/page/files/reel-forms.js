@@ -32,7 +32,7 @@ export function openEdit(reel) {
       numberField("Density in g/cm³", "density", { value: reel.label?.density }),
       numberField("Empty spool in g", "spool", { value: reel.label?.spool_g })),
     h(".pair", placeField(reel), numberField("Filament when new in g", "size", { value: reel.label?.reel_g })),
-    filamentChoice(store.view.pools, reel.pool),
+    filamentChoice(store.view.pools, reel.pool, false),
     h("p.muted.small", "A field left empty stays as it is."))]);
 }
 
@@ -40,7 +40,7 @@ export function openEdit(reel) {
 export function openOtherFilament(prompt) {
   const identify = (typed) => actAndClose({ do: "identify", slot: prompt.slot, prompt: prompt.id, pool: typed.pool, as: typed.isNew ? "new" : "part-used" });
   open(() => ["What is on the scale?", form("That is the reel", identify,
-    filamentChoice(store.view.pools, store.view.pools[0].name),
+    filamentChoice(store.view.pools),
     checkbox("It is new and full", "isNew"))]);
 }
 
@@ -54,7 +54,7 @@ export function openAddReel(pool) {
     if (newest?.reels.length > 0 && !newest.behind) location.hash = `reel/${newest.reels[0].id}`;
   };
   open(() => ["Add a reel to the shelf", form("Add the reel", add,
-    filamentChoice(store.view.pools, pool ?? store.view.pools[0]?.name),
+    filamentChoice(store.view.pools, pool),
     weightField(false),
     h("p.muted.small", "Leave it empty for a new reel. A weighing station corrects it later."),
     nameField(),
