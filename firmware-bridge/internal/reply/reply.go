@@ -55,6 +55,11 @@ func Parse(line []byte) Reply {
 	if string(line) == "ok" {
 		return Reply{Kind: OK}
 	}
+	// An "ok" whose line end was lost runs into the answer to the poll that asks after it.
+	second := bytes.Index(line, []byte("ok T:"))
+	if bytes.HasPrefix(line, []byte("ok")) && (second == 2 || second == 3) {
+		line = line[second:]
+	}
 	r := Reply{Text: Printable(line)}
 	lower := strings.ToLower(r.Text)
 	r.Kind = kindOf(lower)

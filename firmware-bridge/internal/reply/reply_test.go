@@ -12,6 +12,7 @@ var examples = map[string]Reply{
 	"\x00\xffok\r":              {Kind: OK},
 	"ok N12 P15 B3":             {Kind: OK},
 	"ok 12":                     {Kind: OK},
+	"okJok T:20 /0":             {Kind: OK, Heaters: []Heater{{'T', 0, 20, 0, true}}},
 	"okay":                      {},
 	" T:210.1 /210 B:6 /6ok N1": {Kind: Report, Heaters: []Heater{{'T', 0, 210.1, 210, true}, {'B', 0, 6, 0, false}}},
 	"ok T:0":                    {Kind: OK, Heaters: []Heater{{Letter: 'T'}}},
