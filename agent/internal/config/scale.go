@@ -13,7 +13,7 @@ import (
 	"github.com/lastgram/lastgram/drivers/tca9548a"
 )
 
-// Scale is a slot's [slot.scale] table. Once checked, its pins and buses have
+// Scale is the scale table of a slot or station. Once checked, its pins and buses have
 // one spelling, and only the keys of one way of wiring are set.
 type Scale struct {
 	Chip string `toml:"chip"`
@@ -42,40 +42,38 @@ type wiring struct {
 
 func (c *Config) checkScales(at place) {
 	w := wiring{taken: map[string]place{}, shared: map[string]int{}, muxed: map[string]bool{}}
-	var scales []*Scale
-	var places []place
-	for i, slot := range c.Slots {
-		scales, places = append(scales, slot.Scale), append(places, at.key("slot").item(i))
+	for i := range c.Slots {
+		w.check(at.key("slot").item(i).key("scale"), c.Slots[i].Scale)
 	}
-	for i, station := range c.Stations {
-		scales, places = append(scales, station.Scale), append(places, at.key("station").item(i))
+	for i := range c.Stations {
+		w.check(at.key("station").item(i).key("scale"), c.Stations[i].Scale)
 	}
-	for i, s := range scales {
-		at := places[i].key("scale")
-		if s == nil {
-			continue
-		}
-		s.Chip = at.key("chip").oneOf(s.Chip, "hx711", "nau7802")
-		switch {
-		case s.Chip == "nau7802":
-			onlyWiredBy(at, "a nau7802", "bus", "mux", "channel")
-			w.checkI2C(at, s)
-		case s.IIO != "":
-			onlyWiredBy(at, "an hx711 with iio", "iio")
-			s.IIO = strings.TrimSuffix(strings.TrimSuffix(at.key("iio").file(s.IIO), "in_voltage0_raw"), "/")
-			at.key("iio").unique(w.taken, "device", s.IIO)
-		case s.SPI != "":
-			onlyWiredBy(at, "an hx711 on spi", "spi")
-			w.checkSPI(at.key("spi"), s)
-		default:
-			onlyWiredBy(at, "an hx711", "clock_pin", "data_pin", "shared_clock")
-			w.checkPins(at, s)
-		}
-		defaults := scale.DefaultLimits()
-		at.key("capacity_g").number(&s.CapacityG, 0, 500, 200_000)
-		at.key("drift_g").number(&s.DriftG, defaults.DriftG, 0, 100)
-		at.key("drag_g").number(&s.DragG, defaults.DragG, 0, 2000)
+}
+
+func (w wiring) check(at place, s *Scale) {
+	if s == nil {
+		return
 	}
+	s.Chip = at.key("chip").oneOf(s.Chip, "hx711", "nau7802")
+	switch {
+	case s.Chip == "nau7802":
+		onlyWiredBy(at, "a nau7802", "bus", "mux", "channel")
+		w.checkI2C(at, s)
+	case s.IIO != "":
+		onlyWiredBy(at, "an hx711 with iio", "iio")
+		s.IIO = strings.TrimSuffix(strings.TrimSuffix(at.key("iio").file(s.IIO), "in_voltage0_raw"), "/")
+		at.key("iio").unique(w.taken, "device", s.IIO)
+	case s.SPI != "":
+		onlyWiredBy(at, "an hx711 on spi", "spi")
+		w.checkSPI(at.key("spi"), s)
+	default:
+		onlyWiredBy(at, "an hx711", "clock_pin", "data_pin", "shared_clock")
+		w.checkPins(at, s)
+	}
+	defaults := scale.DefaultLimits()
+	at.key("capacity_g").number(&s.CapacityG, 0, 500, 200_000)
+	at.key("drift_g").number(&s.DriftG, defaults.DriftG, 0, 100)
+	at.key("drag_g").number(&s.DragG, defaults.DragG, 0, 2000)
 }
 
 // NamedScale is a scale, with what the rest of the config says about it.

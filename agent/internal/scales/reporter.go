@@ -48,67 +48,68 @@ func newReporter(slot string, limits scale.Limits) *reporter {
 	return &reporter{limits: limits, report: cell.ScaleReport{Slot: slot, Reading: api.Reading{State: api.ScaleStarting}}}
 }
 
-func (g *reporter) useCalibration(c scale.Calibration, zeroAge time.Duration) {
-	g.calibration, g.uncalibrated = c, nil
-	g.weigher, g.reading = scale.NewWeigher(g.limits, zeroAge), scale.Reading{}
+func (rp *reporter) useCalibration(c scale.Calibration, zeroAge time.Duration) {
+	rp.calibration, rp.uncalibrated = c, nil
+	rp.weigher, rp.reading = scale.NewWeigher(rp.limits, zeroAge), scale.Reading{}
 }
 
 // grams is unfiltered, from the zero as it has been followed.
-func (g *reporter) grams(counts float64) float64 {
-	followedG, _ := g.weigher.Zero()
-	return g.calibration.Grams(counts) - g.calibration.FollowedG - followedG
+func (rp *reporter) grams(counts float64) float64 {
+	followedG, _ := rp.weigher.Zero()
+	return rp.calibration.Grams(counts) - rp.calibration.FollowedG - followedG
 }
 
 // add takes one Read, begun under that request, and says whether the report has changed.
-func (g *reporter) add(at time.Duration, request cell.ScaleRequest, count int32, err error) (changed bool) {
-	if request.Epoch != g.report.Epoch {
-		g.restart()
+func (rp *reporter) add(at time.Duration, request cell.ScaleRequest, count int32, err error) (changed bool) {
+	if request.Epoch != rp.report.Epoch {
+		rp.restart()
 	}
 	if err == nil {
-		g.good, g.failing = at, 0
+		rp.good, rp.failing = at, 0
 	} else {
-		g.failing++
+		rp.failing++
 	}
-	quiet := at - g.good
+	quiet := at - rp.good
+	fewDropped := errors.Is(err, drivers.ErrDropped) && (quiet < droppedFor || rp.failing < 10)
+	brieflyAtRail := errors.Is(err, drivers.ErrRail) && (quiet < railFor || rp.failing < 3)
 	switch {
-	case errors.Is(err, drivers.ErrDropped) && (quiet < droppedFor || g.failing < 10),
-		errors.Is(err, drivers.ErrRail) && (quiet < railFor || g.failing < 3):
-		g.reading.Calm = false
+	case fewDropped, brieflyAtRail:
+		rp.reading.Calm = false
 	case err != nil:
-		g.restart()
-		g.reading = scale.Reading{State: scale.Faulty, Fault: err.Error()}
-	case g.uncalibrated != nil:
-		g.reading = scale.Reading{State: scale.Faulty, Fault: g.uncalibrated.Error()}
+		rp.restart()
+		rp.reading = scale.Reading{State: scale.Faulty, Fault: err.Error()}
+	case rp.uncalibrated != nil:
+		rp.reading = scale.Reading{State: scale.Faulty, Fault: rp.uncalibrated.Error()}
 	default:
-		g.reading = g.weigher.Add(scale.Sample{
-			At: at, Grams: g.calibration.Grams(float64(count)) - g.calibration.FollowedG,
-			Printing: request.Printing, ExtrudedG: request.ExtrudedG, Empty: request.Empty && g.session == nil,
+		rp.reading = rp.weigher.Add(scale.Sample{
+			At: at, Grams: rp.calibration.Grams(float64(count)) - rp.calibration.FollowedG,
+			Printing: request.Printing, ExtrudedG: request.ExtrudedG, Empty: request.Empty && rp.session == nil,
 		})
 	}
-	s := g.session
-	if s != nil && (at > s.until || s.loaded && g.reading.Bare) {
-		g.session = nil
+	s := rp.session
+	if s != nil && (at > s.until || s.loaded && rp.reading.Bare) {
+		rp.session = nil
 	}
-	return g.update(at, request.Epoch)
+	return rp.update(at, request.Epoch)
 }
 
-func (g *reporter) restart() {
-	if g.weigher != nil {
-		g.weigher.Restart()
+func (rp *reporter) restart() {
+	if rp.weigher != nil {
+		rp.weigher.Restart()
 	}
-	if g.reading.State != scale.Faulty {
-		g.reading = scale.Reading{}
+	if rp.reading.State != scale.Faulty {
+		rp.reading = scale.Reading{}
 	}
 }
 
 // update keeps the old report unless the new one differs by more than noise, so that an idle cell stays idle.
-func (g *reporter) update(at time.Duration, epoch int) (changed bool) {
-	old, r := g.report, g.reading
-	next := cell.ScaleReport{Slot: old.Slot, Epoch: epoch, Bare: r.Bare, Doubtful: g.session != nil || old.Doubtful && !r.Bare}
+func (rp *reporter) update(at time.Duration, epoch int) (changed bool) {
+	old, r := rp.report, rp.reading
+	next := cell.ScaleReport{Slot: old.Slot, Epoch: epoch, Bare: r.Bare, Doubtful: rp.session != nil || old.Doubtful && !r.Bare}
 	// By way of an integer, because an empty scale would otherwise show -0.
 	weight := api.Reading{GrossG: float64(int64(math.Round(2*r.Grams))) / 2, ErrorG: math.Ceil(r.ErrorG), NeedsLift: r.NeedsLift}
 	switch {
-	case g.session != nil:
+	case rp.session != nil:
 		next.State = api.ScaleCalibrating
 	case r.State == scale.Faulty:
 		next.State, next.Fault = api.ScaleFault, r.Fault
@@ -127,7 +128,9 @@ func (g *reporter) update(at time.Duration, epoch int) (changed bool) {
 		next.State = api.ScaleSettling
 	}
 	same := next
-	if math.Abs(next.GrossG-old.GrossG) < max(1, next.ErrorG/16) && next.ErrorG <= old.ErrorG && next.ErrorG > old.ErrorG-2 {
+	sameWeight := math.Abs(next.GrossG-old.GrossG) < max(1, next.ErrorG/16)
+	sameError := next.ErrorG <= old.ErrorG && next.ErrorG > old.ErrorG-2
+	if sameWeight && sameError {
 		same.GrossG, same.ErrorG = old.GrossG, old.ErrorG
 	}
 	if math.Abs(next.LiftedG-old.LiftedG) < 1 {
@@ -136,6 +139,6 @@ func (g *reporter) update(at time.Duration, epoch int) (changed bool) {
 	if same == old {
 		return false
 	}
-	g.report = next
+	rp.report = next
 	return true
 }
