@@ -48,10 +48,10 @@ type printCheck struct {
 // have moved meanwhile: the part of the disagreement that errors of sdG in each
 // weight, and the filament's own tolerance, do not explain.
 func (p *printCheck) rest(grams, extrudedG, sdG float64) (movedG float64) {
-	comparable := p.printed && p.beforeG != 0 && extrudedG > 0
+	canCompare := p.printed && p.beforeG != 0 && extrudedG > 0
 	gapG := grams - (p.beforeG - extrudedG)
 	*p = printCheck{beforeG: grams}
-	if !comparable {
+	if !canCompare {
 		return 0
 	}
 	explainedG := math.Hypot(2*math.Sqrt2*sdG, extrusionTolerance*extrudedG)

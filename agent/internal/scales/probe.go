@@ -48,9 +48,9 @@ func Probe(ctx context.Context, cfg *config.Config, hw Hardware, slot string) (h
 		} else {
 			h.SamplesPerSecond = good / r.clock.Now().Sub(first).Seconds()
 		}
-		good = good + 1
-		sum = sum + float64(count)
-		squaredSteps = squaredSteps + math.Pow(float64(count)-last, 2)
+		good++
+		sum += float64(count)
+		squaredSteps += math.Pow(float64(count)-last, 2)
 		last = float64(count)
 	}
 	h.DroppedShare, h.NoiseCounts = 1-good/reads, math.Sqrt(squaredSteps/(good-1)/2)

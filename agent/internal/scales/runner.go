@@ -160,7 +160,7 @@ func (r *runner) storeZero() {
 		r.zeroChecked = r.clock.Now().UTC().Truncate(time.Second)
 	case !reading.Bare && !r.zeroChecked.IsZero():
 		c := r.reporter.calibration
-		c.FollowedG = c.FollowedG + followedG
+		c.FollowedG += followedG
 		c.Checked = r.zeroChecked
 		r.zeroChecked = time.Time{}
 		worthStoring := math.Abs(c.FollowedG-r.stored.FollowedG) >= 1 || c.Checked.Sub(r.stored.Checked).Abs() > time.Hour

@@ -12,7 +12,7 @@ type piRegisters []uint32
 
 // Where each block of registers starts, in words, from Broadcom's "BCM2835 ARM Peripherals".
 const (
-	functionSelect = 0x00 / 4
+	functionSelect = 0
 	outputSet      = 0x1C / 4
 	outputClear    = 0x28 / 4
 	pinLevel       = 0x34 / 4

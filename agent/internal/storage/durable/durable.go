@@ -12,7 +12,7 @@ import (
 	"syscall"
 )
 
-// FolderGroup, as a group id, leaves a file's group to Inherit.
+// FolderGroup is the group id that leaves a file's group to Inherit.
 const FolderGroup = -1
 
 // WriteFile replaces a file, readable by its owner only.
