@@ -36,7 +36,9 @@ type Cell struct {
 	unstored []books.Alarm
 	// adopted is set once the books agree with the layout.
 	adopted bool
-	closing bool
+	// recovering is set after a rollback. Nothing is planned until a step has been stored again.
+	recovering bool
+	closing    bool
 }
 
 // Outcome is what one step led to.
@@ -89,7 +91,7 @@ func (c *Cell) Rollback(b *books.Books) {
 		}
 	}
 	c.books.Books, c.books.Events = b, nil
-	c.adopted = false
+	c.adopted, c.recovering = false, true
 	c.inventory.Rollback()
 	c.dispatcher.Rollback()
 	c.view.Forget()
@@ -121,8 +123,11 @@ func (c *Cell) Handle(now time.Time, inputs ...Input) (Outcome, error) {
 			c.observe()
 		}
 	}
-	// Until every device has been heard from, the first one up would get all the work.
-	if !c.devices.Starting() && !c.closing {
+	switch {
+	case c.recovering:
+		c.recovering, out.Wake = false, now
+	case c.devices.Starting(): // the first device that is up would get all the work
+	case !c.closing:
 		c.dispatcher.Dispatch()
 		out.Wake = c.dispatcher.Forecast().Review
 	}

@@ -37,11 +37,11 @@ func TestAliasesMatchButNothingIsGuessed(t *testing.T) {
 		{need: api.Need{Material: "PLA", DiameterMM: 3}, slot: "thick"},
 		{need: api.Need{Material: "PCTG", Colour: "black"}, slot: "tough"},
 		{need: api.Need{Material: "PCTG", Colour: "red"}, slot: "petg"},
-		{need: api.Need{Material: "PLA"}, wait: "Pools pla, thick could all be"},
-		{need: api.Need{Colour: "#FFFFFF", DiameterMM: 1.75}, wait: "Pools pla, petg could all be"},
+		{need: api.Need{Material: "PLA"}, wait: "could be pla or thick"},
+		{need: api.Need{Colour: "#FFFFFF", DiameterMM: 1.75}, wait: "could be pla or petg"},
 		{need: api.Need{Material: "PLA+", Colour: "#171717"}, slot: "tough"},
-		{need: api.Need{Material: "PLA+", Colour: "#474747"}, wait: "No pool holds #474747 PLA+"},
-		{need: api.Need{Material: "PETG-CF"}, wait: "No pool holds"},
+		{need: api.Need{Material: "PLA+", Colour: "#474747"}, wait: "The cell has no dark grey (#474747) PLA+"},
+		{need: api.Need{Material: "PETG-CF"}, wait: "The cell has no"},
 	} {
 		c.need.MM = 1000
 		job, err := poolShop(t, pla, tough, petg, thick).submit(c.need)

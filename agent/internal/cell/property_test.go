@@ -1,21 +1,22 @@
 package cell_test
 
 import (
-	"bytes"
 	"flag"
-	"maps"
-	"math"
+	"fmt"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
-
-	"pgregory.net/rapid"
+	"time"
 
 	"github.com/lastgram/lastgram/agent/api"
 	"github.com/lastgram/lastgram/agent/internal/cell"
 	"github.com/lastgram/lastgram/agent/internal/cell/books"
-	"github.com/lastgram/lastgram/firmware-bridge/gcode"
+	"github.com/lastgram/lastgram/agent/internal/cell/celltest"
+	"github.com/lastgram/lastgram/firmware-bridge/jobfile/suit"
 )
+
+var days = flag.Int("days", 24, "how many seeds the property test tries")
 
 // reckless ranks reels at random, so that only the cell's guard keeps a job off a short one.
 type reckless struct{ random *rand.Rand }
@@ -30,242 +31,327 @@ func (r reckless) Score(_ float64, _, scores []float64) {
 
 // day is a shop where anything may happen next.
 type day struct {
-	*shop
-	t        *rapid.T
-	bedClear map[string]bool
+	*celltest.Operator
+	t *testing.T
+	// seen holds the answers of earlier prompts, and log what has happened.
+	seen     []api.Action
+	log      []string
+	logged   int // events
+	restored bool
+	counts   map[string]int
 }
 
-func TestTheGuardAndTheBooksHoldWhateverHappens(t *testing.T) {
-	if flag.Lookup("rapid.seed").Value.String() == "0" {
-		if err := flag.Set("rapid.seed", "1"); err != nil {
-			t.Fatal(err)
-		}
+// dayLayout is shopLayout with a station, and with slots that take any filament.
+func dayLayout(risk float64) cell.Layout {
+	l := shopLayout()
+	l.Stations = []string{"bench"}
+	l.Slots[1].Pool, l.Slots[2].Pool = "", ""
+	l.Slots[5].Pool = ""
+	for i := range l.Pools {
+		l.Pools[i].RunoutRisk = risk
 	}
-	starts, swaps := 0, 0
-	rapid.Check(t, func(t *rapid.T) {
-		d := &day{t: t, bedClear: map[string]bool{"p2": true}}
-		d.shop = openShop(t, shopLayout(), map[string]float64{"w1": 1000, "w2": 400, "w3": 90, "r1": 700, "b1": 250})
-		d.onStart = d.checkStart
-		for range 4 {
-			t.Repeat(map[string]func(*rapid.T){
-				"submit": d.randomJob, "obey": d.obey, "obey again": d.obey, "finish": d.randomEnd, "meddle": d.meddle,
-				"break": d.randomFault, "crash": d.crash, "act": d.randomAction, "read": d.randomReading, "": d.checkBooks,
-			})
-		}
-		d.drainQueue()
-		d.checkBooks(t)
-		d.checkReplay()
-		starts, swaps = starts+d.count(api.JobStarted), swaps+d.count(api.ReelDiscarded)
-	})
-	if t.Logf("%d starts and %d swaps", starts, swaps); !t.Failed() && (starts < 300 || swaps < 100) {
-		t.Error("too little happened to show anything")
-	}
+	return l
 }
 
-func (d *day) checkStart(start cell.Start) {
-	if _, busy := d.running[start.Printer]; busy || d.broken[start.Printer] || !d.bedClear[start.Printer] {
-		d.t.Fatalf("job %d started on %s, which is busy, offline or not clear", start.Job, start.Printer)
+func TestNoWrongStartAndTrueBooksWhateverHappens(t *testing.T) {
+	counts := map[string]int{}
+	for seed := range uint64(*days) {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) { newDay(t, seed, counts).live(150) })
 	}
-	d.bedClear[start.Printer] = false
-	for i, pick := range d.job(start.Job).Picks {
-		jobG := start.Order.Needs[i].MM * gcode.GramsPerMM(1.75, 1.24)
-		if reelG := d.reelsG[pick.Slot]; reelG < jobG*1.02+15 || d.broken[pick.Slot] {
-			d.t.Fatalf("job %d of %.1f g started on slot %s, which holds %.1f g (faulty: %v)", start.Job, jobG, pick.Slot, reelG, d.broken[pick.Slot])
+	t.Log(counts)
+	for _, what := range []string{"starts", "discards", "undone", "stale", "restores", "edits", "full disks"} {
+		if !t.Failed() && counts[what] < *days/3 {
+			t.Errorf("too few %s to show anything", what)
 		}
 	}
 }
 
-func (d *day) checkBooks(*rapid.T) {
-	var loadedG, goneG float64
-	for i := range d.events {
-		e := &d.events[i]
-		if e.Seq != uint64(i+1) {
-			d.t.Fatalf("event %d has number %d", i+1, e.Seq)
+func newDay(t *testing.T, seed uint64, counts map[string]int) *day {
+	errors := celltest.Errors{FillG: 20, MeanSpoolG: shopSpoolG, SpoolG: 2, Density: 0.005, Use: 0.002, ReadG: 1.5, DriftG: 1, Bounded: true}
+	w := celltest.New(dayLayout(0.001*float64(seed%2)), errors, seed)
+	w.KeepEvents = true
+	w.Printers["p1"].Profile.NozzlesMM = []float64{0.4}
+	w.Printers["p2"].Profile = suit.Printer{NozzlesMM: []float64{0.6}, MaxNozzleC: 260}
+	d := &day{Operator: &celltest.Operator{World: w, WrongShare: 0.1, Scans: seed%3 == 0}, t: t, counts: counts}
+	w.Start()
+	return d
+}
+
+func (d *day) live(steps int) {
+	type event struct {
+		name  string
+		share int
+		do    func()
+	}
+	events := []event{
+		{"submit", 6, d.submit}, {"obey", 20, d.obey}, {"print", 8, d.endPrint}, {"stale", 2, d.answerStale}, {"err", 3, d.errAndUndo},
+		{"meddle", 2, d.meddle}, {"break", 2, d.breakSomething}, {"queue", 2, d.changeQueue}, {"wait", 2, d.wait},
+		{"crash", 1, d.crash}, {"edit", 1, d.editConfig}, {"disk", 1, d.failDisk},
+	}
+	var deck []event
+	for _, e := range events {
+		deck = append(deck, slices.Repeat([]event{e}, e.share)...)
+	}
+	restoreAt := d.Random.IntN(2 * steps)
+	for step := range steps {
+		e := deck[d.Random.IntN(len(deck))]
+		if step == restoreAt {
+			e = event{"restore", 0, d.restore}
 		}
-		if goneG += e.CorrectionG; e.Type == api.ReelLoaded {
-			loadedG += e.Weight.Grams
-		} else if e.WasteG != nil {
-			goneG += *e.WasteG
-		}
-		for _, use := range e.Uses {
-			if e.Type != api.JobStarted {
-				goneG += use.Grams
-			}
-		}
+		d.note("%s", e.name)
+		e.do()
+		d.checkStarts()
+		d.checkBalance()
 	}
-	t := d.cell.View().Totals
-	if math.Abs(loadedG-goneG-t.RemainingG) > 0.01 || math.Abs(t.LoadedG-t.UsedG-t.FailedG-t.WasteG-t.RemainingG-t.CorrectionsG) > 0.01 {
-		d.t.Fatalf("the events load %.3f g and account for %.3f g; the totals are %+v", loadedG, goneG, t)
-	}
+	d.finishQueue()
+	d.checkStarts()
+	d.checkTruth()
+	d.checkReplay()
+	_, discards := d.WasteG()
+	d.counts["starts"] += d.Starts
+	d.counts["discards"] += discards
 }
 
-// checkReplay holds the books that lived through the day against those read from a snapshot and from the log.
-func (d *day) checkReplay() {
-	lived, _ := d.stored.Snapshot()
-	loaded, err := books.Load(lived)
-	if err != nil {
-		d.t.Fatalf("%v", err)
+func (d *day) note(format string, args ...any) {
+	for _, e := range d.Events[min(d.logged, len(d.Events)):] {
+		d.log = append(d.log, fmt.Sprintf("    %d %s: job %d, %s%s, reel %d, %s %v", e.Seq, e.Type, e.Job, e.Printer, e.Slot, e.Reel, e.Pool, e.Weight))
 	}
-	d.restart()
-	for _, e := range d.events[loaded.Seq:] {
-		loaded.Apply(&e)
-	}
-	fromSnapshot, _ := loaded.Snapshot()
-	if fromLog, _ := d.stored.Snapshot(); !bytes.Equal(fromSnapshot, fromLog) {
-		d.t.Fatalf("the books differ:\n%s\n%s", fromSnapshot, fromLog)
-	}
+	d.logged = len(d.Events)
+	d.log = append(d.log, fmt.Sprintf(format, args...))
 }
 
-func (d *day) randomJob(t *rapid.T) {
-	var needs []api.Need
-	for tool, colour := range rapid.SampledFrom([][]string{
-		{"white"}, {"white"}, {"blue"}, {"red"}, {"white", "red"}, {"white", "white"}, {"green"}, {""},
-	}).Draw(t, "colours") {
-		needs = append(needs, shopNeed(tool, colour, float64(1+rapid.IntRange(0, 1<<20).Draw(t, "grams")*37%1000)))
+func (d *day) fail(format string, args ...any) {
+	d.t.Helper()
+	d.note("the end")
+	d.t.Log(strings.Join(d.log, "\n"))
+	d.t.Fatalf(format, args...)
+}
+
+func pick[T any](d *day, items ...T) T { return items[d.Random.IntN(len(items))] }
+
+func (d *day) submit() {
+	order := api.Order{Name: "part", Seconds: 3600}
+	for tool, colour := range pick(d, []string{"white"}, []string{"white"}, []string{"blue"}, []string{"red"}, []string{"white", "red"}, []string{"green"}) {
+		order.Needs = append(order.Needs, shopNeed(tool, colour, float64(1+d.Random.IntN(800))))
 	}
-	_, _ = d.submit(needs...)
+	order.Target = pick(d, suit.Job{}, suit.Job{}, suit.Job{NozzlesMM: []float64{0.6}}, suit.Job{NozzleC: 300})
+	_, _ = d.Handle(cell.Submit{Order: order, Copies: pick(d, 1, 1, 3)})
+	d.Report()
 }
 
-func (d *day) slot(t *rapid.T) cell.Slot { return rapid.SampledFrom(d.layout.Slots).Draw(t, "slot") }
-
-func (d *day) busy(slot string) bool {
-	for _, start := range d.running {
-		if slices.ContainsFunc(d.job(start.Job).Picks, func(p api.Pick) bool { return p.Slot == slot }) {
-			return true
-		}
+func (d *day) prompt(kinds ...api.PromptKind) *api.Prompt {
+	prompts := slices.DeleteFunc(d.Cell.View().Prompts, func(p api.Prompt) bool { return len(kinds) > 0 && !slices.Contains(kinds, p.Kind) })
+	if len(prompts) == 0 {
+		return nil
 	}
-	return false
+	return new(pick(d, prompts...))
 }
 
-func (d *day) obey(t *rapid.T) {
-	if prompts := d.cell.View().Prompts; len(prompts) > 0 && !d.diskFull {
-		d.follow(rapid.SampledFrom(prompts).Draw(t, "prompt"), rapid.IntRange(0, 9).Draw(t, "choice"))
-	}
-}
+func (d *day) obey() { d.follow(d.prompt()) }
 
-func (d *day) follow(p api.Prompt, choice int) {
-	switch {
-	case p.Kind != api.AskSwap && len(p.Choices) == 0:
-	case p.Kind == api.AskSwap && p.Slot == "b2":
-		d.reelsG[p.Slot] = shopReelG
-		d.must(api.Action{Do: api.DoLoad, Slot: p.Slot})
-	case p.Kind == api.AskSwap:
-		d.takeOff(p.Slot)
-		d.putOn(p.Slot, shopReelG+float64(choice))
-	case p.Kind == api.AskBed:
-		d.bedClear[p.Printer] = true
-		fallthrough
-	default:
-		// Even a wrong answer about a reel must not defeat the guard, but one about a spool would.
-		if action := p.Choices[choice%len(p.Choices)].Action; action.As != api.AsSpool {
-			d.must(action)
-		}
-	}
-}
-
-func (d *day) randomEnd(t *rapid.T) {
-	if printers := slices.Sorted(maps.Keys(d.running)); len(printers) > 0 {
-		d.finish(rapid.SampledFrom(printers).Draw(t, "printer"), rapid.SampledFrom([]float64{1, 1, 1, 0.6, 0}).Draw(t, "share"))
-	}
-}
-
-func (d *day) finish(printer string, share float64) {
-	d.bedClear[printer] = printer == "p2" && share == 1
-	d.end(printer, share)
-}
-
-// meddle changes a reel without being asked, and perhaps without being seen.
-func (d *day) meddle(t *rapid.T) {
-	from, to := d.slot(t), d.slot(t)
-	if !from.HasScale || !to.HasScale || d.busy(from.Name) || d.busy(to.Name) {
+func (d *day) follow(p *api.Prompt) {
+	if p == nil {
 		return
 	}
-	reelG, loaded := d.reelsG[from.Name]
-	delete(d.reelsG, from.Name)
-	switch rapid.SampledFrom([]string{"take", "move", "replace"}).Draw(t, "how") {
-	case "move":
-		if loaded {
-			d.reelsG[to.Name] = reelG
+	d.note("  %s", p.Text)
+	for _, choice := range slices.Concat(p.Choices, p.Instead) {
+		d.seen = append(d.seen, choice.Action)
+	}
+	_ = d.Follow(*p)
+}
+
+// answerStale presses a button that is no longer there, or presses one twice.
+func (d *day) answerStale() {
+	if len(d.seen) == 0 {
+		return
+	}
+	a, state := pick(d, d.seen[len(d.seen)-1], pick(d, d.seen...)), d.Cell.View()
+	asked := slices.ContainsFunc(state.Prompts, func(p api.Prompt) bool { return p.ID == a.Prompt })
+	if asked || slices.ContainsFunc(state.Printers, func(p api.Printer) bool { return p.BedPrompt == a.Prompt }) {
+		return
+	}
+	d.Tell(cell.Tick{})
+	seq := d.Stored.Seq
+	if err := d.Act(a); err == nil || d.Stored.Seq != seq {
+		d.fail("the stale answer %+v gave %v, and %d events", a, err, d.Stored.Seq-seq)
+	}
+	d.counts["stale"]++
+}
+
+func (d *day) running() []string {
+	var names []string
+	for _, p := range d.Layout.Printers {
+		if d.Printers[p.Name].Print != nil {
+			names = append(names, p.Name)
 		}
-	case "replace":
-		d.reelsG[from.Name] = rapid.Float64Range(0, shopReelG).Draw(t, "grams")
 	}
-	for _, slot := range []string{from.Name, to.Name} {
-		if !d.broken[slot] {
-			d.tell(cell.ScaleReport{Slot: slot, Epoch: d.cell.ScaleRequest(slot).Epoch, Reading: api.Reading{State: api.ScaleSettling}})
+	return names
+}
+
+func (d *day) endPrint() {
+	if running := d.running(); len(running) > 0 {
+		d.End(pick(d, running...), pick(d, 1, 1, 1, 0.6, 0))
+	}
+}
+
+func (d *day) wait() {
+	d.Now = d.Now.Add(pick(d, time.Minute, 40*time.Minute))
+	d.Report()
+	d.Tell(cell.Tick{})
+}
+
+// errAndUndo makes a wrong entry about a reel, perhaps prints on, and then takes it back.
+func (d *day) errAndUndo() {
+	wrong, possible := d.wrongEntry()
+	seq := d.Stored.Seq
+	d.note("  %s slot %s reel %d %s %v", wrong.Do, wrong.Slot, wrong.Reel, wrong.As, wrong.Label)
+	if !possible || d.Act(wrong) != nil {
+		return
+	}
+	i := slices.IndexFunc(d.Stored.Entries, func(e books.Entry) bool { return e.Seq > seq && e.Parent == 0 })
+	if i < 0 {
+		return
+	}
+	entry := d.Stored.Entries[i].Seq
+	if d.Random.IntN(2) == 0 {
+		d.follow(d.prompt(api.AskBed))
+	}
+	// What the cell has concluded since is taken back first.
+	for tries := 0; d.Stored.Entry(entry) != nil; tries++ {
+		if d.Act(api.Action{Do: api.DoUndo, Entry: entry}) == nil {
+			break
+		}
+		if running := d.running(); len(running) > 0 {
+			d.End(running[0], 0.9)
+		} else if err := d.Act(api.Action{Do: api.DoUndo}); err != nil || tries > 20 {
+			d.fail("entry %d cannot be undone: %v", entry, err)
 		}
 	}
+	// A print that started on the strength of the wrong entry is not the cell's fault.
+	for _, printer := range d.running() {
+		if d.Stored.PrintingOn(printer).Seq > seq {
+			d.End(printer, 0)
+		}
+	}
+	d.Faults, d.Runouts = nil, 0
+	d.counts["undone"]++
 }
 
-func (d *day) randomReading(t *rapid.T) {
-	if slot := d.slot(t); slot.HasScale {
-		d.reportScale(slot.Name, rapid.Float64Range(-shopErrorG, shopErrorG).Draw(t, "error"))
+func (d *day) wrongEntry() (_ api.Action, possible bool) {
+	if p := d.prompt(api.AskIdentify); p != nil {
+		return pick(d, p.Choices...).Action, true
+	}
+	reels := d.Stored.SortedReels()
+	if len(reels) == 0 {
+		return api.Action{}, false
+	}
+	id := pick(d, reels...).ID
+	return pick(d,
+		api.Action{Do: api.DoDiscard, Reel: id}, api.Action{Do: api.DoGone, Reel: id}, api.Action{Do: api.DoWeigh, Reel: id, Grams: new(77.0)},
+		api.Action{Do: api.DoName, Reel: id, Label: api.Label{Colour: "yellow"}}, api.Action{Do: api.DoName, Reel: id, Label: api.Label{SpoolG: 120}},
+		api.Action{Do: api.DoLoad, Slot: "b2", Pool: "blue"}, api.Action{Do: api.DoLoad, Slot: "b2", Reel: id}, api.Action{Do: api.DoRemove, Slot: "b2"},
+		api.Action{Do: api.DoAddReel, Pool: "red", Grams: new(500.0)},
+	), true
+}
+
+// meddle moves a reel unasked, and says so only where there is no scale to see it.
+func (d *day) meddle() {
+	slot := pick(d, d.Layout.Slots...).Name
+	if d.Stored.PrintingFrom(slot) != nil || d.Broken[slot] || d.DiskFull && !d.Weighs(slot) {
+		return
+	}
+	shelf := slices.DeleteFunc(slices.Clone(d.Off), func(r *celltest.Reel) bool { return r.ID == 0 || d.Stored.Reels[r.ID] == nil })
+	d.note("  slot %s", slot)
+	if len(shelf) > 0 && d.Random.IntN(3) > 0 {
+		_ = d.Load(slot, pick(d, shelf...))
+	} else if d.Lift(slot) != nil && !d.Weighs(slot) {
+		_ = d.Act(api.Action{Do: api.DoRemove, Slot: slot})
 	}
 }
 
-func (d *day) randomFault(t *rapid.T) {
-	clear(d.broken)
-	name := rapid.SampledFrom([]string{"", "", "disk", "w1", "w3", "b1", "p1", "p2", "p3"}).Draw(t, "fault")
-	// The cell decides nothing that lasts until it has heard of every change.
-	d.broken[name], d.diskFull = true, true
-	for _, p := range d.layout.Printers {
-		d.reportPrinter(p.Name)
+// breakSomething mends what was broken. While a printer is off or stopped, anything may be put on its bed.
+func (d *day) breakSomething() {
+	d.mend()
+	name := pick(d, "", "w1", "w3", "b1", "p1", "p2", "p3")
+	switch p := d.Printers[name]; {
+	case p == nil:
+		d.Broken[name] = true
+	case p.Print != nil:
+	case d.Random.IntN(2) == 0:
+		p.Offline, p.BedClear = true, false
+	default:
+		p.BedClear = false
+		d.Tell(cell.Stopped{Printer: name})
 	}
-	d.settle()
-	d.diskFull = name == "disk"
-	d.settle()
+	d.Report()
 }
 
-func (d *day) crash(t *rapid.T) {
-	share := rapid.Float64Range(0, 1).Draw(t, "share")
-	for printer := range d.running {
-		d.drain(printer, share)
+func (d *day) mend() {
+	clear(d.Broken)
+	for _, p := range d.Printers {
+		p.Offline = false
 	}
-	d.restart()
-	random := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "policy"), 0))
-	d.tell(cell.PolicyReport{Pool: rapid.SampledFrom([]string{"white", "blue"}).Draw(t, "pool"), Policy: reckless{random}, ID: "reckless"})
+	d.Report()
 }
 
-func (d *day) randomAction(t *rapid.T) {
-	_ = d.act(api.Action{
-		Do:    rapid.SampledFrom([]api.Verb{api.DoOverrule, api.DoOverrule, api.DoCancel, api.DoHold, api.DoRelease, api.DoRetry, api.DoKeep, api.DoDiscard}).Draw(t, "verb"),
-		Job:   d.stored.LastJob - rapid.IntRange(0, 4).Draw(t, "job"),
-		Reel:  d.stored.LastReel - rapid.IntRange(0, 6).Draw(t, "reel"),
-		Slots: []string{d.slot(t).Name},
+func (d *day) failDisk() {
+	d.DiskFull = true
+	for range 3 {
+		pick(d, d.endPrint, d.meddle, d.breakSomething, d.submit)()
+	}
+	d.DiskFull = false
+	d.Tell(cell.Tick{})
+	d.Tell(cell.Tick{})
+	d.Report()
+	d.counts["full disks"]++
+}
+
+func (d *day) changeQueue() {
+	_ = d.Act(api.Action{
+		Do:  pick(d, api.DoOverrule, api.DoOverrule, api.DoCancel, api.DoHold, api.DoRelease, api.DoRetry, api.DoMove, api.DoOptions),
+		Job: d.Stored.LastJob - d.Random.IntN(5), Slots: []string{pick(d, d.Layout.Slots...).Name}, To: api.MoveTop, Options: &api.JobOptions{Rush: true},
 	})
 }
 
-// drainQueue shows that the cell never gets stuck: once all is mended and the
-// operator does as asked, only held jobs and those without one pool are left.
-func (d *day) drainQueue() {
-	clear(d.broken)
-	d.diskFull = false
-	for _, p := range d.layout.Printers {
-		d.reportPrinter(p.Name)
+// crash also brings a reckless policy, or a learned margin.
+func (d *day) crash() {
+	d.Now = d.Now.Add(10 * time.Minute)
+	report := cell.PolicyReport{Pool: pick(d, d.Layout.Pools...).Name, ID: fmt.Sprint(d.Stored.Seq), Margin: pick(d, 0, 0.1)}
+	if d.Random.IntN(2) == 0 {
+		report.Policy = reckless{rand.New(rand.NewPCG(d.Random.Uint64(), 0))}
 	}
-	d.settle()
-	for range 2000 {
-		state := d.cell.View()
-		switch printers := slices.Sorted(maps.Keys(d.running)); {
-		case len(printers) > 0:
-			d.finish(printers[0], 1)
-		case len(state.Alarms) > 0:
-			d.must(api.Action{Do: api.DoDismiss, Alarm: state.Alarms[0].Key})
-		case len(state.Prompts) > 0:
-			d.follow(state.Prompts[0], 0)
-		default:
-			for _, job := range state.Jobs {
-				if colour := job.Needs[0].Colour; job.State != api.Held && (job.State != api.Waiting || colour != "green" && colour != "" && job.Picks == nil && !tooHeavy(job)) {
-					d.t.Fatalf("job %d is stuck: %+v", job.ID, job)
-				}
+	d.Policies = []cell.PolicyReport{report}
+	d.Start()
+}
+
+// editConfig renames a pool, or gives it another material.
+func (d *day) editConfig() {
+	d.Layout.Pools, d.Layout.Slots = slices.Clone(d.Layout.Pools), slices.Clone(d.Layout.Slots)
+	pool := &d.Layout.Pools[d.Random.IntN(len(d.Layout.Pools))]
+	if d.Random.IntN(2) == 0 {
+		pool.Material = pick(d, "PLA", "ABS")
+	} else {
+		for i := range d.Layout.Slots {
+			if d.Layout.Slots[i].Pool == pool.Name {
+				d.Layout.Slots[i].Pool += "x"
 			}
+		}
+		pool.Name += "x"
+	}
+	d.note("  %s is %s", pool.Name, pool.Material)
+	d.Start()
+	d.counts["edits"]++
+}
+
+func (d *day) restore() {
+	// A backup ends where a step does. A submission is always a step's first event.
+	for seq := d.Random.IntN(len(d.Events)); seq < len(d.Events); seq++ {
+		if d.Events[seq].Type == api.JobSubmitted {
+			d.logged = seq
+			d.Restore(seq)
+			d.restored = true
+			d.counts["restores"]++
 			return
 		}
 	}
-	d.t.Fatalf("the operator is never done: %+v", d.cell.View().Prompts)
-}
-
-// tooHeavy is true of a job that only an overfilled reel would take.
-func tooHeavy(job api.Job) bool {
-	return slices.ContainsFunc(job.Needs, func(n api.Need) bool { return n.MM*gcode.GramsPerMM(1.75, 1.24) > 0.9*shopReelG })
 }

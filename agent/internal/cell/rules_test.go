@@ -198,8 +198,8 @@ func TestARestartFailsThePrintAndNeverResumesIt(t *testing.T) {
 
 func TestJobsWithoutOnePoolWaitAndImpossibleOnesAreRefused(t *testing.T) {
 	s := stockedShop(t, 900, 900, 900)
-	wantState(t, s.queue("green", 10), api.Waiting, "No pool holds green PLA")
-	wantState(t, s.queue("", 10), api.Waiting, "Pools white, red, blue could all be")
+	wantState(t, s.queue("green", 10), api.Waiting, "The cell has no green PLA")
+	wantState(t, s.queue("", 10), api.Waiting, "could be white or red or blue")
 	wantSlot(t, s.queue("RED", 10), "r1")
 	_, err := s.submit(shopNeed(0, "white", 980))
 	if !errors.As(err, new(api.RefusalError)) || !strings.Contains(err.Error(), "a new reel gives 989 g") || s.count(api.JobRefused) != 1 {
@@ -255,7 +255,9 @@ func TestACatchAllPoolTakesOnlyWhatNoOtherIsNamedFor(t *testing.T) {
 	layout.Pools[1].ColourAliases = []string{"*"}
 	layout.Pools[2].ColourAliases = []string{"#0000FF"}
 	s := openShop(t, layout, map[string]float64{"w1": 500, "r1": 500, "b1": 500})
-	for colour, slot := range map[string]string{"white": "w1", "green": "r1", "": "r1", "#0000ffFF": "b1"} {
-		wantSlot(t, s.queue(colour, 10), slot)
+	for colour, pool := range map[string]string{"white": "white", "green": "red", "": "red", "#0000ffFF": "blue"} {
+		if job := s.queue(colour, 10); len(job.Picks) != 1 || job.Picks[0].Pool != pool {
+			t.Errorf("%q: %+v", colour, job)
+		}
 	}
 }

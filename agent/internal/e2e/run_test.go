@@ -25,7 +25,7 @@ func TestAnOperatorWorksACellFromTheCommandLine(t *testing.T) {
 	run("reel", "load", "2", "500")
 	wantText(t, run("submit", s.path("small")), "Job 1 is assigned. Slot 1 (290 g usable) takes the 100 g job")
 	wantText(t, s.command("submit", s.path("huge")).Fails(t), "a new reel gives 925 g")
-	wantText(t, run("submit", "--colour", "green", s.path("small")), "Job 3 is waiting. No pool holds green PLA")
+	wantText(t, run("submit", "--colour", "green", s.path("small")), "Job 3 is waiting. The cell has no green PLA")
 	run("cancel", "3")
 	run("overrule", "1", "2")
 	wantText(t, run("status"), "TO DO  Printer p1: clear the bed for small", "lastgram bed-clear p1", "the operator chose it")

@@ -19,6 +19,9 @@ var (
 // modelsDiffer reports whether two names are known, and are of different models.
 // One may have the maker's name in front, which the other lacks.
 func modelsDiffer(a, b string) bool {
+	if a == "" || b == "" {
+		return false
+	}
 	short, long := modelKey(a), modelKey(b)
 	if len(short) > len(long) {
 		short, long = long, short

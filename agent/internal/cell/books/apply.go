@@ -38,12 +38,14 @@ func (b *Books) resetAfterRestore() {
 		job.Restored = true
 	}
 	b.Failures, b.Entries = nil, nil
+	b.RestoredSeq = b.Seq
 	for name, printer := range b.Printers {
 		printer.Bed, printer.BedSeq = BedBlocked, b.Seq
 		b.Printers[name] = printer
 	}
 	for name, slot := range b.Slots {
 		slot.Threaded, slot.Seq = "", b.Seq
+		slot.Ask = true
 		b.Slots[name] = slot
 	}
 	for _, reel := range b.Reels {
@@ -87,6 +89,8 @@ func (b *Books) applyToSlot(e *api.Event) {
 		b.beginSwap(slot.Swap)
 		slot.Reel = 0
 		slot.Threaded, slot.Seq = "", e.Seq
+	case api.ReelWeighed:
+		slot.Ask = slot.Ask && (e.Recounted || slot.Reel != e.Reel)
 	case api.ReelRegrouped:
 		if slot.Reel == e.Reel {
 			slot.LastPool = e.Pool

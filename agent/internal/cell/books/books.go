@@ -15,7 +15,7 @@ import (
 
 // Version changes whenever Books or Apply do. A snapshot of another version is
 // ignored and the books are rebuilt from the events.
-const Version = 3
+const Version = 4
 
 // How much of the past the books keep. The ledger has all of it.
 const (
@@ -35,6 +35,8 @@ type Books struct {
 	LastReel int
 	// PoolsSeq is that of the last event that changed what the pools are.
 	PoolsSeq uint64
+	// RestoredSeq is that of the last restore from a backup.
+	RestoredSeq uint64
 
 	// Jobs is the queue. Those that are printing come first.
 	Jobs   []*Job

@@ -11,7 +11,7 @@ type Slot struct {
 	Seq uint64
 	// LastPool is that of the last reel that it held. It is empty if there was none.
 	LastPool string
-	// Ask means that an entry about it was wrong, so that its next reel is not taken on trust.
+	// Ask means that an entry about it was wrong or the books were restored, so that its next reel is not taken on trust.
 	Ask      bool
 	OutOfUse bool
 	ScaleOff bool

@@ -177,7 +177,11 @@ func (s *snapshot) whyUnplaced(u plan.Unplaced, known map[obstacle]reason.Reason
 	case plan.TooHeavy:
 		return reason.Reason{Code: reason.NewReelShort, Pool: pool}
 	case plan.NoReel:
-		return reason.Reason{Code: reason.NoReel, Pool: pool}
+		for _, part := range m.tools[max(u.Need, 0)].parts {
+			if s.Pools[s.poolAt[part.pool.Name]].NoNewReels {
+				return reason.Reason{Code: reason.NoReel, Pool: part.pool}
+			}
+		}
 	case plan.StockWaits:
 		return reason.Reason{Code: reason.StockWaits}
 	}

@@ -70,7 +70,7 @@ func (d *Dispatcher) committedPick(job *books.Job, recorded *books.Pick, tool to
 	if swap := d.books.Slots[slot.Name].Swap; swap.Job == job.ID {
 		first.Change, first.Keep = true, swap.Keep
 		first.Discard, first.New = swap.Discard, swap.Load == 0
-		if swap.Pool != pool.Name || first.New && (willDo(reel) || !d.newReelServes(pool, first.Grams)) {
+		if swap.Pool != pool.Name || first.New && (willDo(reel) || !d.newReelServes(pool, first.Grams, swap.Seq)) {
 			return Pick{}, false
 		}
 		reel = d.books.Reels[swap.Load]
@@ -90,9 +90,9 @@ func (d *Dispatcher) committedPick(job *books.Job, recorded *books.Pick, tool to
 
 // newReelServes reports whether a new reel is still the thing to ask for. One
 // that has been weighed at a station since is no longer new to the books.
-func (d *Dispatcher) newReelServes(pool *layout.Pool, jobG float64) bool {
+func (d *Dispatcher) newReelServes(pool *layout.Pool, jobG float64, askedSeq uint64) bool {
 	sealed := d.books.Pools[pool.Name].Sealed
-	opened := d.bestReel(pool, jobG, func(r *books.Reel) bool { return r.Shelf && r.Unused() })
+	opened := d.bestReel(pool, jobG, func(r *books.Reel) bool { return r.Shelf && r.Unused() && r.LoadedSeq > askedSeq })
 	return opened == nil && (sealed == nil || *sealed > 0)
 }
 

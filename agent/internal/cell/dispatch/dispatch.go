@@ -86,7 +86,7 @@ func New(l *layout.Layout, j *books.Journal, dev *devices.Devices, inv *inventor
 	for _, printer := range l.Printers {
 		d.printers[printer.Name] = &printerState{}
 		// Anything may have happened to a bed while no agent was watching.
-		if j.Printers[printer.Name].Bed != "" {
+		if j.Seq > 0 {
 			d.printers[printer.Name].disturbed = reason.AgentRestarted
 		}
 	}

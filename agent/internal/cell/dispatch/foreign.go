@@ -14,6 +14,7 @@ import (
 // FollowOthers books the prints that others have started, and checks their reels.
 func (d *Dispatcher) FollowOthers() {
 	for _, printer := range d.layout.Printers {
+		d.endLostPrint(printer.Name)
 		foreign := d.devices.Printers[printer.Name].Report.Foreign
 		if foreign == nil {
 			continue
@@ -23,6 +24,19 @@ func (d *Dispatcher) FollowOthers() {
 			state.warned = job.ID
 			d.checkForeign(job, &printer, foreign.Order)
 		}
+	}
+}
+
+// endLostPrint ends a print of someone else's that its driver no longer knows of,
+// as when the driver's own record has been lost.
+func (d *Dispatcher) endLostPrint(printer string) {
+	job, r := d.books.PrintingOn(printer), &d.devices.Printers[printer].Report
+	if job == nil || !job.Foreign || job.Unseen != nil || !r.Online {
+		return
+	}
+	if r.Foreign == nil && !r.InUse || r.Foreign != nil && r.Foreign.ID != job.Attempt {
+		d.weighAfresh(job)
+		d.end(job, &devices.PrintEnded{Printer: printer, Unseen: true, HeatersOff: true})
 	}
 }
 

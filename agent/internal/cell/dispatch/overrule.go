@@ -42,7 +42,7 @@ func (d *Dispatcher) overrule(job *books.Job, a api.Action) error {
 			d.assign(p, api.Event{Pinned: true, Forced: trial.Forced})
 			return nil
 		}
-		if !firstWhy.Exists() {
+		if !firstWhy.Exists() || firstWhy.Code == reason.NoTools {
 			firstWhy = why
 		}
 	}

@@ -30,7 +30,7 @@ func (d *Dispatcher) Submit(s Submission) error {
 	copies := max(s.Copies, 1)
 	switch {
 	case s.Copies < 0:
-		return reason.Reason{Code: reason.OutOfRange, Text: "copies", Grams: 1, OtherG: MaxJobs}
+		return reason.Reason{Code: reason.OutOfRange, Text: "number of copies", Grams: 1, OtherG: MaxJobs}
 	case copies > MaxJobs-len(d.books.Jobs):
 		return reason.Reason{Code: reason.QueueFull, Number: MaxJobs}
 	case s.Options.Rush && s.Options.Stock:

@@ -105,9 +105,9 @@ func (inv *Inventory) checkSpec(s *api.FilamentSpec, old *layout.Pool) error {
 		key                string
 		value, least, most float64
 	}{
-		{"diameter_mm", s.DiameterMM, 1, 4}, {"density", s.Density, 0.3, 10}, {"reel_g", s.ReelG, 100, policy.MaxReelG},
-		{"spool_g", cmp.Or(s.SpoolG, 50), 50, 10_000}, {"price_per_kg", s.PricePerKg, 0, 1e9},
-		{"open_reels", float64(s.OpenReels), 0, policy.MaxReels}, {"dry_after_days", s.DryAfterDays, 0, 3650},
+		{"diameter in mm", s.DiameterMM, 1, 4}, {"density in g/cm³", s.Density, 0.3, 10}, {"size of a reel in grams", s.ReelG, 100, policy.MaxReelG},
+		{"weight of a spool in grams", cmp.Or(s.SpoolG, 50), 50, 10_000}, {"price", s.PricePerKg, 0, 1e9},
+		{"number of open reels", float64(s.OpenReels), 0, policy.MaxReels}, {"number of days before drying", s.DryAfterDays, 0, 3650},
 	} {
 		if !(figure.value >= figure.least && figure.value <= figure.most) {
 			return reason.Reason{Code: reason.OutOfRange, Text: figure.key, Grams: figure.least, OtherG: figure.most}
@@ -169,7 +169,7 @@ func (inv *Inventory) ActOnPool(a api.Action) error {
 	case a.Do == api.DoDismiss:
 		inv.books.Record(api.Event{Type: api.SpoolSkipped, Pool: a.Pool})
 	case a.Do == api.DoSealed && a.Count != nil && (*a.Count < 0 || *a.Count > mostSealed):
-		return reason.Reason{Code: reason.OutOfRange, Text: "count", OtherG: mostSealed}
+		return reason.Reason{Code: reason.OutOfRange, Text: "number of reels", OtherG: mostSealed}
 	case a.Do == api.DoSealed:
 		inv.books.Record(api.Event{Type: api.SealedCounted, Pool: a.Pool, Count: a.Count})
 	case !pool.Added:

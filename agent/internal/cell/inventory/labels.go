@@ -112,7 +112,7 @@ func (inv *Inventory) checkLabel(reel *books.Reel, l api.Label, weighed bool) er
 	case l.Density != 0 && !(l.Density >= 0.3 && l.Density <= 10):
 		return reason.Reason{Code: reason.BadDensity, Number: l.Density}
 	case l.ReelG != 0 && !(l.ReelG >= 100 && l.ReelG <= policy.MaxReelG):
-		return reason.Reason{Code: reason.OutOfRange, Text: "reel_g", Grams: 100, OtherG: policy.MaxReelG}
+		return reason.Reason{Code: reason.OutOfRange, Text: "size of a reel in grams", Grams: 100, OtherG: policy.MaxReelG}
 	case !(l.SpoolG >= 0 && l.SpoolG <= policy.MaxReelG) || spoolTooHeavy:
 		return reason.Reason{Code: reason.BadSpool, Number: l.SpoolG, Grams: reel.GrossG}
 	}

@@ -106,8 +106,10 @@ func (inv *Inventory) examine(slot *layout.Slot, r api.Reading) *Question {
 		}
 	}
 	q.Answers = append(q.Answers, inv.unknownAnswers(slot, r)...)
-	if present != nil {
-		q.Answers = append(q.Answers, Answer{As: api.AsSame, Reel: present})
+	if same := (Answer{As: api.AsSame, Reel: present}); present != nil && inv.couldBe(present, r) {
+		q.Answers = slices.Insert(q.Answers, 0, same)
+	} else if present != nil {
+		q.Answers = append(q.Answers, same)
 	}
 	if spoolPool != nil {
 		q.Answers = append(q.Answers, Answer{As: api.AsSpool, Pool: spoolPool})
@@ -185,7 +187,8 @@ func (inv *Inventory) putAskedFirst(slot *layout.Slot, q *Question) {
 func (inv *Inventory) beyondDoubt(slot *layout.Slot, r api.Reading, known []*books.Reel) bool {
 	book, t := inv.books.Slots[slot.Name], inv.tracked[slot.Name]
 	pool := inv.expectedPool(slot)
-	if pool == nil || slot.IsStation() || book.Ask || len(known) > 1 || inv.devices.Scales[slot.Name].Report.Doubtful {
+	mistrusted := book.Ask || book.Seq == 0 && inv.books.RestoredSeq > 0 || inv.devices.Scales[slot.Name].Report.Doubtful
+	if pool == nil || slot.IsStation() || mistrusted || len(known) > 1 {
 		return false
 	}
 	// A scale that was never seen empty has had a swap only if one was asked for or
@@ -198,16 +201,17 @@ func (inv *Inventory) beyondDoubt(slot *layout.Slot, r api.Reading, known []*boo
 	}
 	f := FilamentOf(pool)
 	s := inv.spoolOf(f, pool)
+	askedForNew := book.Swap.Job != 0 && book.Swap.Load == 0
 	if len(known) == 1 {
 		reel := known[0]
 		sameFilament := reel.Pool == pool.Name || reel.Pool == book.LastPool && inv.accepts(slot, inv.layout.Pool(reel.Pool))
-		// An unused reel and a new one are the same thing to the books.
+		// An unused reel and a new one are the same to the books, unless the person was sent for a new one.
+		unused := reel.Pool == pool.Name && reel.New && reel.Jobs == 0 && !askedForNew
 		asFullAsNew := math.Abs(r.GrossG-s.grams-pool.ReelG) <= s.errorG+r.ErrorG+sigmas*fillSDG
 		asked := book.Swap.Job != 0 && book.Swap.Load == reel.ID
-		return sameFilament && (asked || !asFullAsNew || reel.Pool == pool.Name && reel.New && reel.Jobs == 0)
+		return sameFilament && (asked || !asFullAsNew || unused)
 	}
 	own := inv.layout.OwnPool(slot) == pool
-	askedForNew := book.Swap.Job != 0 && book.Swap.Load == 0
 	// The first reel in a slot is what the config says, but only a known spool tells how full it is.
 	first := book.LastPool == "" && inv.spoolPool(slot, r) == nil && r.GrossG-s.grams < pool.ReelG
 	return s.samples > 0 && ((own || askedForNew) && inv.looksNew(f, pool, r) || own && first)

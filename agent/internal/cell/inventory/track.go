@@ -84,7 +84,11 @@ func (inv *Inventory) present(slot *layout.Slot) *books.Reel {
 // stillThere reports whether a reading is of the reel that the books have on a scale.
 func (inv *Inventory) stillThere(slot *layout.Slot, r api.Reading) bool {
 	reel := inv.present(slot)
-	return reel != nil && (inv.couldBe(reel, r) || inv.tracked[slot.Name].watched && inv.couldHaveJammed(reel, r))
+	// The right weight does not prove that a doubted reel is the same one.
+	if reel == nil || reel.Unsure && !slot.IsStation() {
+		return false
+	}
+	return inv.couldBe(reel, r) || inv.tracked[slot.Name].watched && inv.couldHaveJammed(reel, r)
 }
 
 // Track makes the books follow the scales wherever there is no doubt.

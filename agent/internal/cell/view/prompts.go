@@ -88,15 +88,19 @@ func (v *View) printerPrompts() []api.Prompt {
 		}
 		p := api.Prompt{Kind: api.AskPrinter, Printer: name}
 		occasion := fmt.Sprint(name, " ", v.Books.Printers[name].BedSeq, " ", device.Questions, " ", device.Report.Question)
+		resume := []api.Choice{choice("Resume", api.Action{Do: api.DoResume, Printer: name})}
 		switch r := &device.Report; {
 		case r.Question != "":
 			p.Text = fmt.Sprintf("Printer %s: %s", name, r.Question)
 			for _, answer := range r.Answers {
 				p.Choices = append(p.Choices, choice(answer, api.Action{Do: api.DoAnswer, Printer: name, Answer: answer}))
 			}
+			if len(r.Answers) == 0 && r.Paused && job != nil {
+				p.Choices = resume
+			}
 		case job != nil && r.Paused && slices.ContainsFunc(job.Picks, func(p books.Pick) bool { return p.Open }):
 			p.Text = fmt.Sprintf("Printer %s: thread the filament, and resume the print", name)
-			p.Choices = []api.Choice{choice("Resume", api.Action{Do: api.DoResume, Printer: name})}
+			p.Choices = resume
 			occasion += fmt.Sprint(job.Seq)
 		default:
 			continue

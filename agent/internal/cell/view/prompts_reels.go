@@ -49,7 +49,7 @@ func (v *View) identifyPrompts(slot *layout.Slot) []api.Prompt {
 	for _, reel := range q.Strays {
 		p.Text += fmt.Sprintf(" If it is %s, take it off: this slot does not take %s.", reelName(reel.Ref()), v.filamentWords(reel))
 	}
-	if q.Expected != nil && q.Scanned == nil {
+	if q.Expected != nil && q.Scanned == nil && !q.Expected.Unsure {
 		p.Text += fmt.Sprintf(" %s was expected: if something is leaning on the reel, move it.", grams(q.Expected.GrossG))
 	}
 	for _, answer := range q.Answers {

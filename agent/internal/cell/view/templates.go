@@ -18,7 +18,7 @@ var templates = [reason.Codes]string{
 	reason.NotOnShelf:    "There is no {reel} on the shelf.",
 	reason.NotRecent:     "Job {job} is not among the last {number} that ended: print it again from the history.",
 	reason.StalePrompt:   "That has been answered already, or no longer applies. Nothing was changed: see what the cell asks now.",
-	reason.OutOfRange:    "That {text} is out of range: give {least} to {most}.",
+	reason.OutOfRange:    "The {text} is out of range: give {least} to {most}.",
 
 	// Refusals about printers and alarms.
 	reason.AlarmEndsItself: "Alarm {text} ends by itself once its cause is mended.",
@@ -63,7 +63,7 @@ var templates = [reason.Codes]string{
 	reason.SlotRefuses:     "Slot {slot} does not take {filament}: load another reel.",
 	reason.PoolMissing:     "Say which filament the reel is.",
 	reason.BadText:         "A name, material, colour or place is one line of at most {number} bytes.",
-	reason.OtherMaterial:   "That is {text}, and slot {slot} is for {filament}: load another reel, or add an alias to the pool.",
+	reason.OtherMaterial:   "That is {text}, and slot {slot} is for {filament}: load another reel, or give that filament this other name.",
 	reason.SpoolTaken:      "Spool {number} is already {reel}: check the label.",
 	reason.BadDensity:      "A density of {number} is out of range: give 0.3 to 10 g/cm³.",
 	reason.BadSpool:        "An empty spool of {number} g is not possible: the whole reel weighs {grams}.",
@@ -84,8 +84,8 @@ var templates = [reason.Codes]string{
 	// Why a job waits.
 	reason.Restored:     "It was restored from a backup, and may have been printed since.",
 	reason.Starting:     "The cell is waiting to hear from its printers and scales.",
-	reason.NoPool:       "No pool holds {wanted}: choose a filament for the job, or add this one.",
-	reason.SeveralPools: "Pools {list} could all be the {wanted} that the file asks for: choose one.",
+	reason.NoPool:       "The cell has no {wanted}: choose a filament for the job, or add this one.",
+	reason.SeveralPools: "The {wanted} that the file asks for could be {or}: choose one.",
 	reason.NoSlotTakes:  "No slot takes {filament}: choose another filament, or let a slot take it in the config.",
 	reason.NoSlotOpen:   "No slot of {filament} can take the job ({parts}).",
 	reason.SlotIs:       "slot {slot}: {parts}",
@@ -142,7 +142,7 @@ var templates = [reason.Codes]string{
 	reason.StationFault:      "The weighing station {slot} is out of use: {clause}.",
 	reason.PrinterFault:      "Printer {printer} is offline: {clause}.",
 	reason.HeatersOn:         "Printer {printer} did not confirm that its heaters are off: check it now.",
-	reason.PolicyBroke:       "The {text} policy of pool {pool} failed on a job, so best-fit chose: train it again.",
+	reason.PolicyBroke:       "The rule {text} failed on a job of {filament}, so the lightest reel that fits was chosen: train it again.",
 	reason.ScaleStepped:      "The scale of slot {slot} reads {signed} since it was last on. If its reel is the same, take that off and zero the scale.",
 	reason.RunningOut:        "Slot {slot} is heading for a run-out: about {grams} left and {other} still to print. Pause and check the reel.",
 	reason.Jam:               "Printer {printer} extruded {grams} but the reel in slot {slot} lost {other}: look for a jam, a break or the wrong reel.",

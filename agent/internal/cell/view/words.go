@@ -51,7 +51,11 @@ func (v *View) filamentWords(reel *books.Reel) string {
 }
 
 func wantedWords(w filament.Wanted) string {
-	words := strings.TrimSpace(w.Colour + " " + cmp.Or(w.Material, "filament"))
+	colour := w.Colour
+	if name := filament.ColourName(colour); name != colour {
+		colour = name + " (" + colour + ")"
+	}
+	words := strings.TrimSpace(colour + " " + cmp.Or(w.Material, "filament"))
 	if w.DiameterMM > 0 {
 		words += fmt.Sprintf(" of %g mm", w.DiameterMM)
 	}

@@ -1,0 +1,132 @@
+package cell_test
+
+import (
+	"fmt"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/lastgram/lastgram/agent/api"
+	"github.com/lastgram/lastgram/agent/internal/cell"
+	"github.com/lastgram/lastgram/agent/internal/cell/layout"
+)
+
+// startOrder prints the queue, and returns the jobs in the order of their starts.
+func (b *rig) startOrder() (jobs []int) {
+	b.t.Helper()
+	b.OnStart = func(s cell.Start) { jobs = append(jobs, s.Job) }
+	b.printAll()
+	return jobs
+}
+
+func TestRushMovesAndDueTimesDecideTheOrder(t *testing.T) {
+	for name, promote := range map[string]func(b *rig){
+		"rush": func(b *rig) { b.must(api.Action{Do: api.DoOptions, Job: 4, Options: &api.JobOptions{Rush: true}}) },
+		"top":  func(b *rig) { b.must(api.Action{Do: api.DoMove, Job: 4, To: api.MoveTop}) },
+		"due": func(b *rig) {
+			b.must(api.Action{Do: api.DoOptions, Job: 4, Options: &api.JobOptions{Due: b.Now.Add(70 * time.Minute)}})
+		},
+	} {
+		b := openRig(t, rigLayout(1, true), 900)
+		b.shelve("blue", 600)
+		b.submit(cell.Submit{Order: order("red", 50), Copies: 3})
+		b.queue("blue", 50)
+		promote(b)
+		if jobs := b.startOrder(); jobs[0] != 4 {
+			t.Errorf("with %s the order is %v", name, jobs)
+		}
+	}
+}
+
+func TestJobsAreGroupedByColourUnlessTheOrderIsStrict(t *testing.T) {
+	for strict, want := range map[bool][]int{false: {1, 3, 2, 4}, true: {1, 2, 3, 4}} {
+		l := rigLayout(1, true)
+		l.Queue = &layout.Queue{Delay: 24 * time.Hour, ChangeG: 25, StrictOrder: strict}
+		b := openRig(t, l, 900)
+		b.shelve("blue", 600)
+		for _, colour := range []string{"red", "blue", "red", "blue"} {
+			b.queue(colour, 50)
+		}
+		if jobs := b.startOrder(); !slices.Equal(jobs, want) {
+			t.Errorf("strict %v: the order is %v", strict, jobs)
+		}
+	}
+}
+
+func TestAStockPartWaitsForThePrinterToBeFree(t *testing.T) {
+	b := openRig(t, rigLayout(1, true), 900)
+	stock := b.submit(cell.Submit{Order: order("red", 50), Options: api.JobOptions{Stock: true}})
+	b.submit(cell.Submit{Order: order("red", 60), Copies: 2})
+	if jobs := b.startOrder(); jobs[2] != stock {
+		t.Errorf("the order is %v", jobs)
+	}
+}
+
+func TestAPrinterThatIsReadyTakesAJobFromOneThatWaitsForAPerson(t *testing.T) {
+	b := openRig(t, rigLayout(2, true), 300, 900)
+	job := b.queue("red", 200)
+	other := map[string]string{"p1": "p2", "p2": "p1"}[b.job(job).Printer]
+	b.must(api.Action{Do: api.DoBedClear, Printer: other})
+	if b.wantJob(job, api.Printing, ""); b.job(job).Printer != other {
+		t.Errorf("it prints on %s", b.job(job).Printer)
+	}
+}
+
+func TestARequestStaysPutWhileAPersonMayBeFetchingTheReel(t *testing.T) {
+	b := openRig(t, rigLayout(1, true), 200)
+	b.must(api.Action{Do: api.DoBedClear})
+	b.queue("red", 500)
+	request := b.asked(api.AskSwap, "load a new")
+	b.Now = b.Now.Add(2 * time.Minute)
+	small := b.queue("red", 150)
+	if b.asked(api.AskSwap, "").ID != request.ID || b.Starts > 0 {
+		t.Fatal("the request was changed")
+	}
+	// Nobody comes, so the printer does what it can do alone.
+	b.Now = b.Now.Add(time.Hour)
+	b.Tell(cell.Tick{})
+	b.Report()
+	b.wantJob(small, api.Printing, "")
+}
+
+func TestTheForecastGivesTimesAndComingChanges(t *testing.T) {
+	b := openRig(t, rigLayout(1, true), 900)
+	blue := b.shelve("blue", 600)
+	b.queue("red", 50)
+	b.follow(api.AskBed)
+	b.queue("blue", 50)
+	f := b.Cell.View().Forecast
+	if len(f.Changes) != 1 || f.Changes[0].Reel != blue.ID || f.Changes[0].At.Sub(b.Now) != time.Hour || f.Done.Sub(b.Now) != 2*time.Hour {
+		t.Errorf("forecast: %+v", f)
+	}
+}
+
+func BenchmarkStep(b *testing.B) {
+	for _, jobs := range []int{100, 1000} {
+		shop := openRig(b, rigLayout(8, false), 900, 800, 700, 600, 500, 400, 300, 200)
+		shop.KeepEvents = false
+		for i := range 32 {
+			shop.shelve([]string{"red", "blue", "green", "white"}[i%4], float64(100+25*i))
+		}
+		for i := range jobs {
+			shop.submit(cell.Submit{Order: order([]string{"red", "blue", "green", "white"}[i*7%4], float64(10+i*37%300)), Hold: true})
+		}
+		var release []cell.Input
+		for i := range jobs {
+			release = append(release, cell.Act{Do: api.DoRelease, Job: i + 1})
+		}
+		shop.Tell(release...)
+		b.Run(fmt.Sprint("quiet/", jobs), func(b *testing.B) {
+			for b.Loop() {
+				shop.Tell(cell.Tick{})
+				shop.Cell.View()
+			}
+		})
+		b.Run(fmt.Sprint("planning/", jobs), func(b *testing.B) {
+			for b.Loop() {
+				shop.Tell(cell.PolicyReport{Pool: "red", ID: "same"})
+				shop.Cell.View()
+			}
+		})
+	}
+}
