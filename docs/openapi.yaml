@@ -946,7 +946,7 @@ components:
         gone_g: {type: number}
         corrections_g: {type: number}
         remaining_g: {type: number}
-        entries: {type: array, items: {$ref: "#/components/schemas/ReelEntry"}, description: Only where one reel is asked for. The oldest comes first.}
+        entries: {type: array, items: {$ref: "#/components/schemas/ReelEntry"}, description: Only where one reel is asked for. The oldest comes first. Corrections under 0.5 g are only in the sums.}
     Use:
       type: object
       required: [slot, pool, reel, grams]

@@ -63,26 +63,31 @@ func actionCommand(name string, verb console.Verb) *cobra.Command {
 }
 
 func act(cmd *cobra.Command, agent client.Client, verb console.Verb, action api.Action) (err error) {
-	var state api.State
+	ctx := cmd.Context()
+	var before api.State
 	// No other action waits for the state first: one of them is the emergency stop.
-	if verb.Edits() || verb.Do == api.DoUndo {
-		state, err = agent.State(cmd.Context())
+	if verb.Edits() || verb.Adds() || verb.Do == api.DoUndo {
+		before, err = agent.State(ctx)
 	}
 	if err == nil && verb.Edits() {
-		err = verb.KeepOthers(&action, cmd.Flags(), &state)
+		err = verb.KeepOthers(&action, cmd.Flags(), &before)
 	}
 	if err != nil {
 		return err
 	}
 	report := "Done."
-	for _, entry := range state.Entries {
+	for _, entry := range before.Entries {
 		if verb.Do == api.DoUndo && (action.Entry == 0 || action.Entry == entry.ID) {
 			action.Entry = entry.ID
 			report = "Taken back: " + entry.Text
 		}
 	}
-	if err := agent.Act(cmd.Context(), action); err != nil {
+	if err := agent.Act(ctx, action); err != nil {
 		return err
+	}
+	if verb.Adds() {
+		after, _ := agent.State(ctx) // the action is done, whether or not more can be said of it
+		report += console.Additions(&before, &after)
 	}
 	_, err = fmt.Fprintln(cmd.OutOrStdout(), report)
 	return err

@@ -111,6 +111,17 @@ func TestUndoNamesTheEntryThatItTakesBack(t *testing.T) {
 	}
 }
 
+func TestANewReelAndFilamentAreNamed(t *testing.T) {
+	before := api.State{Pools: []api.Pool{{Name: "black"}}, Shelf: []api.Reel{{ID: 1}}}
+	after := api.State{
+		Pools: []api.Pool{{Name: "black"}, {Name: "red-petg", Filament: "red PETG"}},
+		Slots: []api.Slot{{Reel: &api.Reel{ID: 1}}}, Shelf: []api.Reel{{ID: 2}},
+	}
+	if got := console.Additions(&before, &after); got != " The filament red PETG has the name red-petg. It is reel 2." {
+		t.Error(got)
+	}
+}
+
 func TestAScannedLabelStandsForItsReel(t *testing.T) {
 	sent, _ := runAgainst(t, api.State{}, "lastgram reel load 2 --reel 'http://cell.local:8470/reel/14?cell=bench'")
 	if sent.Reel != 14 {

@@ -51,7 +51,7 @@ func submitCommand() *cobra.Command {
 		if *asJSON {
 			return printJSON(cmd, job)
 		}
-		fmt.Fprintf(cmd.OutOrStdout(), "Job %d is %s. %s\n", job.ID, job.State, job.Reason)
+		fmt.Fprintf(cmd.OutOrStdout(), "Job %d is %s. %s\n", job.ID, console.StateWord(job.State), job.Reason)
 		if !job.End.IsZero() {
 			fmt.Fprintf(cmd.OutOrStdout(), "It should be done by %s.\n", console.When(job.End, time.Now()))
 		}

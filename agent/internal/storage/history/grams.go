@@ -8,6 +8,8 @@ import (
 	"github.com/lastgram/lastgram/agent/api"
 )
 
+const leastCorrectionG = 0.5
+
 // reelEvent is what one event of the ledger says about one reel.
 type reelEvent struct {
 	Type api.EventType `json:"type"`
@@ -140,7 +142,11 @@ func move(reel *api.ReelRecord, e reelEvent) {
 // book adds an entry that changes what the reel holds by some grams, and keeps its sums.
 func book(reel *api.ReelRecord, e reelEvent, kind api.EntryKind, grams float64) {
 	add := func(sum *float64, grams float64) { *sum = math.Round(1000*(*sum+grams)) / 1000 }
-	reel.Entries = append(reel.Entries, api.ReelEntry{Time: e.Time, Kind: kind, Grams: grams, Slot: e.Slot, Job: e.Job})
+	// A tiny correction is a scale's noise. It counts in the sums, and gets no line of its own.
+	isNoise := kind == api.EntryCorrected && math.Abs(grams) < leastCorrectionG
+	if !isNoise {
+		reel.Entries = append(reel.Entries, api.ReelEntry{Time: e.Time, Kind: kind, Grams: grams, Slot: e.Slot, Job: e.Job})
+	}
 	add(&reel.RemainingG, grams)
 	switch kind {
 	case api.EntryAdded:

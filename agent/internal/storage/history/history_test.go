@@ -185,7 +185,7 @@ func TestAReelTellsWhereEachGramWent(t *testing.T) {
 	c := newCell(t)
 	c.add(loaded(1, 1000))
 	c.add(printed(1, "good", api.JobFinished, use(1, 300))...)
-	c.add(api.Event{Type: api.ReelWeighed, Reel: 1, Job: 1, CorrectionG: 4})
+	c.add(api.Event{Type: api.ReelWeighed, Reel: 1, Job: 1, CorrectionG: 3.9}, api.Event{Type: api.ReelWeighed, Reel: 1, CorrectionG: 0.1})
 	c.add(printed(2, "warped", api.JobFinished, use(1, 200))...)
 	c.add(api.Event{Type: api.JobMarkedBad, Job: 2, Uses: use(1, 200)})
 	// The third job fails after its reel was changed in a pause.

@@ -33,11 +33,26 @@ func WriteStatus(out io.Writer, s *api.State, all bool, now time.Time) error {
 	writeForecast(w, s.Forecast, all, now)
 	writeEntries(w, shorten(s.Entries, listedEntries, all), now)
 	t := s.Totals
-	fmt.Fprintf(w, "\nCell %s: %d jobs, %d swaps, %.0f g printed, %.0f g wasted, %.0f g in failed prints.\n", s.Cell, t.Jobs, t.Swaps, t.UsedG, t.WasteG, t.FailedG)
+	fmt.Fprintf(w, "\nCell %s: %s, %s, %.0f g printed, %.0f g wasted, %.0f g in failed prints.\n", s.Cell, count(t.Jobs, "job"), count(t.Swaps, "swap"), t.UsedG, t.WasteG, t.FailedG)
 	if s.Broker != nil && s.Broker.Delivered < s.Seq {
 		fmt.Fprintf(w, "%d events wait for the broker.\n", s.Seq-s.Broker.Delivered)
 	}
 	return w.Flush()
+}
+
+func count(n int, thing string) string {
+	if n == 1 {
+		return "1 " + thing
+	}
+	return fmt.Sprintf("%d %ss", n, thing)
+}
+
+// StateWord is a job's state in the operator's words.
+func StateWord(state api.JobState) string {
+	if state == api.Assigned {
+		return "queued"
+	}
+	return string(state)
 }
 
 func shorten[T any](list []T, most int, all bool) []T {
@@ -182,7 +197,7 @@ func writeJobs(w io.Writer, s *api.State, all bool, now time.Time) {
 }
 
 func jobState(job api.Job) string {
-	state := string(job.State)
+	state := StateWord(job.State)
 	if job.Rush {
 		state += ", rush"
 	}
