@@ -197,6 +197,7 @@ func (b *board) crashWithBrokenConfig() {
 	b.run("echo 'name = \"unfinished' >>" + configPath + " && systemctl kill --signal=KILL lastgram")
 	b.await("the heaters to go off", func() bool { return !b.printer.Heating() })
 	b.awaitJob(1, api.Failed)
+	b.awaitPrinter() // so it was the agent that cooled it, and not a halt
 	b.awaitAlarm("config", "keeps its old config")
 	b.run("cp -p /srv/plain.toml " + configPath)
 }
@@ -217,6 +218,8 @@ func (b *board) cutPowerInPrint() {
 	if after.Seq <= before.Seq || after.Slots[0].Reel == nil || after.Slots[0].Reel.ID != before.Slots[0].Reel.ID {
 		b.fail("the cell went from %+v to %+v", before, after)
 	}
+	// A boot may outlast Marlin's own inactivity timer, which halts it until a person resets it.
+	b.printer.Reboot()
 	b.awaitPrinter()
 	b.run("lastgram bed-clear p1")
 	b.awaitJob(3, api.Finished)
