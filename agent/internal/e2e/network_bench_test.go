@@ -46,8 +46,9 @@ func (f *networkFarm) startOn(printer int, file io.Reader) time.Duration {
 	job, err := f.client.Submit(f.t.Context(), file, api.Submission{Name: "part", Hold: true})
 	testkit.Check(f.t, err)
 	f.act(api.Action{Do: api.DoOverrule, Job: job.ID, Slots: []string{strconv.Itoa(printer + 1)}})
-	if f.jobIsHeld(job.ID) {
-		f.act(api.Action{Do: api.DoRelease, Job: job.ID})
+	state := f.await("the state", func(*api.State) bool { return true })
+	if planned := state.Job(job.ID); planned.State != api.Assigned || planned.Picks[0].Swap {
+		f.t.Fatalf("the job cannot start as it is: %s", planned.Reason)
 	}
 	began := time.Now()
 	f.act(api.Action{Do: api.DoBedClear, Printer: fmt.Sprint("p", printer+1)})
@@ -58,12 +59,6 @@ func (f *networkFarm) startOn(printer int, file io.Reader) time.Duration {
 		time.Sleep(time.Millisecond)
 	}
 	return time.Since(began)
-}
-
-func (f *networkFarm) jobIsHeld(job int) bool {
-	state, err := f.client.State(f.t.Context())
-	testkit.Check(f.t, err)
-	return state.Job(job).State == api.Held
 }
 
 func (f *networkFarm) peakMB(b *testing.B) float64 {
@@ -89,6 +84,7 @@ func BenchmarkNetworkPrinters(b *testing.B) {
 	}
 	time.Sleep(3 * time.Second) // for a poll to run into each
 	threeHang := medianStart(11, printers)
+	b.ReportMetric(threeHang.Seconds()*1000, "start-ms-with-3-hanging")
 	b.ReportMetric(float64(threeHang)/float64(allWell), "start-ratio-with-3-hanging")
 
 	for _, server := range f.servers {
@@ -110,7 +106,7 @@ func BenchmarkNetworkPrinters(b *testing.B) {
 
 // BenchmarkNetworkUpload sets the agent's peak memory after a job of 500 MB beside that after one of 5 MB.
 func BenchmarkNetworkUpload(b *testing.B) {
-	f := newNetworkFarm(b, 4)
+	f := newNetworkFarm(b, 2)
 	megabyte := bytes.Repeat([]byte("G1 X101.001 Y101.001 E0.0000100\nG1 X110.001 Y110.001 E0.0000100\n"), 1e6/64)
 	job := func(megabytes int) io.Reader {
 		parts := []io.Reader{bytes.NewReader(lengthJob("part", 10, ""))}
@@ -121,8 +117,8 @@ func BenchmarkNetworkUpload(b *testing.B) {
 	}
 	f.startOn(0, job(5))
 	small := f.peakMB(b)
-	f.startOn(3, job(500))
-	for _, stored := range f.servers[3].Files() {
+	f.startOn(1, job(500))
+	for _, stored := range f.servers[1].Files() {
 		b.ReportMetric(float64(len(stored))/1e6, "uploaded-MB")
 	}
 	b.ReportMetric(f.peakMB(b), "peak-resident-MB")
