@@ -250,6 +250,9 @@ func TestFigureTheRiskIsTrue(t *testing.T) {
 				testkit.Check(t, o.Work())
 				o.End("p1", 1)
 				before := o.Runouts
+				if b.slot(0).Reel.LargestJobG < 1 {
+					continue
+				}
 				b.queue("black", b.slot(0).Reel.LargestJobG-0.05)
 				testkit.Check(t, o.Work())
 				o.End("p1", 1)

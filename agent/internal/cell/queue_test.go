@@ -130,3 +130,29 @@ func BenchmarkStep(b *testing.B) {
 		})
 	}
 }
+
+func TestAJobWithWildFiguresHoldsUpNoOther(t *testing.T) {
+	b := openRig(t, rigLayout(1, true), 900)
+	b.queue("red", 0)
+	b.submit(cell.Submit{Order: api.Order{Name: "moves only"}})
+	endless := order("red", 10)
+	endless.Seconds = 1e300
+	b.submit(cell.Submit{Order: endless, Options: api.JobOptions{Due: time.Date(1, 2, 3, 0, 0, 0, 0, time.UTC)}})
+	b.must(api.Action{Do: api.DoMatch, Job: b.queue("blue", 1e12), Pool: "red"})
+	job := b.queue("red", 50)
+	if b.wantJob(job, api.Assigned, ""); len(b.Cell.View().Alarms) > 0 {
+		t.Errorf("alarms: %+v", b.Cell.View().Alarms)
+	}
+}
+
+func TestNoNewReelIsAskedForWhileAnUnknownOneMayDo(t *testing.T) {
+	b := openRig(t, rigLayout(2, true))
+	b.Put("1", b.reel("red", 700))
+	b.queue("red", 50)
+	if swaps := b.prompts(api.AskSwap); len(swaps) > 0 {
+		t.Fatalf("prompts: %+v", swaps)
+	}
+	if b.printAll(); b.Stored.LastReel != 1 {
+		t.Errorf("%d reels were opened", b.Stored.LastReel)
+	}
+}

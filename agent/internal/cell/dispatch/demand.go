@@ -10,6 +10,7 @@ import (
 	"github.com/lastgram/lastgram/agent/internal/cell/reason"
 	"github.com/lastgram/lastgram/firmware-bridge/gcode"
 	"github.com/lastgram/lastgram/firmware-bridge/jobfile/suit"
+	"github.com/lastgram/lastgram/policy"
 )
 
 // demand is what a job asks of the cell, as far as that follows from its file,
@@ -85,11 +86,12 @@ func (d *Dispatcher) workOut(job *books.Job) *demand {
 
 // hoursOf is a job's printing time. A file that states none is taken to print at a usual rate.
 func hoursOf(order *api.Order, grams float64) float64 {
-	const setUpH, gramsPerHour = 0.25, 20
+	// mostH keeps one file's wild figure from spoiling the whole queue's plan.
+	const setUpH, gramsPerHour, mostH = 0.25, 20, 1000
 	if order.Seconds > 0 {
-		return order.Seconds / 3600
+		return min(order.Seconds/3600, mostH)
 	}
-	return setUpH + grams/gramsPerHour
+	return min(setUpH+grams/gramsPerHour, mostH)
 }
 
 // unsuited says why a file should not go to a printer, if so. Tools, if they are
@@ -142,6 +144,7 @@ func (d *Dispatcher) toolDemand(job *books.Job, i int, printers []int) (toolDema
 				p.grams = max(p.grams, d.gramsOn(need, p, name))
 			}
 		}
+		p.grams = min(max(p.grams, 0), 3*policy.MaxReelG) // no reel holds as much, and the planner takes no more
 	}
 	return tool, reason.Reason{}
 }

@@ -125,7 +125,7 @@ func (d *Dispatcher) Unthreaded(p *Plan) []*layout.Slot {
 
 // advance takes a due job one step: ask for swaps, weigh afresh, or start. It reports whether it started.
 func (d *Dispatcher) advance(p *Plan) bool {
-	if !d.weighed(p) {
+	if !d.weighed(p) || d.awaitsAnswer(p) {
 		return false
 	}
 	job, state := p.Job, d.printers[p.Printer]
@@ -151,6 +151,15 @@ func (d *Dispatcher) advance(p *Plan) bool {
 	}
 	d.start(p)
 	return true
+}
+
+// awaitsAnswer reports whether a plan would open a new reel while a person has yet
+// to say what is on a scale. That may be the very filament.
+func (d *Dispatcher) awaitsAnswer(p *Plan) bool {
+	return !d.swapStands(p.Job) && slices.ContainsFunc(p.Picks, func(pick Pick) bool {
+		first := pick.Loads[0]
+		return first.New && slices.ContainsFunc(d.layout.SlotsOf(first.Pool), func(s *layout.Slot) bool { return d.slotTrouble(s) == reason.ReelUnknown })
+	})
 }
 
 // isRecorded reports whether the books have a plan as its job's choice. Loading

@@ -107,6 +107,9 @@ func (v *View) swapPrompt(slot *layout.Slot, book books.Slot) api.Prompt {
 	default:
 		p.Text = fmt.Sprintf("Slot %s: take off the reel (%s left) and %s", slot.Name, grams(old.Grams), load)
 	}
+	if wanted == nil && running == nil {
+		p.Text += v.spoolHint(swap, slot.Name)
+	}
 	if running != nil {
 		p.Printer = running.Printer
 		p.Text += fmt.Sprintf(". Printer %s has paused for it", running.Printer)
@@ -137,6 +140,21 @@ func (v *View) swapPrompt(slot *layout.Slot, book books.Slot) api.Prompt {
 		p.Instead = append(p.Instead, choice(fmt.Sprintf("Reel %d has been dried", wanted.ID), api.Action{Do: api.DoDried, Reel: wanted.ID}))
 	}
 	return v.identified(p, fmt.Sprint(slot.Name, " ", swap.Seq))
+}
+
+// spoolHint names an open reel that only the unknown weight of its spool keeps from the job.
+func (v *View) spoolHint(swap books.Swap, slot string) string {
+	const unknownG = 50
+	job := v.Books.Job(swap.Job)
+	if job == nil || job.PickIn(slot) == nil {
+		return ""
+	}
+	for _, reel := range v.Books.SortedReels() {
+		if reel.Pool == swap.Pool && reel.SpoolErrorG > unknownG && reel.Grams > job.PickIn(slot).Grams && !v.Inventory.Fits(reel, job.PickIn(slot).Grams) {
+			return fmt.Sprintf(". Reel %d may be enough: the weight of its empty spool would tell", reel.ID)
+		}
+	}
+	return ""
 }
 
 func (v *View) loadClause(slot *layout.Slot, wanted *books.Reel, pool *layout.Pool) string {

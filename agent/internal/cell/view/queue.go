@@ -46,7 +46,10 @@ func (v *View) currentQueue() *queue {
 	}
 	for _, p := range f.Order {
 		for _, pick := range p.Picks {
-			q.plannedG[pick.Slot.Name] = pick.Loads[len(pick.Loads)-1].LeftG
+			last, reel := pick.Loads[len(pick.Loads)-1], v.Books.ReelIn(pick.Slot.Name)
+			if reel == nil || reel.Pool == last.Pool.Name { // another filament's figure would mislead
+				q.plannedG[pick.Slot.Name] = last.LeftG
+			}
 		}
 	}
 	for i := range v.Books.Recent {
@@ -100,6 +103,13 @@ func bareJob(j *books.Job) api.Job {
 func recordedJob(j *books.Job) api.Job {
 	job := bareJob(j)
 	job.Printer = j.Printer
+	if j.State == api.Finished {
+		usedG := 0.0
+		for _, use := range j.Uses {
+			usedG += use.Grams
+		}
+		job.Reason = "Used " + grams(usedG) + "."
+	}
 	for _, p := range j.Picks {
 		pick := api.Pick{Tool: p.Tool, Slot: p.Slot, Pool: p.Pool, Reel: p.Reel, Grams: p.Grams, Swap: p.Swap, Policy: p.Policy, Then: p.Then}
 		pick.Candidates = append([]api.Candidate{}, p.Candidates...)
