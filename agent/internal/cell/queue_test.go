@@ -9,6 +9,7 @@ import (
 	"github.com/lastgram/lastgram/agent/api"
 	"github.com/lastgram/lastgram/agent/internal/cell"
 	"github.com/lastgram/lastgram/agent/internal/cell/layout"
+	"github.com/lastgram/lastgram/policy/rules"
 )
 
 // startOrder prints the queue, and returns the jobs in the order of their starts.
@@ -155,4 +156,12 @@ func TestNoNewReelIsAskedForWhileAnUnknownOneMayDo(t *testing.T) {
 	if b.printAll(); b.Stored.LastReel != 1 {
 		t.Errorf("%d reels were opened", b.Stored.LastReel)
 	}
+}
+
+func TestAJobThatIsPinnedToASlotPrintsFromThatSlotsReel(t *testing.T) {
+	b := openRig(t, firstReleaseLayout(3, false), 500, 500, 900)
+	b.Tell(cell.PolicyReport{Pool: "red", Policy: rules.BestFit{Floor: b.Layout.Pools[0].Floor}, ID: "best-fit"})
+	job := b.queue("red", 10)
+	b.must(api.Action{Do: api.DoOverrule, Job: job, Slots: []string{"3"}})
+	b.wantJob(job, api.Assigned, "Prints from slot 3's reel")
 }

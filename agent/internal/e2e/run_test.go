@@ -23,7 +23,7 @@ func TestAnOperatorWorksACellFromTheCommandLine(t *testing.T) {
 	}
 	run("reel", "load", "1", "300")
 	run("reel", "load", "2", "500")
-	wantText(t, run("submit", s.path("small")), "Job 1 is assigned. Slot 1 (290 g usable) takes the 100 g job")
+	wantText(t, run("submit", s.path("small")), "Job 1 is queued. Slot 1 (290 g usable) takes the 100 g job")
 	wantText(t, s.command("submit", s.path("huge")).Fails(t), "a new reel gives 925 g")
 	wantText(t, run("submit", "--colour", "green", s.path("small")), "Job 3 is waiting. The cell has no green PLA")
 	run("cancel", "3")

@@ -73,13 +73,14 @@ func (b *Books) addSpoolSample(e *api.Event) {
 
 func (b *Books) applyToSlot(e *api.Event) {
 	if e.Slot == "" {
+		b.noteOpening(e)
 		return
 	}
 	slot := b.Slots[e.Slot]
 	switch e.Type {
 	case api.ReelLoaded, api.ReelReturned:
 		b.beginSwap(slot.Swap)
-		if surplus := b.Reels[slot.Swap.Discard]; surplus != nil && surplus.Shelf && e.Type == api.ReelLoaded {
+		if surplus := b.Reels[slot.Swap.Discard]; surplus != nil && surplus.Shelf && (e.Type == api.ReelLoaded || e.Reel == slot.Swap.Load) {
 			surplus.Fate = api.FateSurplus
 		}
 		slot.Reel, slot.LastPool = e.Reel, e.Pool
@@ -122,6 +123,18 @@ func (b *Books) applyToSlot(e *api.Event) {
 		return
 	}
 	b.Slots[e.Slot] = slot
+}
+
+// noteOpening takes a new reel that comes to the shelf as the start of a swap that asks for one.
+func (b *Books) noteOpening(e *api.Event) {
+	if e.Type != api.ReelLoaded || !e.New {
+		return
+	}
+	for _, slot := range b.Slots {
+		if slot.Swap.Load == 0 && slot.Swap.Pool == e.Pool {
+			b.beginSwap(slot.Swap)
+		}
+	}
 }
 
 func (b *Books) beginSwap(swap Swap) {

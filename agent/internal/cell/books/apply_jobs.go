@@ -79,7 +79,7 @@ func (b *Books) applyToQueued(job *Job, e *api.Event) {
 	case api.JobAssigned:
 		assign(job, e)
 	case api.SwapRequested:
-		job.Asked, job.Begun = e.Time, false
+		job.Asked = e.Time
 	case api.JobStarted:
 		b.start(job, e)
 	case api.JobCancelled:

@@ -114,6 +114,9 @@ func (s *snapshot) planOf(step plan.Step) *Plan {
 		StartH: step.StartH, EndH: step.EndH, Picks: make([]Pick, len(m.tools)),
 	}
 	for _, pick := range step.Picks {
+		if p.Job.Pinned && step.Now() && len(step.Picks) == len(m.tools) {
+			pick = s.onLoadedReel(step, pick)
+		}
 		tool := &m.tools[pick.Need]
 		part := tool.parts[pick.Segment]
 		load := Load{
@@ -131,6 +134,19 @@ func (s *snapshot) planOf(step plan.Step) *Plan {
 		own.Loads = append(own.Loads, load)
 	}
 	return p
+}
+
+// onLoadedReel keeps a pick on the reel that its slot has, if that will do. A
+// person who chooses a slot means its reel.
+func (s *snapshot) onLoadedReel(step plan.Step, pick plan.Pick) plan.Pick {
+	at, pool := s.Slots[pick.Slot].Reel, s.poolOf(step, pick)
+	if at == plan.None || s.Reels[at].Pool != pool || !s.Pools[pool].Guard.Fits(s.Reels[at].Grams, s.Reels[at].SDG, pick.Grams) {
+		return pick
+	}
+	return plan.Pick{
+		Need: pick.Need, Slot: pick.Slot, Reel: at, Displaced: plan.None, Discard: plan.None,
+		Grams: pick.Grams, LeftG: s.Reels[at].Grams - pick.Grams, Reason: plan.Pinned,
+	}
 }
 
 // candidates lists, for each of a step's needs, the slots that take its pool, as the steps before it leave them.

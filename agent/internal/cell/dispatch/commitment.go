@@ -70,10 +70,16 @@ func (d *Dispatcher) committedPick(job *books.Job, recorded *books.Pick, tool to
 	if swap := d.books.Slots[slot.Name].Swap; swap.Job == job.ID {
 		first.Change, first.Keep = true, swap.Keep
 		first.Discard, first.New = swap.Discard, swap.Load == 0
-		if swap.Pool != pool.Name || first.New && (willDo(reel) || !d.newReelServes(pool, first.Grams, swap.Seq)) {
+		if swap.Pool != pool.Name || first.New && willDo(reel) {
 			return Pick{}, false
 		}
 		reel = d.books.Reels[swap.Load]
+		if opened := d.openedSince(pool, swap.Seq); first.New && opened != nil {
+			reel, first.New = opened, false
+		}
+		if sealed := d.books.Pools[pool.Name].Sealed; first.New && sealed != nil && *sealed == 0 {
+			return Pick{}, false
+		}
 	}
 	first.LeftG = d.inventory.NewStock(pool).UsableG - first.Grams
 	if !first.New {
@@ -88,12 +94,9 @@ func (d *Dispatcher) committedPick(job *books.Job, recorded *books.Pick, tool to
 	return Pick{Tool: tool.need.Tool, Slot: slot, Loads: append([]Load{first}, later...)}, true
 }
 
-// newReelServes reports whether a new reel is still the thing to ask for. One
-// that has been weighed at a station since is no longer new to the books.
-func (d *Dispatcher) newReelServes(pool *layout.Pool, jobG float64, askedSeq uint64) bool {
-	sealed := d.books.Pools[pool.Name].Sealed
-	opened := d.bestReel(pool, jobG, func(r *books.Reel) bool { return r.Shelf && r.Unused() && r.LoadedSeq > askedSeq })
-	return opened == nil && (sealed == nil || *sealed > 0)
+// openedSince is a new reel that has come to the shelf since a request, as by way of a station, or nil.
+func (d *Dispatcher) openedSince(pool *layout.Pool, askedSeq uint64) *books.Reel {
+	return d.bestReel(pool, 0, func(r *books.Reel) bool { return r.Shelf && r.New && r.Jobs == 0 && r.LoadedSeq > askedSeq })
 }
 
 // laterLoads are a recorded pick's later reels, if they are still those of the job's colour changes.

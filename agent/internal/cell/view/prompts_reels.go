@@ -217,7 +217,7 @@ func (v *View) scalePrompts() []api.Prompt {
 		if alarm := v.Books.Alarm("scale:" + slot.Name); alarm != nil && len(v.Dispatcher.Forecast().Waits)+len(v.Dispatcher.Forecast().Plans) > 0 {
 			prompts = append(prompts, v.identified(api.Prompt{
 				Kind: api.AskScale, Slot: slot.Name,
-				Text:    fmt.Sprintf("Slot %s takes no jobs, since its scale is not working. Mend it, or go on from entered weights", slot.Name),
+				Text:    fmt.Sprintf("Slot %s takes no jobs until its scale can weigh: %s", slot.Name, r.Fault),
 				Instead: []api.Choice{choice("Go on without the scale", api.Action{Do: api.DoScaleOff, Slot: slot.Name})},
 			}, fmt.Sprint(slot.Name, " ", book.Seq)))
 		} else if r.NeedsLift && book.Reel != 0 {
