@@ -2,6 +2,7 @@ package config
 
 import (
 	"cmp"
+	"strings"
 	"time"
 
 	"github.com/lastgram/lastgram/policy"
@@ -46,7 +47,7 @@ func (c *Choice) check(at place, reelG float64, floor policy.Floor) {
 		at.key("policy").failf("policy = %q would leave policy_file unused: remove one of the two", c.Policy)
 	}
 	var err error
-	c.TrainTime = cmp.Or(c.TrainTime, DefaultBudget.String())
+	c.TrainTime = cmp.Or(c.TrainTime, strings.TrimSuffix(DefaultBudget.String(), "0s"))
 	if c.Budget, err = time.ParseDuration(c.TrainTime); err != nil || c.Budget < 100*time.Millisecond || c.Budget > 24*time.Hour {
 		at.key("train_time").failf("%q is not a time from 100ms to 24h: write it as \"5m\" or \"90s\"", c.TrainTime)
 	}

@@ -39,7 +39,8 @@ func TestABacklogArrivesWhileAPrintRuns(t *testing.T) {
 	s.printer.slow.Store(false)
 	state := s.awaitJob(job, api.Finished)
 	s.awaitCopy(m, "site")
-	state.Totals.LoadedG, state.Totals.RemainingG, state.Totals.CorrectionsG = 0, 0, 0
+	state.Totals.LoadedG, state.Totals.RemainingG = 0, 0
+	state.Totals.CorrectionsG, state.Totals.Changes = 0, 0
 	if got := testkit.Ask[api.Totals](m, "summary"); got != state.Totals {
 		t.Errorf("the monitor counts %+v, and the cell %+v", got, state.Totals)
 	}

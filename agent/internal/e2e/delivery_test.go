@@ -184,6 +184,7 @@ func TestARestoredOrRenamedCellIsCountedOnceAndAnEmptyMonitorRebuildsItself(t *t
 	testkit.Check(t, s.agent.Signal(syscall.SIGTERM))
 	s.command("restore", s.path("cell.zip")).Succeeds(t)
 	s.start()
+	s.act(api.Action{Do: api.DoWeigh, Slot: "1", Grams: new(450.0)})
 	s.print("after", 25)
 	s.awaitCopy(m, "site")
 	wantJobs := func(m *testkit.Monitor, jobs int, usedG float64) {

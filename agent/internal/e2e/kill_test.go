@@ -9,6 +9,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"slices"
 	"syscall"
 	"testing"
 	"time"
@@ -34,7 +35,9 @@ func (c *clerk) work() {
 		case err != nil:
 			return
 		case len(state.Prompts) > 0:
-			action := state.Prompts[0].Choices[0].Action
+			// The clerk prints nothing twice and keeps no reel.
+			choices := slices.DeleteFunc(state.Prompts[0].Choices, func(c api.Choice) bool { return c.Action.Do == api.DoRetry || c.Action.Do == api.DoKeep })
+			action := choices[0].Action
 			if err = c.client.Act(ctx, action); action.Do == api.DoLoad {
 				if c.loadsTried++; err == nil {
 					c.loadsAcked++

@@ -23,12 +23,12 @@ func TestAnOperatorWorksACellFromTheCommandLine(t *testing.T) {
 	}
 	run("reel", "load", "1", "300")
 	run("reel", "load", "2", "500")
-	wantText(t, run("submit", s.path("small")), "Job 1 is queued. Slot 1 (290 g usable) takes the 100 g job")
+	wantText(t, run("submit", s.path("small")), "Job 1 is queued. Prints from slot 1's reel, leaving 190 g")
 	wantText(t, s.command("submit", s.path("huge")).Fails(t), "a new reel gives 925 g")
 	wantText(t, run("submit", "--colour", "green", s.path("small")), "Job 3 is waiting. The cell has no green PLA")
 	run("cancel", "3")
 	run("overrule", "1", "2")
-	wantText(t, run("status"), "TO DO  Printer p1: clear the bed for small", "lastgram bed-clear p1", "the operator chose it")
+	wantText(t, run("status"), "TO DO  Printer p1: clear the bed for small", "lastgram bed-clear p1", "The operator chose it")
 	run("bed-clear", "p1")
 	s.awaitJob(1, api.Finished)
 
@@ -96,7 +96,7 @@ scale = { chip = "nau7802", bus = "/dev/i2c-999" }
 	s.await("three alarms", func(state *api.State) bool {
 		return hasAlarm(state, "scale:3") && hasAlarm(state, "printer:p2") && hasAlarm(state, "broker")
 	})
-	wantText(t, s.command("status").Succeeds(t), "The scale of slot 3 is out of use", "i2c-999", "Printer p2 is offline", "p2.tty", "broker")
+	wantText(t, s.command("status").Succeeds(t), "The scale of slot 3 is not working", "i2c-999", "Printer p2 is offline", "p2.tty", "broker")
 	s.act(api.Action{Do: api.DoLoad, Slot: "1"})
 	job := s.submit("clip", 50, 10)
 	s.act(api.Action{Do: api.DoBedClear, Printer: "p1"})

@@ -128,6 +128,7 @@ func TestBackupAndRestoreWhileTheAgentPrints(t *testing.T) {
 		t.Errorf("the replaced books, in %v, should have all three prints", replaced)
 	}
 	s.act(api.Action{Do: api.DoRelease, Job: queued})
+	s.act(api.Action{Do: api.DoWeigh, Slot: "1", Grams: new(390.0)})
 	s.act(api.Action{Do: api.DoBedClear})
 	s.awaitJob(queued, api.Finished)
 }

@@ -151,7 +151,7 @@ func (b *Books) applyToPrinter(e *api.Event) {
 		return
 	}
 	printer := b.Printers[e.Printer]
-	bed := Bed("")
+	var bed Bed
 	switch e.Type {
 	case api.BedCleared:
 		bed = BedClear

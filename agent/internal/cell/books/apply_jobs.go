@@ -74,8 +74,8 @@ func (b *Books) applyToQueued(job *Job, e *api.Event) {
 	case api.JobChanged:
 		job.Options = *e.Options
 	case api.JobMatched:
-		others := slices.DeleteFunc(slices.Clone(job.Matches), func(m Match) bool { return m.Wanted == *e.Wanted })
-		job.Matches = append(others, Match{*e.Wanted, e.Pool})
+		job.Matches = slices.DeleteFunc(slices.Clone(job.Matches), func(m Match) bool { return m.Wanted == *e.Wanted })
+		job.Matches = append(job.Matches, Match{*e.Wanted, e.Pool})
 	case api.JobAssigned:
 		assign(job, e)
 	case api.SwapRequested:

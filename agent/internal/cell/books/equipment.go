@@ -29,6 +29,9 @@ type Swap struct {
 	Discard int
 }
 
+// ForNewReel reports whether the request stands, and is for a new reel.
+func (s Swap) ForNewReel() bool { return s.Job != 0 && s.Load == 0 }
+
 // Printer is what has been recorded of a printer.
 type Printer struct {
 	Bed Bed

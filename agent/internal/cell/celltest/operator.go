@@ -236,7 +236,7 @@ func (o *Operator) weighSpool(p api.Prompt) error {
 	if o.SkipsSpools || emptied == nil || len(o.Layout.Stations) == 0 && i < 0 {
 		return o.Act(p.Choices[0].Action)
 	}
-	place := ""
+	var place string
 	if len(o.Layout.Stations) > 0 {
 		place = o.Layout.Stations[0]
 	} else {

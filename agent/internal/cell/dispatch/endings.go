@@ -77,7 +77,7 @@ func (d *Dispatcher) end(job *books.Job, ended *devices.PrintEnded) {
 
 // useAtEnd is what a job has taken from a slot since its last reel change there.
 func (d *Dispatcher) useAtEnd(job *books.Job, pick *books.Pick, ended *devices.PrintEnded) api.Use {
-	use := d.inventory.WithPurge(d.inventory.UseOf(job, pick, &ended.UsedMM), ended.Printer)
+	use := d.inventory.WithPurge(d.inventory.UseOf(pick, &ended.UsedMM), ended.Printer)
 	slot := d.layout.Slot(pick.Slot)
 	if reel := d.books.Reels[use.Reel]; reel != nil {
 		use.UpToG = books.Round(ended.DoubtMM[slot.Tool] * d.inventory.GramsPerMM(reel))

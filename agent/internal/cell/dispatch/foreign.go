@@ -152,7 +152,7 @@ func (d *Dispatcher) EndForeign(ended devices.PrintEnded) {
 		e.Cancelled = ended.Cancelled
 	}
 	for _, use := range d.foreignUses(ended.Printer, nil) {
-		e.Uses = append(e.Uses, d.inventory.UseOf(job, &books.Pick{Slot: use.Slot, Pool: use.Pool}, &ended.UsedMM))
+		e.Uses = append(e.Uses, d.inventory.UseOf(&books.Pick{Slot: use.Slot, Pool: use.Pool}, &ended.UsedMM))
 	}
 	d.recordEnding(job, e)
 }

@@ -73,7 +73,8 @@ func (d *Dispatcher) passesGuard(p *Plan) bool {
 		if pick.midway() { // the print pauses before the reel ends
 			jobG = 0
 		}
-		if !d.inventory.Fits(reel, jobG) && !(pick.midway() && d.devices.Printers[p.Printer].Report.RunoutSensor) {
+		sensed := pick.midway() && d.devices.Printers[p.Printer].Report.RunoutSensor
+		if !sensed && !d.inventory.Fits(reel, jobG) {
 			return false
 		}
 	}

@@ -36,7 +36,7 @@ func (inv *Inventory) AtRest(job *books.Job) bool {
 
 // UseOf is what a job has taken from the reel that is now in one of its slots,
 // given the lengths that its printer's tools have fed.
-func (inv *Inventory) UseOf(job *books.Job, pick *books.Pick, usedMM *devices.Usage) api.Use {
+func (inv *Inventory) UseOf(pick *books.Pick, usedMM *devices.Usage) api.Use {
 	use := api.Use{Slot: pick.Slot, Pool: pick.Pool}
 	slot := inv.layout.Slot(pick.Slot)
 	if slot == nil {
@@ -68,14 +68,14 @@ func (inv *Inventory) PrintedG(slot string) float64 {
 	if job == nil {
 		return 0
 	}
-	return inv.UseOf(job, job.PickIn(slot), &inv.ReportOn(job).UsedMM).Grams
+	return inv.UseOf(job.PickIn(slot), &inv.ReportOn(job).UsedMM).Grams
 }
 
 // OpenSlot books what a job has taken from a slot's reel so far, so that the
 // reel can be changed. Segment is the pick's from then on.
 func (inv *Inventory) OpenSlot(job *books.Job, slot *layout.Slot, segment int) {
 	e := api.Event{Type: api.SlotOpened, Job: job.ID, Printer: job.Printer, Slot: slot.Name, Segment: segment}
-	use := inv.UseOf(job, job.PickIn(slot.Name), &inv.ReportOn(job).UsedMM)
+	use := inv.UseOf(job.PickIn(slot.Name), &inv.ReportOn(job).UsedMM)
 	if use.MM > 0 && use.Reel != 0 {
 		e.Uses = []api.Use{inv.WithPurge(use, job.Printer)}
 	}

@@ -170,7 +170,7 @@ func (inv *Inventory) putAskedFirst(slot *layout.Slot, q *Question) {
 		case api.AsReel:
 			return swap.Job != 0 && a.Reel.ID == swap.Load && !a.Changed
 		case api.AsNew:
-			return swap.Job != 0 && swap.Load == 0 && a.Pool.Name == swap.Pool
+			return swap.ForNewReel() && a.Pool.Name == swap.Pool
 		case api.AsSpool:
 			return q.Expected == nil && slices.ContainsFunc(wishes, func(w SpoolWish) bool { return w.Pool == a.Pool })
 		}
@@ -185,36 +185,47 @@ func (inv *Inventory) putAskedFirst(slot *layout.Slot, q *Question) {
 // beyondDoubt reports whether a weight alone says what is on a slot's scale.
 // It never does where that would change the slot's filament unasked.
 func (inv *Inventory) beyondDoubt(slot *layout.Slot, r api.Reading, known []*books.Reel) bool {
-	book, t := inv.books.Slots[slot.Name], inv.tracked[slot.Name]
-	pool := inv.expectedPool(slot)
+	book, pool := inv.books.Slots[slot.Name], inv.expectedPool(slot)
 	mistrusted := book.Ask || book.Seq == 0 && inv.books.RestoredSeq > 0 || inv.devices.Scales[slot.Name].Report.Doubtful
 	if pool == nil || slot.IsStation() || mistrusted || len(known) > 1 {
 		return false
 	}
-	// A scale that was never seen empty has had a swap only if one was asked for or
-	// could have gone unseen, and if the step is too big for something leaning.
-	if present := inv.present(slot); present != nil {
-		believable := math.Abs(r.GrossG-present.GrossG) > leanG && !inv.couldHaveJammed(present, r) && (!t.watched || book.Swap.Job != 0)
-		if !believable {
-			return false
-		}
+	if !inv.swapBelievable(slot, r) {
+		return false
+	}
+	if len(known) == 1 {
+		return inv.surelyKnown(known[0], book, pool, r) && inv.accepts(slot, inv.layout.Pool(known[0].Pool))
 	}
 	f := FilamentOf(pool)
 	s := inv.spoolOf(f, pool)
-	askedForNew := book.Swap.Job != 0 && book.Swap.Load == 0
-	if len(known) == 1 {
-		reel := known[0]
-		sameFilament := reel.Pool == pool.Name || reel.Pool == book.LastPool && inv.accepts(slot, inv.layout.Pool(reel.Pool))
-		// An unused reel and a new one are the same to the books, unless the person was sent for a new one.
-		unused := reel.Pool == pool.Name && reel.New && reel.Jobs == 0 && !askedForNew
-		asFullAsNew := math.Abs(r.GrossG-s.grams-pool.ReelG) <= s.errorG+r.ErrorG+sigmas*fillSDG
-		asked := book.Swap.Job != 0 && book.Swap.Load == reel.ID
-		return sameFilament && (asked || !asFullAsNew || unused)
-	}
 	own := inv.layout.OwnPool(slot) == pool
 	// The first reel in a slot is what the config says, but only a known spool tells how full it is.
 	first := book.LastPool == "" && inv.spoolPool(slot, r) == nil && r.GrossG-s.grams < pool.ReelG
-	return s.samples > 0 && ((own || askedForNew) && inv.looksNew(f, pool, r) || own && first)
+	expectedNew := (own || book.Swap.ForNewReel()) && inv.looksNew(f, pool, r)
+	return s.samples > 0 && (expectedNew || own && first)
+}
+
+// swapBelievable reports whether the reel that the books have in a slot may have left it. On a
+// scale that was never seen empty, a swap must have been asked for or have gone
+// unseen, and the step must be too big for something leaning.
+func (inv *Inventory) swapBelievable(slot *layout.Slot, r api.Reading) bool {
+	present := inv.present(slot)
+	if present == nil {
+		return true
+	}
+	expected := !inv.tracked[slot.Name].watched || inv.books.Slots[slot.Name].Swap.Job != 0
+	return expected && math.Abs(r.GrossG-present.GrossG) > leanG && !inv.couldHaveJammed(present, r)
+}
+
+// surelyKnown reports whether the one known reel that matches a reading must be
+// what is on the scale, where a reel of that pool is expected.
+func (inv *Inventory) surelyKnown(reel *books.Reel, book books.Slot, pool *layout.Pool, r api.Reading) bool {
+	s := inv.spoolOf(FilamentOf(pool), pool)
+	asFullAsNew := math.Abs(r.GrossG-s.grams-pool.ReelG) <= s.errorG+r.ErrorG+sigmas*fillSDG
+	// An unused reel and a new one are the same to the books, unless the person was sent for a new one.
+	unused := reel.Pool == pool.Name && reel.New && reel.Jobs == 0 && !book.Swap.ForNewReel()
+	sameFilament := reel.Pool == pool.Name || reel.Pool == book.LastPool
+	return sameFilament && (book.Swap.Load == reel.ID || !asFullAsNew || unused)
 }
 
 // fullnessG is how far a reading lies above a new reel, and how far it may.
