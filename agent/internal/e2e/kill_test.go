@@ -69,6 +69,12 @@ func TestKillsLoseNothingThatWasAcknowledged(t *testing.T) {
 		_ = agent.Wait()
 	}
 	c.start()
+	// The last kill may have come between loading a reel and throwing the old one away.
+	for _, p := range c.await("the state", func(*api.State) bool { return true }).Prompts {
+		if p.Kind == api.AskFate {
+			c.act(api.Action{Do: api.DoDiscard, Reel: p.Reel})
+		}
+	}
 	testkit.Check(t, c.agent.Signal(syscall.SIGTERM))
 
 	events := readLedger(t, c.path("data"))
