@@ -2,11 +2,13 @@ package cell_test
 
 import (
 	"math"
+	"slices"
 	"testing"
 	"time"
 
 	"github.com/lastgram/lastgram/agent/api"
 	"github.com/lastgram/lastgram/agent/internal/cell"
+	"github.com/lastgram/lastgram/agent/internal/cell/books"
 )
 
 func TestAShelvedReelIsUsedBeforeANewOneIsOpened(t *testing.T) {
@@ -90,14 +92,17 @@ func TestAStationWeighsReelsForSlotsWithoutScales(t *testing.T) {
 }
 
 func TestTheShelfDoesNotGrowPastItsLimit(t *testing.T) {
-	l := rigLayout(1, true)
-	l.Pools[0].OpenReels = 3
-	b := openRig(t, l)
-	for range 12 {
-		b.queue("red", 800)
-		b.printAll()
-		if open := b.Cell.View().Pools[0].Reels; open > 3 {
-			t.Fatalf("%d reels are open", open)
+	for printers := 1; printers <= 3; printers++ {
+		l := rigLayout(printers, true)
+		l.Pools[0].OpenReels = 3
+		b := openRig(t, l)
+		for range 30 {
+			b.queue("red", 100+700*b.Random.Float64())
+			b.printAll()
+			open := slices.DeleteFunc(b.Stored.SortedReels(), func(r *books.Reel) bool { return r.Fate == api.FateSurplus && !r.Shelf })
+			if len(open) > 3 {
+				t.Fatalf("%d reels are open beside %d printers", len(open), printers)
+			}
 		}
 	}
 }

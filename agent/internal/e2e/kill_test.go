@@ -69,12 +69,7 @@ func TestKillsLoseNothingThatWasAcknowledged(t *testing.T) {
 		_ = agent.Wait()
 	}
 	c.start()
-	// The last kill may have come between loading a reel and throwing the old one away.
-	for _, p := range c.await("the state", func(*api.State) bool { return true }).Prompts {
-		if p.Kind == api.AskFate {
-			c.act(api.Action{Do: api.DoDiscard, Reel: p.Reel})
-		}
-	}
+	open := c.await("the state", func(*api.State) bool { return true }).Pools[0].Reels
 	testkit.Check(t, c.agent.Signal(syscall.SIGTERM))
 
 	events := readLedger(t, c.path("data"))
@@ -109,7 +104,7 @@ func TestKillsLoseNothingThatWasAcknowledged(t *testing.T) {
 	}
 	loads, swaps := countType(events, api.ReelLoaded), countType(events, api.ReelDiscarded)
 	t.Logf("%d kills, %d in a print; %d jobs acknowledged, %d swaps", *kills, interrupted, len(c.acked), swaps)
-	if loads < c.loadsAcked || loads > c.loadsTried || swaps < loads-2 || swaps >= max(loads, 1) || len(c.acked) == 0 {
+	if loads < c.loadsAcked || loads > c.loadsTried || swaps != loads-open || open > 4 || swaps >= max(loads, 1) || len(c.acked) == 0 {
 		t.Errorf("%d loads and %d swaps booked, of %d acknowledged and %d tried", loads, swaps, c.loadsAcked, c.loadsTried)
 	}
 }

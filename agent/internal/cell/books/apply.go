@@ -80,7 +80,7 @@ func (b *Books) applyToSlot(e *api.Event) {
 	switch e.Type {
 	case api.ReelLoaded, api.ReelReturned:
 		b.beginSwap(slot.Swap)
-		if surplus := b.Reels[slot.Swap.Discard]; surplus != nil && surplus.Shelf && (e.Type == api.ReelLoaded || e.Reel == slot.Swap.Load) {
+		if surplus := b.Reels[slot.Swap.Discard]; surplus != nil && (e.Type == api.ReelLoaded || e.Reel == slot.Swap.Load) {
 			surplus.Fate = api.FateSurplus
 		}
 		slot.Reel, slot.LastPool = e.Reel, e.Pool
@@ -104,7 +104,7 @@ func (b *Books) applyToSlot(e *api.Event) {
 		}
 	case api.SwapWithdrawn:
 		slot.Swap = Swap{}
-		if reel := b.Reels[slot.Reel]; reel != nil {
+		if reel := b.Reels[slot.Reel]; reel != nil && reel.Fate == api.FateKept {
 			reel.Fate = "" // a wish to keep it was for that swap
 		}
 	case api.SlotThreaded:

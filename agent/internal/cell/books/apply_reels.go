@@ -99,6 +99,8 @@ func (b *Books) weigh(reel *Reel, e *api.Event) {
 
 func fateOnRemoval(reel *Reel, swap Swap) api.Fate {
 	switch {
+	case reel.Fate == api.FateSurplus && swap.Job == 0:
+		return api.FateSurplus
 	case reel.Fate == api.FateKept, swap.Job != 0 && swap.Keep:
 		return api.FateKept
 	case swap.Job != 0, reel.Spent:

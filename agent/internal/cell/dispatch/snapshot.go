@@ -68,7 +68,8 @@ func (s *snapshot) addPools() {
 func (s *snapshot) addReels() {
 	d := s.d
 	for _, reel := range d.books.SortedReels() {
-		if reel.Shelf && (reel.Fate == api.FateSwapped || reel.Fate == api.FateSurplus) {
+		// A reel that is to be thrown away may still be in a slot, until that slot is next needed.
+		if reel.Fate == api.FateSwapped || reel.Fate == api.FateSurplus {
 			continue
 		}
 		stock, pool := d.inventory.StockOf(reel), &s.Pools[s.poolAt[reel.Pool]]

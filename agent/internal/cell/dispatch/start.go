@@ -182,6 +182,9 @@ func (d *Dispatcher) requestSwap(job *books.Job, slot *layout.Slot, load Load) {
 	if s := book.Swap; s.Job == job.ID && s.Pool == load.Pool.Name && s.Load == load.Reel {
 		return
 	}
+	if old := d.books.ReelIn(slot.Name); old != nil && old.Fate == api.FateSurplus {
+		load.Keep = false
+	}
 	d.books.Record(api.Event{
 		Type: api.SwapRequested, Slot: slot.Name, Pool: load.Pool.Name, Reel: book.Reel, Job: job.ID,
 		Swap: &api.Swap{Load: load.Reel, Keep: load.Keep, Discard: load.Discard},

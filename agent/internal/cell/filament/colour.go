@@ -148,12 +148,22 @@ func readColour(text string) colour {
 	for from := range words {
 		ending := strings.Join(words[from:], "")
 		for i := range shades {
-			if slices.ContainsFunc(shades[i].names, func(name string) bool { return strings.ReplaceAll(name, " ", "") == ending }) {
+			if slices.ContainsFunc(shades[i].names, func(name string) bool { return spells(name, ending) }) {
 				return colour{shade: &shades[i], loose: from > 0 || strings.ContainsFunc(text, unicode.IsDigit)}
 			}
 		}
 	}
 	return colour{}
+}
+
+// spells reports whether a name of one or two words is these letters, written without a space.
+func spells(name, letters string) bool {
+	if name[0] != letters[0] {
+		return false
+	}
+	first, second, _ := strings.Cut(name, " ")
+	rest, found := strings.CutPrefix(letters, first)
+	return found && rest == second
 }
 
 // readValue drops the opacity that slicers may put after a colour.

@@ -122,7 +122,7 @@ func (v *View) swapPrompt(slot *layout.Slot, book books.Slot) api.Prompt {
 		p.Choices = append(p.Choices, choice(fmt.Sprintf("Reel %d is loaded", wanted.ID), api.Action{Do: api.DoLoad, Slot: slot.Name, Reel: wanted.ID}))
 	}
 	for _, reel := range v.Books.SortedReels() {
-		if reel.Slot == slot.Name && !reel.Spent && (reel.Fate == api.FateSwapped || reel == old && reel.Fate == "" && !swap.Keep) {
+		if reel.Slot == slot.Name && !reel.Spent && (reel.Fate == api.FateSwapped || reel == old && reel.Fate != api.FateKept && !swap.Keep) {
 			p.Choices = append(p.Choices, choice("Keep the old reel", api.Action{Do: api.DoKeep, Reel: reel.ID}))
 		}
 	}
