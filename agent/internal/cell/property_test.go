@@ -92,7 +92,7 @@ func (d *day) live(steps int) {
 	for _, e := range events {
 		deck = append(deck, slices.Repeat([]event{e}, e.share)...)
 	}
-	restoreAt := d.Random.IntN(2 * steps)
+	restoreAt := d.Random.IntN(steps + steps/4)
 	for step := range steps {
 		e := deck[d.Random.IntN(len(deck))]
 		if step == restoreAt {

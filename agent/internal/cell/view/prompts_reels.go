@@ -191,7 +191,7 @@ func (v *View) shelfPrompts() []api.Prompt {
 			prompts = append(prompts, v.identified(p, occasion))
 		case reel.Fate != api.FateKept && v.Books.ReelIn(reel.Slot) != nil:
 			p.Text = fmt.Sprintf("Slot %s: was %s (%s left) thrown away or kept?", reel.Slot, reelName(reel.Ref()), grams(reel.Grams))
-			if inventory.WorthKeeping(reel) {
+			if reel.Fate == api.FateUnknown && inventory.WorthKeeping(reel) {
 				slices.Reverse(p.Choices)
 			}
 			prompts = append(prompts, v.identified(p, occasion))
