@@ -12,4 +12,4 @@ bench-network: ## Memory and processor time with 20 network printers, and with a
 
 fuzz: fuzz-network
 fuzz-network: ## Fuzz the network clients with servers' replies
-	go test ./firmware-bridge/remote/remotetest -run '^$$' -fuzz FuzzReplies -fuzztime 30s
+	go test ./firmware-bridge/remote/remotetest -run '^$$' -fuzz FuzzReplies -fuzztime 30s -fuzzminimizetime 1x
