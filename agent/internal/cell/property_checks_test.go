@@ -80,6 +80,9 @@ func (d *day) checkTruth() {
 	reels := state.Shelf
 	for _, slot := range state.Slots {
 		truth := d.On[slot.Name]
+		if d.restored && slot.Reel == nil && !d.Weighs(slot.Name) {
+			continue // nothing tells the cell of a reel that was loaded after its backup
+		}
 		if (slot.Reel == nil) != (truth == nil) || truth != nil && truth.ID != slot.Reel.ID {
 			d.fail("slot %s has %+v, and the books have %+v", slot.Name, truth, slot.Reel)
 		}

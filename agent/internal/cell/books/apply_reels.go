@@ -81,6 +81,7 @@ func (b *Books) addReel(e *api.Event) {
 
 func (b *Books) weigh(reel *Reel, e *api.Event) {
 	if c, u := e.Check, reel.Unweighed; c != nil && u != nil && u.MM > 0 && math.Abs(c.MeasuredG-c.PredictedG) <= wildShare*c.PredictedG+wildG {
+		reel.Checked.Prints++
 		reel.Checked.MM += u.MM
 		add(&reel.Checked.LostG, c.MeasuredG)
 		reel.Checked.ErrorG = max(reel.Checked.ErrorG, reel.ErrorG, e.Weight.ErrorG)

@@ -15,7 +15,7 @@ import (
 
 // Version changes whenever Books or Apply do. A snapshot of another version is
 // ignored and the books are rebuilt from the events.
-const Version = 6
+const Version = 7
 
 // How much of the past the books keep. The ledger has all of it.
 const (

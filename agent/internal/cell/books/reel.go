@@ -103,6 +103,7 @@ type Unweighed struct {
 
 // Checked sums the prints that a scale has confirmed, which tell a reel's grams per metre.
 type Checked struct {
+	Prints    int
 	MM, LostG float64
 	ErrorG    float64 // the widest of the readings' bounds
 }

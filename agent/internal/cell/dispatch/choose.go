@@ -24,6 +24,7 @@ func (d *Dispatcher) choose(s *snapshot) *Forecast {
 		d.noteIdling(f, nil)
 		return f
 	}
+	s.narrowDeviations()
 	schedule, err := d.planSafely(s)
 	if err != nil {
 		why := reason.Reason{Code: reason.PlannerBroke, Text: err.Error()}

@@ -17,11 +17,13 @@ type snapshot struct {
 	plan.Snapshot
 	d       *Dispatcher
 	reelIDs []int
-	reelAt  map[int]int // by a reel's number
-	poolAt  map[string]int
-	slotAt  map[string]int
-	jobs    []*books.Job
-	demands []*demand
+	// weighedSDG is what each open reel's deviation comes down to on a scale.
+	weighedSDG []float64
+	reelAt     map[int]int // by a reel's number
+	poolAt     map[string]int
+	slotAt     map[string]int
+	jobs       []*books.Job
+	demands    []*demand
 }
 
 // aMomentH stands for the time that a print which should be over still takes.
@@ -74,6 +76,7 @@ func (s *snapshot) addReels() {
 		}
 		stock, pool := d.inventory.StockOf(reel), &s.Pools[s.poolAt[reel.Pool]]
 		s.reelAt[reel.ID], s.reelIDs = len(s.Reels), append(s.reelIDs, reel.ID)
+		s.weighedSDG = append(s.weighedSDG, stock.WeighedSDG)
 		s.Reels = append(s.Reels, plan.Reel{Pool: s.poolAt[reel.Pool], Grams: max(stock.UsableG, 0), SDG: stock.SDG})
 		// Another new reel is no better than one that has not been used, so none is opened for what that is too short for.
 		usual := reel.Filament.ReelG >= d.layout.Pool(reel.Pool).ReelG

@@ -186,11 +186,13 @@ func (inv *Inventory) putAskedFirst(slot *layout.Slot, q *Question) {
 // It never does where that would change the slot's filament unasked.
 func (inv *Inventory) beyondDoubt(slot *layout.Slot, r api.Reading, known []*books.Reel) bool {
 	book, pool := inv.books.Slots[slot.Name], inv.expectedPool(slot)
-	mistrusted := book.Ask || book.Seq == 0 && inv.books.RestoredSeq > 0 || inv.devices.Scales[slot.Name].Report.Doubtful
+	mistrusted := book.Ask || book.LastPool == "" && inv.books.RestoredSeq > 0 || inv.devices.Scales[slot.Name].Report.Doubtful
 	if pool == nil || slot.IsStation() || mistrusted || len(known) > 1 {
 		return false
 	}
-	if !inv.swapBelievable(slot, r) {
+	// A doubted reel may have come down to any weight.
+	doubted := func(reel *books.Reel) bool { return reel.Unsure && reel.Shelf && reel.GrossG+leanG > r.GrossG }
+	if slices.ContainsFunc(inv.books.SortedReels(), doubted) || !inv.swapBelievable(slot, r) {
 		return false
 	}
 	if len(known) == 1 {

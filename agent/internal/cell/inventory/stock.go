@@ -20,6 +20,8 @@ const densitySD = 0.02
 // Under a margin and reserve it is a low estimate with no deviation.
 type Stock struct {
 	UsableG, SDG float64
+	// WeighedSDG is what SDG comes down to as a scale follows the reel to its end.
+	WeighedSDG float64
 }
 
 // Floor is a pool's, with any larger margin or reserve that has been learned for
@@ -67,7 +69,7 @@ func (inv *Inventory) density(reel *books.Reel) (gramsPerMM, sd float64) {
 	}
 	// The errors of the readings in between cancel, which leaves the first and the last.
 	expectedG := reel.Checked.MM * gramsPerMM
-	measuredSD := math.Hypot(math.Sqrt2*reel.Checked.ErrorG/sigmas/expectedG, pool.Floor.UseSD)
+	measuredSD := math.Hypot(math.Sqrt2*reel.Checked.ErrorG/sigmas/expectedG, pool.Floor.UseSD/math.Sqrt(float64(reel.Checked.Prints)))
 	trust := sd * sd / (sd*sd + measuredSD*measuredSD)
 	return gramsPerMM * (1 + trust*(reel.Checked.LostG/expectedG-1)), sd * math.Sqrt(1-trust)
 }
@@ -102,12 +104,13 @@ func (inv *Inventory) StockOf(reel *books.Reel) Stock {
 		// A job fits tightly when it takes all that is left, so the doubt about the
 		// density is that of all the length since the reel was last weighed.
 		lengthSDG := sd * (u.ExtrudedG + max(0, s.UsableG))
-		s.SDG = math.Hypot(math.Hypot(reel.ErrorG, reel.SpoolErrorG)/sigmas, lengthSDG)
+		s.WeighedSDG = math.Hypot(reel.ErrorG, reel.SpoolErrorG) / sigmas
+		s.SDG = math.Hypot(s.WeighedSDG, lengthSDG)
 	case settled:
 		s.UsableG = min(s.UsableG, r.GrossG-r.ErrorG-reel.SpoolG-reel.SpoolErrorG)
 	}
 	toPool := pool.GramsPerMM() / gramsPerMM
-	return Stock{UsableG: s.UsableG*toPool - inv.tailMM(pool)*pool.GramsPerMM(), SDG: s.SDG * toPool}
+	return Stock{UsableG: s.UsableG*toPool - inv.tailMM(pool)*pool.GramsPerMM(), SDG: s.SDG * toPool, WeighedSDG: s.WeighedSDG * toPool}
 }
 
 // readingOf is the settled reading of the scale that a reel rests on, if it bears the reel out.
@@ -146,18 +149,18 @@ func (inv *Inventory) UseErrorG(reel *books.Reel, extrudedG float64) float64 {
 
 // NewStock is what a pool's new reel can be expected to give, once it is loaded.
 func (inv *Inventory) NewStock(pool *layout.Pool) Stock {
-	errors := []float64{sigmas * pool.Floor.FillSDG, 0}
+	boundsG := []float64{sigmas * pool.Floor.FillSDG, 0}
 	weighed := len(inv.layout.Stations) > 0 || slices.ContainsFunc(inv.layout.SlotsOf(pool), inv.HasScale)
 	if weighed {
-		errors = []float64{sigmas * pool.Floor.ReadSDG, inv.spoolOf(FilamentOf(pool), pool).errorG}
+		boundsG = []float64{sigmas * pool.Floor.ReadSDG, inv.spoolOf(FilamentOf(pool), pool).errorG}
 	}
 	usableG := pool.ReelG - inv.tailMM(pool)*pool.GramsPerMM()
 	if pool.RunoutRisk == 0 {
-		return Stock{UsableG: usableG - errors[0] - errors[1]}
+		return Stock{UsableG: usableG - boundsG[0] - boundsG[1]}
 	}
 	// Its label alone tells a new reel's weight to within its fill.
-	weightSDG := min(math.Hypot(errors[0], errors[1])/sigmas, fillSDG)
-	return Stock{UsableG: usableG, SDG: math.Hypot(weightSDG, inv.densityPriorSD(pool)*usableG)}
+	weightSDG := min(math.Hypot(boundsG[0], boundsG[1])/sigmas, fillSDG)
+	return Stock{UsableG: usableG, SDG: math.Hypot(weightSDG, inv.densityPriorSD(pool)*usableG), WeighedSDG: weightSDG}
 }
 
 // tailMM is the filament at a reel's end that may be out of a printer's reach. It is the

@@ -113,6 +113,12 @@ func (inv *Inventory) checkLoadable(slot *layout.Slot, reel *books.Reel, id int)
 	if job := inv.books.DrawingFrom(reel.Slot); job != nil && !reel.Shelf && reel.Slot != slot.Name {
 		return reason.Reason{Code: reason.ReelPrinting, Reel: reel.Ref(), Slot: reel.Slot, Job: job.ID}
 	}
+	// A label may be scanned at a scale before its reel is moved, but an entered load is booked at once.
+	if own := inv.layout.Slot(reel.Slot); own != nil && own != slot && !reel.Shelf && !inv.HasScale(slot) {
+		if r, settled := inv.Settled(own); settled && inv.couldBe(reel, r) {
+			return reason.Reason{Code: reason.StillOnScale, Reel: reel.Ref(), Slot: reel.Slot}
+		}
+	}
 	if pool := inv.layout.Pool(reel.Pool); !inv.accepts(slot, pool) && inv.present(slot) != reel {
 		return reason.Reason{Code: reason.SlotRefuses, Slot: slot.Name, Pool: pool}
 	}

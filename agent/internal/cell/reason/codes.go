@@ -68,6 +68,7 @@ const (
 	ReelPrinting
 	ReelSpent
 	SlotRefuses
+	StillOnScale
 	PoolMissing
 	BadText
 	OtherMaterial

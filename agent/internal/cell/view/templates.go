@@ -61,6 +61,7 @@ var templates = [reason.Codes]string{
 	reason.ReelPrinting:    "{Reel} is printing job {job} in slot {slot}: check the label.",
 	reason.ReelSpent:       "{Reel} has run out: load another.",
 	reason.SlotRefuses:     "Slot {slot} does not take {filament}: load another reel.",
+	reason.StillOnScale:    "{Reel} is still on the scale of slot {slot}: check the label.",
 	reason.PoolMissing:     "Say which filament the reel is.",
 	reason.BadText:         "A name, material, colour or place is one line of at most {number} bytes.",
 	reason.OtherMaterial:   "That is {text}, and slot {slot} is for {filament}: load another reel, or give that filament this other name.",
