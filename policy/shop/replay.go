@@ -130,7 +130,7 @@ func checkReplay(s Shop, jobs []Job, rule Rule, run Run) error {
 	if run.WarmUp < 0 || run.WarmUp >= len(jobs) {
 		return fmt.Errorf("%d jobs leave none to count after a warm-up of %d", len(jobs), run.WarmUp)
 	}
-	const mostHours = 1e9
+	const mostHours = 1e12
 	earliestH := 0.0
 	for i, job := range jobs {
 		err := check(
