@@ -119,6 +119,6 @@ func (s Shop) simplified(t Traffic) worth.Shop {
 	return worth.Shop{
 		Printers: s.Printers, Reels: s.Pools[0].Reels, Shares: shares,
 		Load: t.Load, OrderSize: t.OrderSize, SetupH: SetupH, GramsPerHour: t.GramsPerHour,
-		ChangeG: s.ChangeG, LongestWaitH: min(s.LongestWaitH, s.DelayH),
+		ChangeG: s.ChangeG, LongestWaitH: s.LongestWaitH, DelayH: s.DelayH,
 	}
 }

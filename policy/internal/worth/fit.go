@@ -31,6 +31,8 @@ type fitter struct {
 	net                      *floatNetwork
 	gradient, means, squares dense
 	steps                    int
+	// uses counts the rows of the present batch that have each tile.
+	uses []int32
 	// steepness is the mean squared slope of the output by the inputs. Dividing
 	// by it makes a tile's step move the output by a set share of the error.
 	steepness float32
@@ -75,15 +77,27 @@ func (t *fitter) fit(batch *[vec.Width]example, pace float32) {
 		slopeSquares += vec.Dot(&inputSlopes[i], &inputSlopes[i])
 	}
 	t.steepness += 0.05 * (slopeSquares/max(errorSquares, 1e-12) - t.steepness)
+	t.countUses(batch, 1)
 	for i, e := range batch {
 		vec.AddScaled(&t.gradient.ranks[e.rank], &inputSlopes[i], 1)
 		for _, row := range e.rows {
 			t.fitRow(row, &inputSlopes[i], residuals[i]/float32(len(e.rows)), pace)
 		}
 	}
+	t.countUses(batch, -1)
 	t.steps++
 	warmth := float32(math.Sqrt(1 - math.Pow(vec.Beta2, float64(t.steps))))
 	vec.Adam(d.flat(), t.gradient.flat(), t.means.flat(), t.squares.flat(), pace*warmth*denseRate, 1)
+}
+
+func (t *fitter) countUses(batch *[vec.Width]example, step int32) {
+	for _, e := range batch {
+		for _, row := range e.rows {
+			for _, tile := range &t.net.tilesOf[row] {
+				t.uses[tile] += step
+			}
+		}
+	}
 }
 
 // fitRow moves what makes up one row. A tile learns more slowly the more it has seen.
@@ -94,8 +108,10 @@ func (t *fitter) fitRow(row uint16, slope *vec.Row, residual, pace float32) {
 	for i, tile := range tiles {
 		f.updates[tile]++
 		rate := pace / float32(math.Sqrt(float64(1+f.updates[tile]/tileAge)))
-		steps[i] = -tileRate * rate / (t.steepness + leastSteepness)
-		f.linear[tile] += linearRate * rate * residual
+		// A tile that many of the batch's rows share would overshoot.
+		mostRate := 2 / float32(tileCount*t.uses[tile])
+		steps[i] = -min(tileRate*rate, mostRate) / (t.steepness + leastSteepness)
+		f.linear[tile] += min(linearRate*rate, mostRate) * residual
 	}
 	vec.AddToRows(f.tiles, tiles[:], steps[:], slope)
 	band := &f.features[row/places]

@@ -23,6 +23,8 @@ type batchPlanner struct {
 	world world
 	rank  int
 	jobs  []worldJob
+	// hasSecondOrder says that two orders have arrived, not one.
+	hasSecondOrder bool
 	// bestG is the least cost found, with the estimate of the reels that remain.
 	bestG float64
 	// best is the world that it leaves, if keepsBest is set.
@@ -140,7 +142,8 @@ func (b *batchPlanner) shortlist(steps []worldStep, placed uint) []worldStep {
 		}
 		for j := range b.jobs {
 			job := &b.jobs[j]
-			if placed&(1<<j) != 0 || b.hasTwinBefore(j, placed) {
+			waitsTooLong := s.startH > max(soonestH, job.startByH)
+			if placed&(1<<j) != 0 || waitsTooLong || b.hasTwinBefore(j, placed) {
 				continue
 			}
 			b.work += 2

@@ -56,8 +56,13 @@ func (s *scenarios) next(reels int) *chances {
 // pass sets the planner's world to another at the arrival of the next order.
 func (b *batchPlanner) pass(from *world, d *draws, c *chances) {
 	gapH := d.gapsH.at(c.gap)
+	// A real planner would mix an order with one that arrives while it waits.
+	mixingH := mixingShare * b.shop.Shares[b.rank] * max(from.soonestH(b.shop.Printers)-gapH, 0)
+	b.hasSecondOrder = d.gapsH.at(c.merge) < mixingH
+	gapH += min(d.gapsH.at(c.merge), mixingH)
 	for i, p := range from.printers[:b.shop.Printers] {
 		b.world.printers[i] = worldPrinter{freeH: max(p.freeH-gapH, 0), reel: p.reel}
+		b.world.fairH[i] = max(from.fairH[i]-gapH, 0)
 	}
 	for i := range b.shop.Reels {
 		r := &b.world.reels[i]
@@ -80,14 +85,13 @@ const mixingShare = 0.5
 // the estimate of the reels that remain.
 func (b *batchPlanner) ownOrder(d *draws, c *chances, jobs *[mostBatch]worldJob) (count int, costG float64) {
 	count = d.orderSizes.at(c.size)
-	// A real planner would mix an order with those that arrive while it waits.
-	waitH := b.world.printers[b.firstPrinter()].freeH
-	if d.gapsH.at(c.merge) < mixingShare*waitH*b.shop.Shares[b.rank] {
+	if b.hasSecondOrder {
 		count += d.orderSizes.at(c.merge * strides.size)
 	}
 	count = min(count, mostBatch)
 	for i := range count {
 		jobs[i] = d.jobs.at(c.jobs[i])
+		jobs[i].startByH = b.world.takeTurn(b.shop.Printers, jobs[i].hours) + b.shop.DelayH
 	}
 	return count, b.plan(jobs[:count])
 }
@@ -99,7 +103,9 @@ func (b *batchPlanner) otherOrder(d *draws, c *chances) float64 {
 		first := b.firstPrinter()
 		p := &b.world.printers[first]
 		b.shelve(first, p.freeH)
-		p.freeH += d.jobs.at(c.jobs[i]).hours
+		hours := d.jobs.at(c.jobs[i]).hours
+		p.freeH += hours
+		b.world.takeTurn(b.shop.Printers, hours)
 	}
 	return b.worldG()
 }

@@ -66,6 +66,7 @@ func NewTrainer(setup Setup, shop Shop, prices Prices, seed uint64) *Trainer {
 	bandOf := t.model.cutBands()
 	t.model.network = newNetwork(bandOf, shop.Reels, t.shop.Shares, meanJobH)
 	t.fitter.net = newFloatNetwork(t.model.featuresOfBands(bandOf, setup.sizes()), t.random)
+	t.fitter.uses = make([]int32, len(t.fitter.net.tiles))
 	t.unitG = max(t.model.scaleG()/2, 10)
 	t.planner = batchPlanner{model: t.model, shop: &t.shop, openingG: -t.model.NewReelWasteG(), idleGPerH: prices.IdleG / meanJobH}
 	for i := range t.worlds {
@@ -184,26 +185,27 @@ func (t *Trainer) advance(w *rankedWorld) {
 // limitBacklog keeps the plans of an overloaded shop within the times that a
 // planner looks ahead to.
 func (t *Trainer) limitBacklog(w *world) {
-	firstH := math.Inf(1)
-	for _, p := range w.printers[:t.shop.Printers] {
-		firstH = min(firstH, p.freeH)
-	}
 	mostH := 2 * float64(len(placeOfStep)) / t.model.network.stepsPerH
-	excessH := max(firstH-mostH, 0)
+	excessH := max(w.soonestH(t.shop.Printers)-mostH, 0)
 	for i := range w.printers {
 		w.printers[i].freeH = max(w.printers[i].freeH-excessH, 0)
+		w.fairH[i] = max(w.fairH[i]-excessH, 0)
 	}
 	for i := range w.reels {
 		w.reels[i].freeH = max(w.reels[i].freeH-excessH, 0)
 	}
 }
 
-// Finish returns the model with 8-bit weights. The trainer is then spent.
+// Finish returns the model with 8-bit weights, or the table alone if training
+// has diverged. The trainer is then spent.
 func (t *Trainer) Finish() *Model {
 	n := t.model.network
 	t.fitter.net.freeze(n, t.unitG, finalReach)
 	for i := range n.rows {
 		n.rows[i] = pack(&n.rows[i]).unpack()
+	}
+	if !allWithin(n.linearG, -mostAmount) {
+		t.model.network = nil
 	}
 	return t.model
 }

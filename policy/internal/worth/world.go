@@ -25,6 +25,8 @@ type Shop struct {
 	ChangeG              float64
 	// LongestWaitH is how long a job may wait for a busy reel while a printer is free.
 	LongestWaitH float64
+	// DelayH is how long after its fair start a job may start.
+	DelayH float64
 }
 
 func (s *Shop) hoursOf(grams float64) float64 { return s.SetupH + grams/s.GramsPerHour }
@@ -35,6 +37,30 @@ func (s *Shop) hoursOf(grams float64) float64 { return s.SetupH + grams/s.GramsP
 type world struct {
 	reels    [MostReels]worldReel
 	printers [mostPrinters]worldPrinter
+	// fairH is when first come, first served would have each printer free.
+	fairH [mostPrinters]float64
+}
+
+// soonestH is when the first of some printers is free.
+func (w *world) soonestH(printers int) float64 {
+	soonestH := w.printers[0].freeH
+	for _, p := range w.printers[1:printers] {
+		soonestH = min(soonestH, p.freeH)
+	}
+	return soonestH
+}
+
+// takeTurn adds a job to the fair schedule of some printers, and returns its start.
+func (w *world) takeTurn(printers int, hours float64) (startH float64) {
+	first := 0
+	for i := range printers {
+		if w.fairH[i] < w.fairH[first] {
+			first = i
+		}
+	}
+	startH = w.fairH[first]
+	w.fairH[first] += hours
+	return startH
 }
 
 type worldReel struct {
@@ -69,6 +95,7 @@ func (q *quantiles[T]) fill(inverse func(share float64) T) {
 // worldJob is a job, with the usable grams that it needs.
 type worldJob struct {
 	grams, needG, hours float64
+	startByH            float64
 }
 
 // draws holds the distributions of a world.
@@ -100,5 +127,5 @@ func newDraws(setup Setup, shop *Shop) *draws {
 }
 
 func jobOf(job policy.Size, setup Setup, shop *Shop, keptG float64) worldJob {
-	return worldJob{job.Grams, setup.Guard.NeedG(job.Grams, setup.GuardSDG) - keptG, shop.hoursOf(job.Grams)}
+	return worldJob{grams: job.Grams, needG: setup.Guard.NeedG(job.Grams, setup.GuardSDG) - keptG, hours: shop.hoursOf(job.Grams)}
 }

@@ -100,6 +100,10 @@ func (a *Answerer) snapshotOf(q *question) (plan.Snapshot, error) {
 			if slot.Reel < 0 || slot.Reel >= len(q.Reels) {
 				return s, fmt.Errorf("printer %d has reel %d, but %d reels are listed, from 0", i, slot.Reel, len(q.Reels))
 			}
+			other := slices.IndexFunc(s.Slots, func(other plan.Slot) bool { return other.Reel == slot.Reel })
+			if other >= 0 {
+				return s, fmt.Errorf("printers %d and %d both have reel %d", other, i, slot.Reel)
+			}
 		}
 		s.Printers = append(s.Printers, plan.Printer{FreeInH: printer.FreeInH})
 		s.Slots = append(s.Slots, slot)
