@@ -8,6 +8,8 @@ const (
 	lateG          = 300
 	lateGPerH      = 100
 	lateGPerH2     = 10
+	noSlackG       = 20
+	usualSlackH    = 24
 	overtakingG    = 0.02 // for each older job that a step passes
 	leastRethreadG = 0.5
 	// A step that keeps to its forecast gains steadyG, and more if the operator
@@ -59,7 +61,18 @@ func (p *Planner) setPrices() {
 
 // timeG is the cost of a job's wait, and of its lateness.
 func (p *Planner) timeG(j *job, startH float64) float64 {
-	return float64(p.prices.waitGPerH*startH) + latenessG(j, startH)
+	return float64(p.prices.waitGPerH*startH) + tightnessG(j, startH) + latenessG(j, startH)
+}
+
+// tightnessG is the cost of using up the slack of a job that may wait for a
+// better reel. It grows with the square, as the last hours of slack are the ones
+// that will be missed when more jobs arrive.
+func tightnessG(j *job, startH float64) float64 {
+	if j.longestWaitH == 0 {
+		return 0
+	}
+	used := min(max(1-(j.StartByH-startH)/min(j.longestWaitH, usualSlackH), 0), 1)
+	return float64(noSlackG * used * used)
 }
 
 func latenessG(j *job, startH float64) float64 {

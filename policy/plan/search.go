@@ -143,7 +143,7 @@ func (p *Planner) timeCosts(n *node, next *step) (ownG, restG float64) {
 	timeG := p.timeG(j, next.startH)
 	ownG = timeG + idleG + p.crowdingG(next) + float64(overtakingG*overtaken)
 	t := &n.turns[place]
-	if idleG == 0 && j.hours <= t.slackH {
+	if idleG == 0 && j.longestWaitH == 0 && j.hours <= t.slackH {
 		delayH := (float64(overtaken*j.hours) - t.aheadH) / float64(len(p.printersInUse))
 		return ownG, n.waitingG - timeG + float64(p.prices.waitGPerH*delayH)
 	}

@@ -15,10 +15,10 @@ const (
 	// DefaultBudget is enough for all but the last percent of what training can save.
 	DefaultBudget = 90 * time.Second
 	// workPerSecond is the work that a second of budget buys. A core of a desktop
-	// computer does it in a little over half a second.
-	workPerSecond = 40e6
+	// computer does it in about two thirds of a second.
+	workPerSecond = 45e6
 	// networkShare of the work trains the network. The rest is for trials.
-	networkShare = 0.8
+	networkShare = 0.85
 	// leastNetworkWork is too little for a network to beat the table.
 	leastNetworkWork = 10e6
 )

@@ -14,6 +14,9 @@ const (
 	featureRate = 0.0015
 	// tileAge is the number of updates after which a tile's rate begins to fall.
 	tileAge = 100
+	// quietError is the typical error above which tiles learn more slowly, since
+	// most of it is then noise.
+	quietError = 0.13
 	// leastSteepness bounds the tiles' steps while the layers are still flat.
 	leastSteepness = 0.03
 )
@@ -33,6 +36,8 @@ type fitter struct {
 	steps                    int
 	// uses counts the rows of the present batch that have each tile.
 	uses []int32
+	// noise is the mean squared error of recent batches.
+	noise float32
 	// steepness is the mean squared slope of the output by the inputs. Dividing
 	// by it makes a tile's step move the output by a set share of the error.
 	steepness float32
@@ -77,11 +82,13 @@ func (t *fitter) fit(batch *[vec.Width]example, pace float32) {
 		slopeSquares += vec.Dot(&inputSlopes[i], &inputSlopes[i])
 	}
 	t.steepness += 0.05 * (slopeSquares/max(errorSquares, 1e-12) - t.steepness)
+	t.noise += 0.01 * (errorSquares/vec.Width - t.noise)
+	calm := max(quietError/max(quietError, float32(math.Sqrt(float64(t.noise)))), 0.25)
 	t.countUses(batch, 1)
 	for i, e := range batch {
 		vec.AddScaled(&t.gradient.ranks[e.rank], &inputSlopes[i], 1)
 		for _, row := range e.rows {
-			t.fitRow(row, &inputSlopes[i], residuals[i]/float32(len(e.rows)), pace)
+			t.fitRow(row, &inputSlopes[i], residuals[i]/float32(len(e.rows)), calm*pace)
 		}
 	}
 	t.countUses(batch, -1)

@@ -45,7 +45,7 @@ type Prices struct {
 }
 
 // DefaultPrices suit most shops.
-func DefaultPrices() Prices { return Prices{WaitG: 0.05, IdleG: 4} }
+func DefaultPrices() Prices { return Prices{WaitG: 0.05, IdleG: 2} }
 
 // Prices returns the model's prices for time.
 func (m *Model) Prices() Prices { return m.prices }

@@ -10,7 +10,7 @@ import (
 const (
 	// ownScenarios and otherScenarios are how many next orders a target averages
 	// over: of the pool, and of the others.
-	ownScenarios   = 12
+	ownScenarios   = 13
 	otherScenarios = 4
 	// batchesPerRound is how many batches use one copy of the network for their targets.
 	batchesPerRound = 64
