@@ -30,6 +30,11 @@ type pool struct {
 	// loadedG is what a reel gains by being loaded, where no network knows.
 	loadedG float64
 
+	// windowJobs has a bit for each job of the look-ahead that draws on the pool.
+	// loaded is scratch space for unloadedG.
+	windowJobs uint32
+	loaded     int
+
 	queue  poolQueue
 	offers offerCache
 }

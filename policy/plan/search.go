@@ -79,6 +79,7 @@ type candidate struct {
 func (p *Planner) lookAhead() []step {
 	s := &p.search
 	p.chooseWindow()
+	p.markWindowJobs()
 	s.placeOf = resized(s.placeOf, len(p.jobs))
 	s.trail = s.trail[:0]
 	s.beam = regrown(s.beam, 1)
@@ -116,6 +117,7 @@ func (p *Planner) extend(parent int32) {
 	s := &p.search
 	n := &s.beam[parent]
 	steps := p.nextSteps(n)
+	baseG := n.spentG + p.unloadedG(n)
 	var last step
 	extraG, restG := 0.0, 0.0
 	for i := range steps {
@@ -125,7 +127,7 @@ func (p *Planner) extend(parent int32) {
 			last = *next
 		}
 		ownG := extraG - p.steadinessG(&n.state, next)
-		guessG := n.spentG + next.totalG() + ownG + restG
+		guessG := baseG + p.unloadedShiftG(n, next) + next.totalG() + ownG + restG
 		if len(s.shortlist) < s.width || guessG < s.shortlist[s.width-1].guessG {
 			s.consider(&candidate{step: *next, parent: parent, key: n.key + p.keyOf(next), extraG: ownG, guessG: guessG})
 		}
