@@ -179,6 +179,7 @@ type demand struct {
 func (p *Planner) appendQuotes(quotes []quote, st *state, offers []offer, d *demand) []quote {
 	pl := d.pool
 	p.work += len(offers)
+	before := len(quotes)
 	fittingH := math.Inf(1)
 	hasVacancy := len(offers) > 0 && st.reels[offers[len(offers)-1].entry].vacant
 	for i := range offers {
@@ -202,13 +203,16 @@ func (p *Planner) appendQuotes(quotes []quote, st *state, offers []offer, d *dem
 			}
 		case o.openH < fittingH:
 			quotes = append(quotes, p.quoteNewReel(r, o, d))
-		case pl.networked && pl.Policy == nil:
-			extra := p.quoteNewReel(r, o, d)
-			extra.paidG += p.prices.openingG
-			quotes = append(quotes, extra)
 		}
 	}
-	return quotes
+	// Passing over a reel that fits pays only for a pool in its steady state, and
+	// takes a Worth to judge.
+	isSteady := pl.Worth != nil && pl.end-pl.first <= pl.mostOpen
+	if isSteady || pl.Policy != nil {
+		return quotes
+	}
+	kept := slices.DeleteFunc(quotes[before:], func(q quote) bool { return q.move.opens && q.startH >= fittingH })
+	return quotes[:before+len(kept)]
 }
 
 func (p *Planner) mayOpen(r *reel, d *demand) bool {

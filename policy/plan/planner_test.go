@@ -306,3 +306,21 @@ func TestFairStartsGoInTurn(t *testing.T) {
 		t.Errorf("got %v, want %v", got, want)
 	}
 }
+
+func TestAKeptReelIsUsedEvenWhereThePoolIsOverItsLimit(t *testing.T) {
+	demand, _ := policy.NewDemand([]policy.Size{{Grams: 350, Share: 1}})
+	b := newShop(1, 1)
+	b.Pools[0].MostOpen = 1
+	table, _ := plan.NewWorth(demand, b.Pools[0])
+	b.load(0, 0, 227)
+	b.shelve(0, 387)
+	for _, grams := range []float64{100, 100, 300} {
+		b.job(0, grams, 2)
+	}
+	for _, worth := range []*plan.Worth{nil, table} {
+		b.Pools[0].Worth = worth
+		if schedule := b.plan(t); countPicks(schedule, isNew) != 0 {
+			t.Errorf("no new reel is needed: %+v", schedule)
+		}
+	}
+}

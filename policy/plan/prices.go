@@ -22,8 +22,6 @@ type prices struct {
 	changeG, rethreadG float64
 	// promptedG is gained by keeping to a change that was to come next.
 	promptedG float64
-	// openingG is for opening one more reel while an open one would do.
-	openingG  float64
 	waitGPerH float64
 	idleGPerH float64
 	meanJobH  float64
@@ -35,7 +33,6 @@ func (p *Planner) setPrices() {
 		changeG:   changeG,
 		rethreadG: max(changeG/5, leastRethreadG),
 		promptedG: max(changeG/5, 2),
-		openingG:  max(changeG, 10),
 		meanJobH:  1,
 	}
 	totalH := 0.0

@@ -17,7 +17,9 @@ const (
 	// shares, which leave room for a trial's noise.
 	mostExtraWait = 0.005
 	mostLate      = 0.003
-	mostRaises    = 3
+	// leastWaitG is the price of waiting with which trials begin.
+	leastWaitG = 0.05
+	mostRaises = 3
 )
 
 var errOutOfTime = errors.New("the time for training has run out")
@@ -76,6 +78,7 @@ func (tr *trials) choose(ctx context.Context, model, table *worth.Model) (Traine
 
 func (tr *trials) compare(ctx context.Context, out *Trained, table *worth.Model) error {
 	model := (*worth.Model)(out.Worth)
+	model = model.WithPrices(worth.Prices{WaitG: leastWaitG, IdleG: model.Prices().IdleG})
 	var trial Result
 	for raises := 0; ; raises++ {
 		var err error
@@ -85,10 +88,10 @@ func (tr *trials) compare(ctx context.Context, out *Trained, table *worth.Model)
 		}
 		prices := tr.fairerPrices(model.Prices(), trial)
 		if prices == model.Prices() || raises == mostRaises {
+			out.Worth = (*plan.Worth)(model)
 			break
 		}
 		model = model.WithPrices(prices)
-		out.Worth = (*plan.Worth)(model)
 	}
 	if !out.Worth.Trained() {
 		out.Trial, out.Untrained = trial, trial
@@ -117,7 +120,7 @@ func (tr *trials) fairerPrices(prices worth.Prices, trial Result) worth.Prices {
 	hasEnoughReels := tr.shop.Pools[0].Reels >= tr.shop.Printers
 	waitsTooLong := trial.WaitH.Mean > (1+mostExtraWait)*trial.FairWaitH.Mean+0.001
 	if !mayIdle && waitsTooLong && (hasEnoughReels || prices.WaitG < 1) {
-		prices.WaitG = max(4*prices.WaitG, 0.2)
+		prices.WaitG *= 4
 	}
 	if mayIdle && trial.Late.Mean > mostLate {
 		prices.IdleG *= 3

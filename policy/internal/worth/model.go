@@ -44,8 +44,8 @@ type Prices struct {
 	WaitG, IdleG float64
 }
 
-// DefaultPrices suit most shops.
-func DefaultPrices() Prices { return Prices{WaitG: 0.05, IdleG: 2} }
+// DefaultPrices keep waits fair in most shops, with no trial to go by.
+func DefaultPrices() Prices { return Prices{WaitG: 0.25, IdleG: 2} }
 
 // Prices returns the model's prices for time.
 func (m *Model) Prices() Prices { return m.prices }
