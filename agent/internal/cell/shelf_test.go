@@ -12,7 +12,7 @@ import (
 )
 
 func TestAShelvedReelIsUsedBeforeANewOneIsOpened(t *testing.T) {
-	for _, l := range []cell.Layout{rigLayout(1, true), rigLayout(1, false) /*, firstReleaseLayout(1, false)*/} {
+	for _, l := range []cell.Layout{rigLayout(1, true), rigLayout(1, false), firstReleaseLayout(1, false)} {
 		for _, jobsG := range [][]float64{{300, 100, 100}, {100, 100, 300}} {
 			b := openRig(t, l, 240)
 			b.shelve("red", 400)
