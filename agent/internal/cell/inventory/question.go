@@ -191,7 +191,7 @@ func (inv *Inventory) beyondDoubt(slot *layout.Slot, r api.Reading, known []*boo
 		return false
 	}
 	// A doubted reel may have come down to any weight.
-	doubted := func(reel *books.Reel) bool { return reel.Unsure && reel.Shelf && reel.GrossG+leanG > r.GrossG }
+	doubted := func(reel *books.Reel) bool { return reel.Unsure && reel.GrossG+leanG > r.GrossG }
 	if slices.ContainsFunc(inv.books.SortedReels(), doubted) || !inv.swapBelievable(slot, r) {
 		return false
 	}
