@@ -116,6 +116,9 @@ func (inv *Inventory) undoReel(entry *books.Entry) (printed bool) {
 		return false
 	}
 	placed := entry.What == api.ReelLoaded || entry.What == api.ReelReturned
+	if placed && entry.Do == api.DoIdentify {
+		inv.doubtLookalikes(reel, entry)
+	}
 	if placed && !reel.Shelf {
 		inv.books.Record(reel.Event(api.ReelKept))
 		inv.books.Record(reel.Event(api.ReelRemoved))
@@ -144,6 +147,23 @@ func (inv *Inventory) undoReel(entry *books.Entry) (printed bool) {
 		inv.restoreWeight(reel, was, usedG)
 	}
 	return usedG > 0
+}
+
+// doubtLookalikes marks the shelved reels that may truly have given the prints
+// which were booked on a reel that was wrongly identified.
+func (inv *Inventory) doubtLookalikes(reel *books.Reel, entry *books.Entry) {
+	usedG := reel.UsedG
+	for _, was := range entry.Before {
+		if was.ID == reel.ID {
+			usedG -= was.UsedG
+		}
+	}
+	reading := api.Reading{GrossG: reel.GrossG + usedG, ErrorG: reel.ErrorG + useTolerance*usedG}
+	for _, other := range inv.books.SortedReels() {
+		if usedG > 0 && other != reel && other.Shelf && !other.Unsure && inv.couldBe(other, reading) {
+			inv.books.Record(other.Event(api.ReelDoubted))
+		}
+	}
 }
 
 // restoreWeight gives a reel its earlier weight, less what has been printed from it since.
