@@ -101,7 +101,8 @@ func TestAScaleIsJudgedByItsTimingAndNoise(t *testing.T) {
 		{scales.Health{SamplesPerSecond: 10, Calibrated: true, NoiseG: 9}, Warning, "shakes"},
 	} {
 		var d doctor
-		if d.judgeScale(config.NamedScale{Scale: &config.Scale{ClockPin: "GPIO5"}}, c.health); d.findings[0].Verdict != c.verdict || !strings.Contains(d.findings[0].Remedy, c.remedy) {
+		d.judgeScale(config.NamedScale{Scale: &config.Scale{ClockPin: "GPIO5"}}, c.health)
+		if d.findings[0].Verdict != c.verdict || !strings.Contains(d.findings[0].Remedy, c.remedy) {
 			t.Errorf("%+v: %+v", c.health, d.findings)
 		}
 	}
@@ -151,7 +152,8 @@ func TestDroppedFramesOnABusAreNotBlamedOnTheBoardsSpeed(t *testing.T) {
 
 func TestAClockBehindTheLedgerIsNoticed(t *testing.T) {
 	d := doctor{now: time.Unix(0, 0)}
-	if d.checkClock(time.Unix(1e9, 0)); d.findings[0].Verdict != Warning || !strings.Contains(d.findings[0].Text, "before the last event") {
+	d.checkClock(time.Unix(1e9, 0))
+	if d.findings[0].Verdict != Warning || !strings.Contains(d.findings[0].Text, "before the last event") {
 		t.Errorf("%+v", d.findings)
 	}
 }

@@ -73,7 +73,8 @@ func (b *printBench) plugIn(t testing.TB, opts simprinter.Options) {
 func (b *printBench) begin(t *testing.T, prepare func(*exec.Cmd)) (*exec.Cmd, *bytes.Buffer) {
 	cmd, stderr := process(t, "print", "--port", b.Port(), b.file), new(bytes.Buffer)
 	cmd.Stderr = stderr
-	if b.crawls.Store(true); prepare != nil {
+	b.crawls.Store(true)
+	if prepare != nil {
 		prepare(cmd)
 	}
 	if err := cmd.Start(); err != nil {

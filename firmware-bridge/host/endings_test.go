@@ -73,7 +73,8 @@ func TestACancelBreaksIntoHeatingWithoutAHalt(t *testing.T) {
 			began := time.Now()
 			r.at("M109 S210", after(20*time.Second, r.control.Cancel))
 			r.wantEnd(r.print(part(20)), "cancelled")
-			if r.want(r.commands("G0", "G1", "G28")); r.conn.Fault() != nil || time.Since(began) > 25*time.Second {
+			r.want(r.commands("G0", "G1", "G28"))
+			if r.conn.Fault() != nil || time.Since(began) > 25*time.Second {
 				t.Errorf("%s: %v after %v", name, r.conn.Fault(), time.Since(began))
 			}
 		})
@@ -145,7 +146,8 @@ func TestAHeaterThatStaysOnDrawsTheEmergencyStop(t *testing.T) {
 	connected(t, stock, func(r *rig) {
 		r.in.change("ok T:", -1, into("ok T:25 /0 B:60 /60"))
 		r.wantEnd(r.print(part(20)), "")
-		if r.wantWarning("emergency stop"); !errors.Is(r.conn.Fault(), ErrStopped) {
+		r.wantWarning("emergency stop")
+		if !errors.Is(r.conn.Fault(), ErrStopped) {
 			t.Errorf("the fault is %v", r.conn.Fault())
 		}
 	})
@@ -192,7 +194,8 @@ func TestMarlinHaltsItselfIfTheHostDies(t *testing.T) {
 		if result := r.print(part(20)); result.HeatersOff || !r.printer.Heating() {
 			t.Fatalf("%+v", result)
 		}
-		if time.Sleep(inactivityLimit); r.printer.Heating() {
+		time.Sleep(inactivityLimit)
+		if r.printer.Heating() {
 			t.Error("the heaters are still on")
 		}
 	})

@@ -47,7 +47,8 @@ func TestEverySpellingOfAResendIsObeyedAtOnce(t *testing.T) {
 			r.out.change(move(5), 1, damage)
 			r.onResend(spelt(format), "ok")
 			began := time.Now()
-			if r.finishes(part(20)); time.Since(began) > 0 {
+			r.finishes(part(20))
+			if time.Since(began) > 0 {
 				t.Errorf("%q cost %v", format, time.Since(began))
 			}
 		})
@@ -169,7 +170,8 @@ func TestAnMK3RunoutTakesBackMovesThatAreCountedOnce(t *testing.T) {
 			})
 		})
 		result := r.print(part(100))
-		if r.wantEnd(result, ""); result.UsedMM[0] != 100 || len(r.commands("G1 X")) <= 100 {
+		r.wantEnd(result, "")
+		if result.UsedMM[0] != 100 || len(r.commands("G1 X")) <= 100 {
 			t.Errorf("%v mm in %d moves", result.UsedMM[0], len(r.commands("G1 X")))
 		}
 	})
@@ -236,7 +238,8 @@ func TestALineThatLosesItsNumberRunsTwiceAndShowsInTheResendRate(t *testing.T) {
 	connected(t, stock, func(r *rig) {
 		r.out.change(move(12), 1, func(line string) string { return line[strings.IndexByte(line, 'G'):] })
 		result, all := r.print(part(20)), starting(part(20), "G1 X")
-		if r.want(r.commands("G1 X"), slices.Concat(all[:12], all[11:])...); result.Err != nil || r.conn.Status().ResendRate == 0 {
+		r.want(r.commands("G1 X"), slices.Concat(all[:12], all[11:])...)
+		if result.Err != nil || r.conn.Status().ResendRate == 0 {
 			t.Errorf("%v, resend rate %v", result.Err, r.conn.Status().ResendRate)
 		}
 	})

@@ -68,7 +68,8 @@ func TestEveryMoveRunsOnceOverANoisyLink(t *testing.T) {
 						result = conn.Print(t.Context(), Job{Commands: job})
 					}
 					_ = printer.Close()
-					if job.check(t, result, printer.Heating()); t.Failed() {
+					job.check(t, result, printer.Heating())
+					if t.Failed() {
 						logTraffic(t, traffic)
 					}
 				})
@@ -124,7 +125,8 @@ func FuzzReplies(f *testing.F) {
 			defer cancel()
 			r.at(move(1+int(at%10)), func() { r.printer.Say(said) })
 			began, result := time.Now(), r.printJob(ctx, Job{}, part(12))
-			if synctest.Wait(); r.printer.Heating() || time.Since(began) > time.Minute+25*time.Second {
+			synctest.Wait()
+			if r.printer.Heating() || time.Since(began) > time.Minute+25*time.Second {
 				r.t.Errorf("%+v after %v; heaters on: %v", result, time.Since(began), r.printer.Heating())
 			}
 			moves, all := r.commands("G1 X"), starting(part(12), "G1 X")
@@ -147,7 +149,8 @@ func FuzzCommands(f *testing.F) {
 			ctx, cancel := context.WithTimeout(r.t.Context(), time.Minute)
 			defer cancel()
 			result := r.printJob(ctx, Job{Tools: map[int]int{0: 1, 1: 10}, Unattended: true}, []string{"M104 S200", command, "G1 X1"})
-			if synctest.Wait(); r.printer.Heating() {
+			synctest.Wait()
+			if r.printer.Heating() {
 				r.t.Errorf("the heaters are on after %+v", result)
 			}
 			r.want(starting(r.in.since(""), "Error:checksum", "Error:No Checksum", "Error:Line Number"))

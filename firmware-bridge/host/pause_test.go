@@ -147,7 +147,8 @@ func TestAFilamentChangeThatTheFirmwareLacksBecomesAPause(t *testing.T) {
 				r.control.Resume()
 			}))
 			began := time.Now()
-			if r.finishes(part(20, "M600")); time.Since(began) < 5*time.Minute {
+			r.finishes(part(20, "M600"))
+			if time.Since(began) < 5*time.Minute {
 				t.Errorf("%s did not pause", name)
 			}
 		})
@@ -162,7 +163,8 @@ func TestLoadAndUnloadRunHotAndLeaveTheJobsModesAlone(t *testing.T) {
 	connected(t, stock, func(r *rig) {
 		job := Job{Tools: map[int]int{0: 2}, Load: "M117 Slot {tool}\nM83\nG1 E60 F300", Unload: "M109 S{nozzle_c}\nM83\nG1 E-60"}
 		result := r.printJob(r.t.Context(), job, []string{"M109 S215", "G28", "M82", "G92 E5", "G0 F900", "G1 X1 E8", "M104 S0"})
-		if r.wantEnd(result, ""); result.UsedMM[2] != 3 {
+		r.wantEnd(result, "")
+		if result.UsedMM[2] != 3 {
 			t.Errorf("used %v", result.UsedMM)
 		}
 		r.want(r.ranBetween("G0 F900", "M400"), "T2", "M117 Slot 2", "M83", "G1 E60 F300", "G92 E5.00000", "G90", "M82", "G1 F900",
@@ -205,7 +207,8 @@ func TestToolsAreRemappedWhereverTheyAreNamed(t *testing.T) {
 	}
 	connected(t, simprinter.Options{Hotends: 3, GuardsExtruder: true}, func(r *rig) {
 		result := r.printJob(r.t.Context(), Job{Tools: tools}, part(30, "M109 T1 S200", "T1"))
-		if r.wantEnd(result, ""); result.UsedMM != [gcode.MaxTools]float64{0: 20, 2: 10} {
+		r.wantEnd(result, "")
+		if result.UsedMM != [gcode.MaxTools]float64{0: 20, 2: 10} {
 			t.Errorf("used %v", result.UsedMM)
 		}
 	})

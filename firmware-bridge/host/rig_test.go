@@ -237,7 +237,8 @@ func (r *rig) wantEnd(result Result, failure string) {
 	if (result.Err == nil) != (failure == "") || result.Err != nil && !strings.Contains(result.Err.Error(), failure) {
 		r.t.Errorf("it ended with %v, want %q", result.Err, failure)
 	}
-	if synctest.Wait(); !result.HeatersOff || r.printer.Heating() {
+	synctest.Wait()
+	if !result.HeatersOff || r.printer.Heating() {
 		r.t.Errorf("heaters confirmed off: %v; in truth on: %v", result.HeatersOff, r.printer.Heating())
 	}
 	r.wantCounted(result, failure)

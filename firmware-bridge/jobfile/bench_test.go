@@ -29,7 +29,8 @@ func TestMain(m *testing.M) {
 	// The peak that wait4 reports would include the parent's.
 	status, _ := os.ReadFile("/proc/self/status")
 	_, peak, _ := strings.Cut(string(status), "VmHWM:")
-	if fmt.Println(info.MM, number(peak)); err != nil {
+	fmt.Println(info.MM, number(peak))
+	if err != nil {
 		fmt.Println(err)
 		os.Exit(1)
 	}
@@ -124,7 +125,8 @@ func BenchmarkScanBesidePrintrun(b *testing.B) {
 		ratio := theirSeconds / ours.Seconds()
 		b.ReportMetric(megabytes/ours.Seconds(), "MB/cpu-s")
 		b.ReportMetric(megabytes/theirSeconds, "printrun-MB/cpu-s")
-		if b.ReportMetric(ratio, "times-faster"); ratio < 10 {
+		b.ReportMetric(ratio, "times-faster")
+		if ratio < 10 {
 			b.Errorf("only %.1f times as fast as Printrun", ratio)
 		}
 	}

@@ -48,7 +48,8 @@ func TestASolvedPolicyScoresAlikeAfterItsFile(t *testing.T) {
 			for i := range 500 {
 				jobG, reelsG := p.Demand.Draw(r), []float64{r.Float64() * p.ReelG, r.Float64() * p.ReelG, p.ReelG}[:1+i%3]
 				made.Policy.Score(jobG, reelsG, want)
-				if read.Policy.Score(jobG, reelsG, got); !slices.Equal(got, want) {
+				read.Policy.Score(jobG, reelsG, got)
+				if !slices.Equal(got, want) {
 					t.Fatalf("%s scores %v g on %v as %v, and as %v after its file", name, jobG, reelsG, want, got)
 				}
 			}

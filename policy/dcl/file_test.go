@@ -105,7 +105,8 @@ func TestExtremeWeightsAndExtraReelsGetScores(t *testing.T) {
 		for _, reelsG := range [][]float64{{0, 0}, {-3, 1e9}, {1e9, 1e9, 1e-9}, {1, 200, 300, 400, 500}} {
 			for _, jobG := range []float64{1e-9, 100, 1e9} {
 				scores := slices.Repeat([]float64{math.NaN()}, len(reelsG))
-				if p.Score(jobG, reelsG, scores); slices.ContainsFunc(scores, math.IsNaN) {
+				p.Score(jobG, reelsG, scores)
+				if slices.ContainsFunc(scores, math.IsNaN) {
 					t.Errorf("%s scores %v g on %v as %v", name, jobG, reelsG, scores)
 				}
 			}

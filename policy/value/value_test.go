@@ -100,7 +100,8 @@ func TestScoresIgnoreOrderAndStayCloseToFloat(t *testing.T) {
 		gapG += math.Abs(got[0]-float[0]) / trials
 		slices.Reverse(reelsG)
 		p.Score(jobG, reelsG, reversed)
-		if slices.Reverse(reversed); !slices.Equal(got, reversed) {
+		slices.Reverse(reversed)
+		if !slices.Equal(got, reversed) {
 			t.Fatalf("job %v, reels %v: %v, but reversed %v", jobG, reelsG, got, reversed)
 		}
 	}
@@ -136,7 +137,8 @@ func scoreOddities(t *testing.T, p *Policy) {
 	scores := make([]float64, len(odd))
 	for _, jobG := range odd {
 		for n := 1; n <= len(odd); n++ {
-			if p.Score(jobG, odd[len(odd)-n:], scores); slices.ContainsFunc(scores, func(s float64) bool { return !(math.Abs(s) < 1e15) }) {
+			p.Score(jobG, odd[len(odd)-n:], scores)
+			if slices.ContainsFunc(scores, func(s float64) bool { return !(math.Abs(s) < 1e15) }) {
 				t.Fatalf("job %v: %v", jobG, scores)
 			}
 		}

@@ -36,7 +36,8 @@ func TestASlotWhoseScaleHasDiedGoesOnFromEnteredWeights(t *testing.T) {
 	b.printAll()
 	b.wantGrams("the reel", b.slot(0).Grams, 700)
 	clear(b.Broken)
-	if b.Report(); b.slot(0).ScaleOff || b.slot(0).Reel.Source != api.FromScale {
+	b.Report()
+	if b.slot(0).ScaleOff || b.slot(0).Reel.Source != api.FromScale {
 		t.Errorf("the mended scale is not in use: %+v", b.slot(0))
 	}
 }
@@ -61,7 +62,8 @@ func TestAJobsLineFollowsTheReelThatIsLoadedForIt(t *testing.T) {
 	job := b.queue("red", 500)
 	b.wantJob(job, api.Assigned, "Opens a new reel")
 	b.follow(api.AskSwap)
-	if b.wantJob(job, api.Assigned, "Prints from slot 1's reel"); b.job(job).Picks[0].Swap || b.slot(0).SwapNeeded {
+	b.wantJob(job, api.Assigned, "Prints from slot 1's reel")
+	if b.job(job).Picks[0].Swap || b.slot(0).SwapNeeded {
 		t.Errorf("the job still needs a swap: %+v", b.job(job))
 	}
 }

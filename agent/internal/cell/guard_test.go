@@ -15,7 +15,8 @@ func TestAWeighedReelOf100GramsTakesMostOfItself(t *testing.T) {
 	typical := b.slot(0).Reel.LargestJobG
 	b.must(api.Action{Do: api.DoName, Slot: "1", Label: api.Label{SpoolG: shopSpoolG}})
 	own := b.slot(0).Reel.LargestJobG
-	if t.Logf("%.1f g, and %.1f g on a spool of known weight", typical, own); typical < 66 || own < 82 || own > 90 {
+	t.Logf("%.1f g, and %.1f g on a spool of known weight", typical, own)
+	if typical < 66 || own < 82 || own > 90 {
 		t.Fail()
 	}
 	job := b.queue("red", 82)
@@ -30,7 +31,8 @@ func TestAReelLearnsItsOwnGramsPerMetre(t *testing.T) {
 	b.printAll()
 	// 240 g are left, which are as long as 253 g at the pool's density.
 	b.queue("red", 215)
-	if b.printAll(); b.Stored.LastReel != 1 {
+	b.printAll()
+	if b.Stored.LastReel != 1 {
 		t.Errorf("a new reel was opened: %+v", b.Cell.View().Shelf)
 	}
 }

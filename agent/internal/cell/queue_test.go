@@ -68,7 +68,8 @@ func TestAPrinterThatIsReadyTakesAJobFromOneThatWaitsForAPerson(t *testing.T) {
 	job := b.queue("red", 200)
 	other := map[string]string{"p1": "p2", "p2": "p1"}[b.job(job).Printer]
 	b.must(api.Action{Do: api.DoBedClear, Printer: other})
-	if b.wantJob(job, api.Printing, ""); b.job(job).Printer != other {
+	b.wantJob(job, api.Printing, "")
+	if b.job(job).Printer != other {
 		t.Errorf("it prints on %s", b.job(job).Printer)
 	}
 }
@@ -141,7 +142,8 @@ func TestAJobWithWildFiguresHoldsUpNoOther(t *testing.T) {
 	b.submit(cell.Submit{Order: endless, Options: api.JobOptions{Due: time.Date(1, 2, 3, 0, 0, 0, 0, time.UTC)}})
 	b.must(api.Action{Do: api.DoMatch, Job: b.queue("blue", 1e12), Pool: "red"})
 	job := b.queue("red", 50)
-	if b.wantJob(job, api.Assigned, ""); len(b.Cell.View().Alarms) > 0 {
+	b.wantJob(job, api.Assigned, "")
+	if len(b.Cell.View().Alarms) > 0 {
 		t.Errorf("alarms: %+v", b.Cell.View().Alarms)
 	}
 }
@@ -153,7 +155,8 @@ func TestNoNewReelIsAskedForWhileAnUnknownOneMayDo(t *testing.T) {
 	if swaps := b.prompts(api.AskSwap); len(swaps) > 0 {
 		t.Fatalf("prompts: %+v", swaps)
 	}
-	if b.printAll(); b.Stored.LastReel != 1 {
+	b.printAll()
+	if b.Stored.LastReel != 1 {
 		t.Errorf("%d reels were opened", b.Stored.LastReel)
 	}
 }

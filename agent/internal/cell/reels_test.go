@@ -20,7 +20,8 @@ func TestASlotWithoutAScaleWorksFromEnteredWeightsAndExtrusion(t *testing.T) {
 	if slot := s.cell.View().Slots[0]; math.Abs(slot.Grams-220) > 0.01 || slot.ErrorG < 10+0.02*400 {
 		t.Fatalf("the slot is %+v", slot)
 	}
-	if s.queue("blue", 200); s.prompt(api.AskSwap) == nil {
+	s.queue("blue", 200)
+	if s.prompt(api.AskSwap) == nil {
 		t.Fatal("a job of 200 g was trusted to about 220 g")
 	}
 	s.must(api.Action{Do: api.DoWeigh, Slot: "b2", Grams: new(205.0)})

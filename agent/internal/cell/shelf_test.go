@@ -19,7 +19,8 @@ func TestAShelvedReelIsUsedBeforeANewOneIsOpened(t *testing.T) {
 			for _, grams := range jobsG {
 				b.queue("red", grams)
 			}
-			if b.printAll(); b.Stored.LastReel != 2 {
+			b.printAll()
+			if b.Stored.LastReel != 2 {
 				t.Errorf("a new reel was opened for %v with %+v", jobsG, l.Slots[0])
 			}
 		}
@@ -60,7 +61,8 @@ func TestWeightAloneNeverChangesASlotsColour(t *testing.T) {
 	b.Put("1", blue)
 	b.asked(api.AskIdentify, "what is on the scale")
 	b.Put("1", b.reel("blue", 1000))
-	if b.asked(api.AskIdentify, "what is on the scale"); b.slot(0).Reel != nil {
+	b.asked(api.AskIdentify, "what is on the scale")
+	if b.slot(0).Reel != nil {
 		t.Errorf("the slot has %+v", b.slot(0).Reel)
 	}
 }
@@ -70,7 +72,8 @@ func TestALabelIsBelievedOnlyIfTheWeightAgrees(t *testing.T) {
 	first, second := b.shelve("red", 400), b.shelve("blue", 405)
 	b.Put("1", second)
 	b.asked(api.AskIdentify, "")
-	if b.must(api.Action{Do: api.DoLoad, Slot: "1", Reel: second.ID}); b.slot(0).Reel.ID != second.ID {
+	b.must(api.Action{Do: api.DoLoad, Slot: "1", Reel: second.ID})
+	if b.slot(0).Reel.ID != second.ID {
 		t.Fatalf("the slot has %+v", b.slot(0).Reel)
 	}
 	b.Lift("1")

@@ -56,7 +56,8 @@ func TestAnAnswerFromAPageThatIsOneJobBehindIsRefused(t *testing.T) {
 	b.refused(stale, "answered already")
 	// As the first release's clients send it, the same action is taken.
 	stale.Prompt = ""
-	if b.must(stale); b.Starts != 2 {
+	b.must(stale)
+	if b.Starts != 2 {
 		t.Errorf("%d jobs started", b.Starts)
 	}
 }

@@ -144,7 +144,8 @@ func TestAnAlarmShowsWhileTheDiskIsFullAndIsStoredAfterwards(t *testing.T) {
 		t.Fatalf("with the disk full: %+v", alarms)
 	}
 	b.DiskFull = false
-	if b.Tell(cell.Tick{}); b.Stored.Alarm("jam:1") == nil || b.Stored.Alarm("warning") == nil {
+	b.Tell(cell.Tick{})
+	if b.Stored.Alarm("jam:1") == nil || b.Stored.Alarm("warning") == nil {
 		t.Errorf("stored: %+v", b.Stored.Alarms)
 	}
 }

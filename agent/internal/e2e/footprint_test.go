@@ -119,7 +119,8 @@ func BenchmarkGrowth(b *testing.B) {
 	random, sent := rand.New(rand.NewPCG(1, 1)), 0
 	measureAt := func(jobs int) (heapMB, goroutines, startMS float64) {
 		for state, stale := a.State(); state.Totals.Jobs+state.Totals.FailedJobs < jobs; state, stale = a.State() {
-			if f.tend(s, &state); sent < jobs && len(state.Jobs) < 2*farmPrinters {
+			f.tend(s, &state)
+			if sent < jobs && len(state.Jobs) < 2*farmPrinters {
 				sent++
 				_, err := s.client.Submit(b.Context(), bytes.NewReader(part("part", 10+70*random.Float64(), 5)), api.Submission{Name: fmt.Sprint("part", sent)})
 				testkit.Check(b, err)

@@ -91,7 +91,8 @@ func TestDistPackagesRunTheDemoAlike(t *testing.T) {
 		output(t, root, "cmp", built, "usr/bin/lastgram")
 		wantInstalled(t, filepath.Join(root, "usr"))
 		info, err := os.Stat(built)
-		if testkit.Check(t, err); info.Size() > 30e6 {
+		testkit.Check(t, err)
+		if info.Size() > 30e6 {
 			t.Errorf("%s has %d bytes", built, info.Size())
 		}
 		if emulator != nil {

@@ -117,7 +117,8 @@ func TestAStepThatTheDiskRefusesChangesNothingAndStartsNothing(t *testing.T) {
 	if len(r.starts) > 0 || r.hasAlarm("disk") {
 		t.Fatalf("the refused job started, or the alarm stays: %+v", r.View().Alarms)
 	}
-	if r.must(part); len(r.starts) != 1 || r.starts[0].Job != 1 {
+	r.must(part)
+	if len(r.starts) != 1 || r.starts[0].Job != 1 {
 		t.Errorf("starts: %+v", r.starts)
 	}
 }
@@ -140,21 +141,25 @@ func TestAnEndingAndAStopOutlastAFullDisk(t *testing.T) {
 	r.must(part)
 	r.store.fails = true
 	r.Post("notice", cell.Notice{Key: "warning", Text: "The printer warns."})
-	if r.must(cell.Act{Do: api.DoStop}); len(r.commands) != 1 || !r.Printing() || !r.hasAlarm("warning") {
+	r.must(cell.Act{Do: api.DoStop})
+	if len(r.commands) != 1 || !r.Printing() || !r.hasAlarm("warning") {
 		t.Fatalf("commands %+v, alarms %+v", r.commands, r.View().Alarms)
 	}
 	r.Post("ended", cell.PrintEnded{Printer: "p1", Job: 1, Failure: "stopped", HeatersOff: true})
-	if r.step(r, nil); r.Printing() || len(r.View().Prompts) > 0 {
+	r.step(r, nil)
+	if r.Printing() || len(r.View().Prompts) > 0 {
 		t.Errorf("it still prints, or asks what cannot be recorded: %+v", r.View().Prompts)
 	}
-	if r.mend(); r.View().Job(1).State != api.Failed || r.View().Totals.FailedJobs != 1 || !r.hasAlarm("warning") {
+	r.mend()
+	if r.View().Job(1).State != api.Failed || r.View().Totals.FailedJobs != 1 || !r.hasAlarm("warning") {
 		t.Errorf("after the disk came back: %+v", r.View().State)
 	}
 }
 
 func TestAPrintThatOutlivesTheAgentIsFollowedAndNeverStartedAgain(t *testing.T) {
 	r := readyRig(t, true)
-	if r.must(part); r.Printing() {
+	r.must(part)
+	if r.Printing() {
 		t.Error("a reload would wait for the print")
 	}
 	again := openRig(t, r.store, true)

@@ -173,7 +173,8 @@ func TestStoppingTheAgentEndsThePrintCold(t *testing.T) {
 	b.startLong(1)
 	b.stop()
 	b.start(2, nil, "")
-	if b.wantEnd(2, "agent was stopped", true); b.wantEnd(1, "agent was stopped", true).Cancelled || !b.report.Online {
+	b.wantEnd(2, "agent was stopped", true)
+	if b.wantEnd(1, "agent was stopped", true).Cancelled || !b.report.Online {
 		t.Errorf("it passes for a cancel, or for a fault: %+v", b.report)
 	}
 }

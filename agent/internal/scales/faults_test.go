@@ -137,7 +137,8 @@ func TestFault03AnAbsentChipIsOfflineAndNotEmpty(t *testing.T) {
 	for _, fault := range []hx711sim.Fault{hx711sim.HeldLow, hx711sim.Unplugged, hx711sim.NoClock} {
 		s.rigs[0].hx711.SetFault(fault)
 		s.wait(time.Minute)
-		if s.alarms("does not answer"); s.view("1").LeftOut == "" {
+		s.alarms("does not answer")
+		if s.view("1").LeftOut == "" {
 			t.Error("the slot still takes jobs")
 		}
 		s.rigs[0].hx711.SetFault(hx711sim.Healthy)
@@ -159,7 +160,8 @@ func TestFault04OneRailCodeIsAGlitchAndARunIsAFault(t *testing.T) {
 	}
 	st.load.SetGrams(1200)
 	events := len(s.events)
-	if s.wait(time.Minute); len(s.events) != events {
+	s.wait(time.Minute)
+	if len(s.events) != events {
 		t.Errorf("one rail code led to %+v", s.events[events:])
 	}
 	s.put("1", 1e6)
@@ -191,7 +193,8 @@ func TestFault07DragIsNoSwapAndNoRefill(t *testing.T) {
 	s := openShop(t, setup{grossG: []float64{820}, flaws: sim.Flaws{DragG: 110}})
 	s.start(25)
 	s.print(25, 24.0/25)
-	if s.holds("1", 1, 595); s.view("1").Scale.GrossG < 840 {
+	s.holds("1", 1, 595)
+	if s.view("1").Scale.GrossG < 840 {
 		t.Errorf("there was no drag: %+v", s.view("1").Scale)
 	}
 	s.finish()
@@ -220,7 +223,8 @@ func TestFault08AStepAfterARestartIsFlaggedAndNotUse(t *testing.T) {
 		}
 		s.holds("1", 1, step.bookedG)
 	}
-	if s.moves("loaded"); s.cell.View().Totals.UsedG != 0 {
+	s.moves("loaded")
+	if s.cell.View().Totals.UsedG != 0 {
 		t.Errorf("totals are %+v", s.cell.View().Totals)
 	}
 }
@@ -230,7 +234,8 @@ func TestFault09LingeringWeightIsNoZeroAndIsReported(t *testing.T) {
 	for range 3 {
 		s.alarms()
 		s.rigs[0].set(0)
-		if s.wait(20 * time.Second); s.view("1").Scale.State != api.ScaleSettling || s.view("1").Reel != nil {
+		s.wait(20 * time.Second)
+		if s.view("1").Scale.State != api.ScaleSettling || s.view("1").Reel != nil {
 			t.Errorf("while weight lingers, the slot is %+v", s.view("1"))
 		}
 		s.wait(3 * time.Minute)
@@ -285,7 +290,8 @@ func TestFault12DoubtAboutTheSpoolRefusesAReelUntilItIsWeighed(t *testing.T) {
 	s.start(915)
 	s.extrude(s.rigs[0], 915, 1)
 	s.finish()
-	if s.holds("1", 1, 110); s.start(100) {
+	s.holds("1", 1, 110)
+	if s.start(100) {
 		t.Fatal("a job of 100 g started on 85 g")
 	}
 	s.asked(api.AskSwap)

@@ -25,7 +25,8 @@ func (s *shop) say(slot string, as api.Identity) {
 func askedToSwap(t *testing.T) *shop {
 	t.Helper()
 	s := openShop(t, setup{grossG: []float64{spoolG + 120}})
-	if s.say("1", api.AsPart); s.start(400) {
+	s.say("1", api.AsPart)
+	if s.start(400) {
 		t.Fatal("the job started")
 	}
 	s.asked(api.AskSwap)
@@ -107,7 +108,8 @@ func TestAReelKeepsItsDensityAndHistoryInAnotherSlot(t *testing.T) {
 	s.finish()
 	s.put("1", 0)
 	s.put("2", 750)
-	if s.holds("2", 1, 550); s.view("2").Reel.Jobs != 1 || s.view("2").Reel.Label.Density == 0 {
+	s.holds("2", 1, 550)
+	if s.view("2").Reel.Jobs != 1 || s.view("2").Reel.Label.Density == 0 {
 		t.Errorf("the reel is %+v", s.view("2").Reel)
 	}
 	s.moves("loaded removed returned")
@@ -178,7 +180,8 @@ func TestASpoolIsInferredFromANewReelAndCorrectedWhenWeighedEmpty(t *testing.T) 
 	doubtG := s.view("1").ErrorG
 	s.put("2", 230)
 	s.say("2", api.AsSpool)
-	if s.holds("1", 1, 1020); s.view("1").ErrorG >= doubtG || s.view("2").Reel != nil {
+	s.holds("1", 1, 1020)
+	if s.view("1").ErrorG >= doubtG || s.view("2").Reel != nil {
 		t.Errorf("slots are %+v", s.cell.View().Slots)
 	}
 }
@@ -233,11 +236,13 @@ func TestASmallJamIsSeenAtRestAndHoldsThePrinter(t *testing.T) {
 	s.print(60, 0)
 	s.finish()
 	s.alarms("extruded 60 g but the reel in slot 1 lost 0 g")
-	if s.holds("1", 1, 1000); s.start(60) {
+	s.holds("1", 1, 1000)
+	if s.start(60) {
 		t.Fatal("another job started")
 	}
 	s.act(api.Action{Do: api.DoDismiss, Alarm: "jam:1"})
-	if s.wait(time.Minute); s.rigs[0].job == 0 {
+	s.wait(time.Minute)
+	if s.rigs[0].job == 0 {
 		t.Error("the job did not start once the alarm was dismissed")
 	}
 }

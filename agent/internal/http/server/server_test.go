@@ -69,7 +69,8 @@ func TestAFileOverTheLimitIsRefusedBeforeItIsSent(t *testing.T) {
 	for _, path := range []string{"/api/v1/jobs", "/api/files/local"} {
 		response, err := http.ReadResponse(bufio.NewReader(r.begin(path, 5<<30)), nil)
 		testkit.Check(t, err)
-		if testkit.Check(t, response.Body.Close()); response.StatusCode != http.StatusRequestEntityTooLarge {
+		testkit.Check(t, response.Body.Close())
+		if response.StatusCode != http.StatusRequestEntityTooLarge {
 			t.Errorf("%s: %s", path, response.Status)
 		}
 	}

@@ -32,7 +32,8 @@ func TestReplaysStayFewAndCoverEveryRequest(t *testing.T) {
 		}
 	}
 	var open replays
-	if open.add(mqtt.Replay{From: 5}, last); !slices.Equal(open, replays{{From: 5, To: last}}) {
+	open.add(mqtt.Replay{From: 5}, last)
+	if !slices.Equal(open, replays{{From: 5, To: last}}) {
 		t.Errorf("a request with no end became %v", open)
 	}
 }

@@ -123,7 +123,8 @@ func TestPagesHoldEveryJobOnceAndReelsAddUpToTheBooks(t *testing.T) {
 		}
 		query.Before = page.Next
 	}
-	if slices.Reverse(ids); len(slices.Compact(ids)) != 230 || !slices.IsSorted(ids) {
+	slices.Reverse(ids)
+	if len(slices.Compact(ids)) != 230 || !slices.IsSorted(ids) {
 		t.Errorf("the pages hold %v", ids)
 	}
 	page, err := c.Reels(t.Context(), api.HistoryQuery{Limit: 500})

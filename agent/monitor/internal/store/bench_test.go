@@ -103,7 +103,8 @@ func (b *testStore) timePage(f Filter, now time.Time) time.Duration {
 	testkit.Check(b.t, err)
 	_, err = b.SetAside(10)
 	testkit.Check(b.t, err)
-	if b.cell("cell-7"); sum.Swaps == 0 || len(page.Swaps) == 0 || b.counts().Missing != 0 {
+	b.cell("cell-7")
+	if sum.Swaps == 0 || len(page.Swaps) == 0 || b.counts().Missing != 0 {
 		b.t.Fatalf("%+v finds nothing", f)
 	}
 	return cpuTime() - began

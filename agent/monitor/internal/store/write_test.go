@@ -28,7 +28,8 @@ func TestOrderRepeatsAndRestartsChangeNoFigure(t *testing.T) {
 		random.Shuffle(len(messages), func(i, j int) { messages[i], messages[j] = messages[j], messages[i] })
 		s := open(t, t.TempDir())
 		for part := range slices.Chunk(messages, 100+random.IntN(100)) {
-			if s.write(part...); random.IntN(3) == 0 {
+			s.write(part...)
+			if random.IntN(3) == 0 {
 				s.reopen()
 			}
 		}
