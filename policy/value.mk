@@ -1,6 +1,6 @@
 FUZZ_TIME ?= 30s
 
-.PHONY: figures demo-policy bench-value fuzz-value tuning-run
+.PHONY: figures bench-value fuzz-value tuning-run
 
 # Trains and measures every row of docs/figures.md. ONLY is a pattern that picks
 # rows, such as value-good; RESUME=1 keeps those that an earlier run finished.
@@ -8,9 +8,6 @@ figures: ## Train and measure the figures in the manual
 	go run ./policy/internal/figures -only '$(ONLY)' $(if $(RESUME),-resume)
 
 # 4,993 g is what the demo's cell can count on from a 5,000 g reel.
-demo-policy: build ## Train the demo's policy anew
-	bin/lastgram train --policy value --demand case4 --reel-grams 4993 --reels 3 --floor good --out agent/demo/industrial.policy
-
 bench: bench-value
 bench-value: ## Measure the value policy
 	go test -run '^$$' -bench . -benchmem ./policy/value

@@ -2,6 +2,7 @@ package demo
 
 import (
 	"fmt"
+	"sync"
 
 	"periph.io/x/conn/v3/gpio"
 	"periph.io/x/conn/v3/i2c"
@@ -15,39 +16,57 @@ import (
 
 // board is simulated chips on simulated pins and buses. It implements scales.Hardware.
 type board struct {
-	speed  float64
-	pins   map[string]gpio.PinIO
-	buses  map[string]i2c.Bus
-	clocks map[string]*sim.Clock
-	cells  map[string]*sim.LoadCell
+	// newClock gives a scale the clock of its chip, and that of its driver.
+	newClock func(scale string) (*sim.Clock, drivers.Clock)
+	pins     map[string]gpio.PinIO
+	buses    map[string]i2c.Bus
+	clocks   map[string]drivers.Clock
+	cells    map[string]*sim.LoadCell
+
+	mu    sync.Mutex
+	grams map[string]float64 // on each load cell
 }
 
-func newBoard(speed float64) *board {
+func newBoard(newClock func(string) (*sim.Clock, drivers.Clock)) *board {
 	return &board{
-		speed: speed, pins: map[string]gpio.PinIO{}, buses: map[string]i2c.Bus{},
-		clocks: map[string]*sim.Clock{}, cells: map[string]*sim.LoadCell{},
+		newClock: newClock, pins: map[string]gpio.PinIO{}, buses: map[string]i2c.Bus{},
+		clocks: map[string]drivers.Clock{}, cells: map[string]*sim.LoadCell{}, grams: map[string]float64{},
 	}
 }
 
-// wire adds a slot's scale, of each chip in turn, and returns its config. The
-// cells do not drift, since that would make a run depend on how long it took.
-func (b *board) wire(slot string) string {
+// wire adds a scale, of each chip in turn, and returns its config.
+func (b *board) wire(scale string) string {
 	n := len(b.cells)
-	clock, cell := sim.NewClock(b.speed), sim.NewLoadCell(uint64(n), sim.Flaws{})
-	b.clocks[slot], b.cells[slot] = clock, cell
+	chipClock, driverClock := b.newClock(scale)
+	cell := sim.NewLoadCell(uint64(n), sim.Flaws{})
+	b.clocks[scale], b.cells[scale] = driverClock, cell
 	if n%2 == 1 {
 		bus := fmt.Sprintf("/dev/i2c-%d", n)
-		b.buses[bus] = nau7802sim.New(cell, clock)
-		return fmt.Sprintf(`{ chip = "nau7802", bus = %q, drift_g = 0 }`, bus)
+		b.buses[bus] = nau7802sim.New(cell, chipClock)
+		return fmt.Sprintf(`{ chip = "nau7802", bus = %q }`, bus)
 	}
-	chip, sck, dout := hx711sim.New(cell, clock), fmt.Sprintf("GPIO%d", n+4), fmt.Sprintf("GPIO%d", n+5)
-	b.pins[sck], b.pins[dout] = chip.SCK(), chip.DOUT()
-	return fmt.Sprintf(`{ chip = "hx711", clock_pin = %q, data_pin = %q, drift_g = 0 }`, sck, dout)
+	chip := hx711sim.New(cell, chipClock)
+	clockPin, dataPin := fmt.Sprintf("GPIO%d", n+4), fmt.Sprintf("GPIO%d", n+5)
+	b.pins[clockPin], b.pins[dataPin] = chip.SCK(), chip.DOUT()
+	return fmt.Sprintf(`{ chip = "hx711", clock_pin = %q, data_pin = %q }`, clockPin, dataPin)
+}
+
+func (b *board) setGrams(scale string, grams float64) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.grams[scale] = grams
+	b.cells[scale].SetGrams(grams)
+}
+
+func (b *board) gramsOn(scale string) float64 {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return b.grams[scale]
 }
 
 func (b *board) Pin(name string) (gpio.PinIO, error) { return b.pins[name], nil }
 func (b *board) I2C(name string) (i2c.Bus, error)    { return b.buses[name], nil }
-func (b *board) Clock(slot string) drivers.Clock     { return b.clocks[slot] }
+func (b *board) Clock(scale string) drivers.Clock    { return b.clocks[scale] }
 
 func (*board) SPI(name string) (spi.Port, error) {
 	return nil, fmt.Errorf("the demo's board has no port %s", name)

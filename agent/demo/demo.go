@@ -13,7 +13,7 @@ import (
 // Options say what to print and where.
 type Options struct {
 	// Files are sliced files to print in turn. With none, Jobs are drawn from
-	// the paper's industrial mix.
+	// the paper's industrial mix, and come to a busy shop in simulated time.
 	Files []string
 	Jobs  int
 	Seed  uint64
@@ -21,7 +21,7 @@ type Options struct {
 	Broker string
 	// Dir keeps the cell, so that a later run carries on. Without one, nothing is kept.
 	Dir string
-	// Out is told of decisions and swaps as they happen. It may be nil.
+	// Out is told of starts and swaps as they happen. It may be nil.
 	Out io.Writer
 }
 
@@ -39,18 +39,26 @@ func Run(ctx context.Context, opts Options) (summary Summary, err error) {
 		return Summary{}, err
 	}
 	defer cleanUp()
-	s, err := openShop(opts, shopPlan{name: "demo", speed: fastSpeed, files: files})
+	s, err := openShop(opts, purpose{files: files})
 	if err != nil {
 		return Summary{}, err
 	}
 	defer func() { err = errors.Join(err, s.close()) }()
-	if err = s.printAll(ctx, files, opts.Jobs); err == nil {
+	if len(files) > 0 {
+		err = s.printFiles(ctx, files)
+	} else {
+		err = s.printGenerated(ctx, opts.Jobs)
+	}
+	if err == nil {
 		err = s.awaitDelivery(ctx)
+	}
+	if ctx.Err() != nil {
+		return Summary{}, errInterrupted
 	}
 	if err != nil {
 		return Summary{}, err
 	}
-	return s.summarise()
+	return s.summarise(ctx)
 }
 
 // fillIn supplies a folder and a broker where none was given.

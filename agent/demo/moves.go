@@ -24,42 +24,92 @@ type move struct {
 }
 
 // moves lists what can be done now.
-func (r *showroom) moves(state *api.State) []move {
-	moves := append(r.printerMoves(state), move{name: "order", label: "Add a sample job", make: r.orderAny})
-	if r.automatic.Load() {
-		return append(moves, move{name: "take-over", label: "Take over again", make: r.setAutomatic(false)})
+func (s *interactiveShop) moves(state *api.State) []move {
+	moves := append(s.printerMoves(state), move{name: "order", label: "Add a sample job", make: s.addSample})
+	if s.automatic.Load() {
+		return append(moves, move{name: "take-over", label: "Take over again", make: s.setAutomatic(false)})
 	}
-	moves = append(moves, move{name: "automate", label: "Let it run itself", make: r.setAutomatic(true)})
-	w, _ := r.physics.truth() // a failure to store it is told when the demo ends
-	for i, slot := range state.Slots {
-		add := func(name, label string, step func(*worldSlot)) {
-			moves = append(moves, move{name: name + "-" + slot.Name, label: label, slot: slot.Name, make: func(context.Context) error {
-				r.physics.change(func(w *world) { step(w.Slots[i]) })
-				return nil
-			}})
+	moves = append(moves, move{name: "automate", label: "Let it run itself", make: s.setAutomatic(true)})
+	w := s.physics.truth()
+	for _, h := range w.holders() {
+		moves = append(moves, s.holderMoves(state, w, h)...)
+	}
+	return moves
+}
+
+func holderMove(h *holder, name, label string, do func()) move {
+	return move{name: name + "-" + h.Name, label: label, slot: h.Name, make: func(context.Context) error {
+		do()
+		return nil
+	}}
+}
+
+func (s *interactiveShop) holderMoves(state *api.State, w *world, h *holder) []move {
+	setTestWeight := func(grams float64) func() {
+		return func() { s.physics.change(func(w *world) { w.holder(h.Name).TestG = grams }) }
+	}
+	scale := readingOf(state, h.Name).State
+	switch {
+	case scale == api.ScalePrinting:
+		return nil
+	case h.Loaded:
+		return []move{holderMove(h, "lift", "Take the reel off", func() { s.physics.lift(h.Name) })}
+	case h.TestG > 0:
+		return []move{holderMove(h, "unweight", "Take the weight off", setTestWeight(0))}
+	case scale == api.ScaleCalibrating:
+		return []move{holderMove(h, "weight", fmt.Sprintf("Put on a weight of %d g", testWeightG), setTestWeight(testWeightG))}
+	case h.Printer == "":
+		return s.stationMoves(state, h)
+	}
+	moves := []move{s.loadMove(state, h)}
+	if w.lastTakenFrom(h.Name) >= 0 {
+		moves = append(moves, holderMove(h, "return", "Put the old one back", func() {
+			s.physics.load(h.Name, func(w *world) reel { return w.takeFromShelf(w.lastTakenFrom(h.Name)) })
+		}))
+	}
+	return moves
+}
+
+// loadMove loads an empty slot with what the cell asks for, or else with a new reel of what it last held.
+func (s *interactiveShop) loadMove(state *api.State, h *holder) move {
+	slot := state.Slots[slices.IndexFunc(state.Slots, func(slot api.Slot) bool { return slot.Name == h.Name })]
+	pool := slot.Pool
+	if pool == "" && len(slot.Takes) > 0 {
+		pool = slot.Takes[0]
+	}
+	for _, prompt := range state.Prompts {
+		if prompt.Kind != api.AskSwap || prompt.Slot != h.Name {
+			continue
 		}
-		switch truth := w.Slots[i]; {
-		case slot.Scale.State == api.ScalePrinting:
-		case truth.Loaded:
-			add("lift", "Take the reel off", func(s *worldSlot) { s.Loaded = false })
-		case truth.TestG > 0:
-			add("unweight", "Take the weight off", func(s *worldSlot) { s.TestG = 0 })
-		case slot.Scale.State == api.ScaleCalibrating:
-			add("weight", fmt.Sprintf("Put on a weight of %d g", testWeightG), func(s *worldSlot) { s.TestG = testWeightG })
-		default:
-			moves = append(moves, move{name: "load-" + slot.Name, label: "Load a new reel", slot: slot.Name, make: func(context.Context) error {
-				r.physics.loadNew(i)
-				return nil
-			}})
-			if truth.Grams > 0 {
-				add("return", "Put the old one back", func(s *worldSlot) { s.Loaded = true })
-			}
+		pool = prompt.Pool
+		if wanted := knownReel(state, prompt.Reel); wanted != nil {
+			return holderMove(h, "load", fmt.Sprintf("Load reel %d", wanted.ID), func() { s.physics.loadKnown(h.Name, *wanted, filamentOf(state, pool)) })
+		}
+	}
+	return holderMove(h, "load", "Load a new reel", func() { s.physics.loadNew(h.Name, filamentOf(state, pool)) })
+}
+
+// stationMoves put a shelved reel, a new one or an empty spool on an empty weighing station.
+func (s *interactiveShop) stationMoves(state *api.State, h *holder) (moves []move) {
+	for _, known := range state.Shelf {
+		moves = append(moves, holderMove(h, fmt.Sprint("weigh-", known.ID), fmt.Sprintf("Put on reel %d", known.ID), func() {
+			s.physics.loadKnown(h.Name, known, filamentOf(state, known.Pool))
+		}))
+	}
+	// A filament that a visitor has added comes last, and is the likeliest to be wanted.
+	newest := state.Pools[len(state.Pools)-1]
+	f := filamentOf(state, newest.Name)
+	moves = append(moves, holderMove(h, "load", "Put on a new "+newest.Filament, func() { s.physics.loadNew(h.Name, f) }))
+	for _, prompt := range state.Prompts {
+		if prompt.Kind == api.AskSpool {
+			spool := filamentOf(state, prompt.Pool).reelWith(0)
+			return append(moves, holderMove(h, "spool", "Put on the empty spool", func() { s.physics.load(h.Name, func(*world) reel { return spool }) }))
 		}
 	}
 	return moves
 }
 
-func (r *showroom) printerMoves(state *api.State) (moves []move) {
+func (s *interactiveShop) printerMoves(state *api.State) (moves []move) {
 	for _, p := range state.Printers {
 		add := func(name, label string, do func()) {
 			moves = append(moves, move{name: name + "-" + p.Name, label: label, printer: p.Name, make: func(context.Context) error {
@@ -67,7 +117,8 @@ func (r *showroom) printerMoves(state *api.State) (moves []move) {
 				return nil
 			}})
 		}
-		switch printer := r.printers[p.Name]; {
+		printer := s.printers[p.Name]
+		switch {
 		case !p.Online:
 			add("reset", "Press its reset button", printer.Reboot)
 		case p.Question != "" && len(p.Answers) == 0 && !p.Paused:
@@ -77,37 +128,39 @@ func (r *showroom) printerMoves(state *api.State) (moves []move) {
 	return moves
 }
 
-func (r *showroom) setAutomatic(on bool) func(context.Context) error {
+func (s *interactiveShop) setAutomatic(on bool) func(context.Context) error {
 	return func(context.Context) error {
-		r.automatic.Store(on)
+		s.automatic.Store(on)
 		select {
-		case r.nudge <- struct{}{}:
+		case s.switched <- struct{}{}:
 		default:
 		}
 		return nil
 	}
 }
 
-func (r *showroom) simulation(state *api.State) *page.Simulation {
+func (s *interactiveShop) simulation(state *api.State) *page.Simulation {
 	sim := &page.Simulation{MonitorURL: monitorPath}
-	for _, m := range r.moves(state) {
+	for _, m := range s.moves(state) {
 		sim.Moves = append(sim.Moves, page.Move{Label: m.label, URL: movesPath + m.name, Slot: m.slot, Printer: m.printer})
 	}
 	return sim
 }
 
-func (r *showroom) makeMove(w http.ResponseWriter, request *http.Request) {
-	// Two visitors have one pair of hands, or both could load the same slot.
-	r.hands.Lock()
-	defer r.hands.Unlock()
-	state, _ := r.agent.State()
-	moves := r.moves(&state)
+func (s *interactiveShop) makeMove(w http.ResponseWriter, request *http.Request) {
+	// Without the lock, two visitors could load the same slot.
+	s.moving.Lock()
+	defer s.moving.Unlock()
+	state, _ := s.agent.State()
+	moves := s.moves(&state)
 	i := slices.IndexFunc(moves, func(m move) bool { return m.name == request.PathValue("move") })
 	if i < 0 {
 		auth.Refuse(w, http.StatusConflict, "That can no longer be done in the simulation: look again.")
-	} else if err := moves[i].make(request.Context()); err != nil {
-		auth.Refuse(w, http.StatusUnprocessableEntity, err.Error())
-	} else {
-		w.WriteHeader(http.StatusNoContent)
+		return
 	}
+	if err := moves[i].make(request.Context()); err != nil {
+		auth.Refuse(w, http.StatusUnprocessableEntity, err.Error())
+		return
+	}
+	w.WriteHeader(http.StatusNoContent)
 }

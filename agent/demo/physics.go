@@ -5,20 +5,24 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/lastgram/lastgram/firmware-bridge/gcode"
 	"github.com/lastgram/lastgram/policy"
 )
 
-// saveEveryG bounds the filament that a killed demo forgets having printed.
-const saveEveryG = 5
+const (
+	// saveEveryG bounds the filament that a killed demo forgets having printed.
+	saveEveryG = 5
+	// spoolSDG is how far spools of one type differ: a third of the default spool_error_g.
+	spoolSDG = 25.0 / 3
+)
 
 // physics moves the world's filament and puts its weight on the load cells.
 // It is safe for concurrent use.
 type physics struct {
-	dir   string
-	seed  uint64
-	floor policy.Floor
-	board *board
+	dir  string
+	seed uint64
+	// errors has those of fills, of use and of readings.
+	errors policy.Floor
+	board  *board
 
 	mu       sync.Mutex
 	world    *world
@@ -33,8 +37,8 @@ func (p *physics) change(step func(*world)) {
 	defer p.mu.Unlock()
 	step(p.world)
 	p.save()
-	for _, s := range p.world.Slots {
-		p.show(s)
+	for _, h := range p.world.holders() {
+		p.board.setGrams(h.Name, h.grossG())
 	}
 }
 
@@ -45,43 +49,29 @@ func (p *physics) save() {
 	}
 }
 
-// show uses whole grams, so that sample noise cannot tip a rounding and a seed repeats exactly.
-func (p *physics) show(s *worldSlot) {
-	grossG := s.TestG
-	if s.Loaded {
-		grossG = math.Round(spoolG + s.Grams + s.OffsetG)
+// grossG is in whole grams, so that sample noise cannot tip a rounding and a seed repeats exactly.
+func (h *holder) grossG() float64 {
+	if !h.Loaded {
+		return h.TestG
 	}
-	p.board.cells[s.Name].SetGrams(grossG)
+	return math.Round(h.SpoolG + h.Grams + h.OffsetG)
 }
 
-// truth is a copy of the world, and the first failure to store it.
-func (p *physics) truth() (world, error) {
+// truth is a copy of the world.
+func (p *physics) truth() *world {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	w := *p.world
-	w.Pools, w.Slots = slices.Clone(w.Pools), slices.Clone(w.Slots)
-	for i, s := range w.Slots {
-		w.Slots[i] = new(*s)
-	}
-	return w, p.err
+	w.Pools, w.Shelf = slices.Clone(w.Pools), slices.Clone(w.Shelf)
+	w.Slots, w.Stations = slices.Clone(w.Slots), slices.Clone(w.Stations)
+	return &w
 }
 
-func (p *physics) loadNew(slot int) {
-	p.change(func(w *world) {
-		s := w.Slots[slot]
-		w.WasteG += s.Grams
-		s.Loaded, s.RanOut, s.TestG = true, false, 0
-		s.Grams = reelG + p.floor.FillSDG*w.draw(p.seed, fillLuck).NormFloat64()
-		s.OffsetG = p.floor.ReadSDG * w.draw(p.seed, scaleLuck).NormFloat64()
-	})
-}
-
-func (p *physics) throwAway(slot int) {
-	p.change(func(w *world) {
-		s := w.Slots[slot]
-		w.WasteG += s.Grams
-		s.Loaded, s.Grams = false, 0
-	})
+// fault is the first failure to store the world.
+func (p *physics) fault() error {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return p.err
 }
 
 // newJob gives a printer's next job its own error against the stated grams.
@@ -99,26 +89,26 @@ func (p *physics) extrude(printer string, tool int, mm float64) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	w := p.world
-	i := slices.IndexFunc(w.Slots, func(s *worldSlot) bool { return s.Printer == printer && s.Tool == tool })
+	i := slices.IndexFunc(w.Slots, func(s holder) bool { return s.Printer == printer && s.Tool == tool && s.Loaded })
 	if i < 0 {
 		return
 	}
-	s := w.Slots[i]
+	s := &w.Slots[i]
 	if p.useRates[s.Name] == 0 {
-		p.useRates[s.Name] = 1 + p.floor.UseSD*w.draw(p.seed, useLuck).NormFloat64()
-		s.OffsetG = p.floor.ReadSDG * w.draw(p.seed, scaleLuck).NormFloat64()
+		p.useRates[s.Name] = 1 + p.errors.UseSD*w.draw(p.seed, useStream).NormFloat64()
+		s.OffsetG = p.errors.ReadSDG * w.draw(p.seed, scaleStream).NormFloat64()
 	}
-	f := w.filamentOf(s)
-	usedG := mm * gcode.GramsPerMM(f.DiameterMM, f.Density) * p.useRates[s.Name]
-	if usedG > s.Grams {
-		if usedG = s.Grams; !s.RanOut {
-			s.RanOut = true
-			w.Runouts++
-		}
+	usedG := mm * s.GramsPerMM * p.useRates[s.Name]
+	if usedG > s.Grams && !s.RanOut {
+		s.RanOut = true
+		w.Runouts++
 	}
+	usedG = min(usedG, s.Grams)
 	s.Grams -= usedG
-	if w.UsedG += usedG; w.UsedG-p.savedG >= saveEveryG {
+	s.Unused = false
+	w.UsedG += usedG
+	if w.UsedG-p.savedG >= saveEveryG {
 		p.save()
 	}
-	p.show(s)
+	p.board.setGrams(s.Name, s.grossG())
 }

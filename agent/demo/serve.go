@@ -61,7 +61,7 @@ func Serve(ctx context.Context, opts Options, site Site) (err error) {
 		return err
 	}
 	defer cleanUp()
-	s, err := openShop(opts, shopPlan{name: "demo", speed: showScaleSpeed, files: files, show: true, apiKey: site.APIKey})
+	s, err := openShop(opts, purpose{files: files, interactive: true, apiKey: site.APIKey})
 	if err != nil {
 		return err
 	}
@@ -74,9 +74,9 @@ func Serve(ctx context.Context, opts Options, site Site) (err error) {
 
 	parts, running := errgroup.WithContext(ctx)
 	parts.Go(func() error { return m.Run(running) })
-	room := newShowroom(s)
+	visited := newInteractiveShop(s)
 	parts.Go(func() error {
-		if err := room.open(running, files, opts.Jobs); err != nil {
+		if err := visited.open(running, files, opts.Jobs); err != nil {
 			return err
 		}
 		if withFleet {
@@ -92,8 +92,8 @@ func Serve(ctx context.Context, opts Options, site Site) (err error) {
 		if err := site.announce(listener); err != nil {
 			return err
 		}
-		parts.Go(func() error { return room.tend(running) })
-		return auth.Serve(running, listener, auth.Guard(site.APIKey, room.routes(m.Handler())))
+		parts.Go(func() error { return visited.run(running) })
+		return auth.Serve(running, listener, auth.Guard(site.APIKey, visited.routes(m.Handler())))
 	})
 	if err = parts.Wait(); ctx.Err() != nil {
 		return nil // being stopped is how serving ends
@@ -131,11 +131,11 @@ func (s Site) announce(listener net.Listener) error {
 	return s.Ready(Pages{URL: url, MonitorURL: url + "/" + monitorPath})
 }
 
-func (r *showroom) routes(monitorPage http.Handler) http.Handler {
+func (s *interactiveShop) routes(monitorPage http.Handler) http.Handler {
 	mux := http.NewServeMux()
-	mux.Handle("/", r.agent.Routes(r.simulation))
+	mux.Handle("/", s.agent.Routes(s.simulation))
 	mux.Handle("/"+monitorPath, http.StripPrefix("/monitor", monitorPage))
 	mux.Handle("POST /"+monitorPath+"logout", http.RedirectHandler("../logout", http.StatusTemporaryRedirect))
-	mux.HandleFunc("POST /"+movesPath+"{move}", r.makeMove)
+	mux.HandleFunc("POST /"+movesPath+"{move}", s.makeMove)
 	return mux
 }

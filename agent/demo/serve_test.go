@@ -76,10 +76,12 @@ func TestAVisitorPlaysTheOperator(t *testing.T) {
 		t.Parallel()
 		page := browser.Open(t)
 		page.Show(browser.Phone())
-		s := playOperator(t, page, page.Click, page.Survey)
-		page.Visit(s.URL)
+		playOperator(t, page, page.Click, page.Survey)
+		s := serve(t, "--jobs", "0") // with every printer free
+		s.logIn(page)
+		printOwnFile(t, s, page)
+		answerAndStopAPrinter(t, s, page)
 		choosePlates(t, page)
-		answerAndStopAPrinter(t, page)
 	})
 	t.Run("desktop by keyboard", func(t *testing.T) {
 		t.Parallel()
@@ -88,41 +90,70 @@ func TestAVisitorPlaysTheOperator(t *testing.T) {
 	})
 }
 
-func playOperator(t *testing.T, page *browser.Page, choose func(selector, text string), look func(name string)) served {
-	file, s := testkit.Shared(t, "jobs/prusaslicer-2.8-cube.bgcode"), serve(t)
+func (s served) logIn(page *browser.Page) {
 	page.Visit(s.URL)
-	page.Until(`document.activeElement.name === "key"`)
+	page.Until(`document.activeElement.name === "key" || !!document.querySelector("#printers .badge")`)
 	page.Type(servedKey + "\r")
-	page.See("#next", "take off the reel")
+	page.See("#printers", "p3")
+}
+
+// clearBed confirms the bed that the cell asks for, and returns its printer.
+func (s served) clearBed(page *browser.Page) string {
+	isBed := func(p api.Prompt) bool { return p.Kind == api.AskBed }
+	prompts := s.until("a bed to clear", func(s api.State) bool { return slices.ContainsFunc(s.Prompts, isBed) }).Prompts
+	printer := prompts[slices.IndexFunc(prompts, isBed)].Printer
+	page.Click(`#next [aria-label="The bed is clear: printer `+printer+`"]`, "")
+	return printer
+}
+
+func printOwnFile(t *testing.T, s served, page *browser.Page) {
+	page.Upload("input[type=file]", testkit.Shared(t, "jobs/prusaslicer-2.8-cube.bgcode"))
+	s.clearBed(page)
+	page.See(".receipt", "Finished")
+}
+
+func isSwap(p api.Prompt) bool { return p.Kind == api.AskSwap }
+
+func playOperator(t *testing.T, page *browser.Page, choose func(selector, text string), look func(name string)) {
+	file, s := testkit.Shared(t, "jobs/prusaslicer-2.8-cube.bgcode"), serve(t)
+	s.logIn(page)
+	page.See("#next", "load a new red PLA")
 	page.See("#printers .badge", "Printing")
 	look("demo-opening")
 
+	// The swaps for a new reel and for one from the shelf, as the prompts ask.
+	opening := s.until("the opening", func(api.State) bool { return true })
+	for range 2 {
+		state := s.until("a swap", func(s api.State) bool { return slices.ContainsFunc(s.Prompts, isSwap) })
+		swap := state.Prompts[slices.IndexFunc(state.Prompts, isSwap)]
+		choose("#next .simulation button", "Take the reel off")
+		page.See("#next", "Slot "+swap.Slot+": load")
+		look("demo-swap")
+		choose("#next .simulation button", "Load")
+		s.until("the reel", func(s api.State) bool {
+			return slices.ContainsFunc(s.Slots, func(slot api.Slot) bool {
+				return slot.Name == swap.Slot && !slot.SwapNeeded && slot.Reel != nil && slot.Reel.Pool == swap.Pool
+			})
+		})
+	}
+	page.See("#waste", "in 1 swap")
+	state := s.until("the swap", func(s api.State) bool { return s.Totals.Swaps == 1 })
+	wasteG := state.Totals.WasteG
+	if math.Abs(wasteG-37) > 8 || len(state.Shelf) != len(opening.Shelf) || len(state.Stations) != 1 {
+		t.Errorf("%v g were booked for a reel that held 37; the shelf had %d reels and has %d", wasteG, len(opening.Shelf), len(state.Shelf))
+	}
+
 	page.Upload("input[type=file]", file)
-	page.See(".receipt", "index ranks it first of 4")
+	page.See(".receipt", "slot")
 	look("demo-sent")
 	choose(".receipt button", "Why this reel?")
-	if why := page.See("dialog", "Chosen"); strings.Count(why, "+")+strings.Count(why, "the same") != 3 {
-		t.Errorf("the other reels are not shown:\n%s", why)
-	}
+	page.Until(`document.querySelectorAll("dialog tbody tr").length === 6`)
 	look("demo-why")
 	page.Type("\x1b")
-	choose(`#next [aria-label="The bed is clear: printer p3"]`, "")
-	page.See(".receipt", "Finished")
-
-	choose("#next .simulation button", "Take the reel off")
-	page.See("#next", "Slot 1: load a new white PC")
-	look("demo-swap")
-	choose("#next .simulation button", "Load a new reel")
-	page.See("#waste", "in 1 swap")
-	wasteG := s.until("the swap", func(s api.State) bool { return s.Totals.Swaps == 1 }).Totals.WasteG
-	if math.Abs(wasteG-37) > 8 {
-		t.Errorf("%v g were booked for a reel that held 37", wasteG)
-	}
 
 	choose("header a", "Monitor")
 	page.Until(fmt.Sprintf(`[...document.querySelectorAll("tr")].some(row => /\bdemo\b/.test(row.innerText) && /\b%.0f\sg/.test(row.innerText))`, math.Round(wasteG)))
 	look("demo-monitor")
-	return s
 }
 
 func choosePlates(t *testing.T, page *browser.Page) {
@@ -135,20 +166,20 @@ func choosePlates(t *testing.T, page *browser.Page) {
 	page.See(".receipt", "Held")
 }
 
-func answerAndStopAPrinter(t *testing.T, page *browser.Page) {
+func answerAndStopAPrinter(t *testing.T, s served, page *browser.Page) {
 	file := filepath.Join(t.TempDir(), "magnets.gcode")
 	testkit.Check(t, os.WriteFile(file, []byte("M109 S200\nM83\nG1 X5 E5\nM0\nG1 X9 E5\nG4 S36000\n"), 0o600))
 	page.Upload("input[type=file]", file)
-	page.Click(`#next [aria-label="The bed is clear: printer p3"]`, "")
+	printer := s.clearBed(page)
 	page.See("#printers .badge", "Needs you")
 	page.Survey("demo-question")
 	page.Click("#next button", "Continue")
 	page.Until(`!document.querySelector("#printers").innerText.includes("Needs you")`)
-	page.Click(`[aria-label="Log: printer p3"]`, "")
+	page.Click(`[aria-label="Log: printer `+printer+`"]`, "")
 	page.See(".traffic", "M0")
 	page.Type("\x1b")
-	page.Click(`[aria-label="Emergency stop: printer p3"]`, "")
-	page.See("#alarms", "p3")
+	page.Click(`[aria-label="Emergency stop: printer `+printer+`"]`, "")
+	page.See("#alarms", printer)
 	page.Survey("demo-stopped")
 	page.Click("#printers button", "Press its reset button")
 	page.Until(`!document.querySelector("#alarms")`)
@@ -198,6 +229,19 @@ func TestAServedDemoQueuesFilesAndCarriesOn(t *testing.T) {
 		t.Errorf("logging out of the monitor ends in %d", status)
 	}
 	testkit.Check(t, s.Signal(syscall.SIGINT))
+}
+
+func TestAVisitorWeighsAShelvedReelOnTheStation(t *testing.T) {
+	t.Parallel()
+	s := serve(t, "--jobs", "0")
+	reel := s.until("the shelf", func(s api.State) bool { return len(s.Shelf) > 0 }).Shelf[0]
+	if status, body := s.ask("POST", fmt.Sprintf("/simulation/weigh-%d-bench", reel.ID), servedKey); status != http.StatusNoContent {
+		t.Fatalf("%d: %s", status, body)
+	}
+	answer := s.until("the question", func(s api.State) bool { return len(s.Prompts) > 0 }).Prompts[0].Choices[0].Action
+	if answer.Reel != reel.ID {
+		t.Fatalf("the cell takes reel %d for %+v", reel.ID, answer)
+	}
 }
 
 func TestServeRefusesBadFlags(t *testing.T) {

@@ -9,31 +9,25 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
+	"time"
 
 	"github.com/lastgram/lastgram/agent/internal/config"
-	"github.com/lastgram/lastgram/agent/internal/scales"
 	"github.com/lastgram/lastgram/agent/internal/service"
 	"github.com/lastgram/lastgram/agent/internal/storage/durable"
 	"github.com/lastgram/lastgram/agent/internal/storage/ledger"
-	"github.com/lastgram/lastgram/drivers/scale"
+	"github.com/lastgram/lastgram/drivers"
 	"github.com/lastgram/lastgram/drivers/sim"
 	"github.com/lastgram/lastgram/firmware-bridge/gcode"
 	"github.com/lastgram/lastgram/firmware-bridge/simprinter"
 	"github.com/lastgram/lastgram/policy"
 )
 
-// fastSpeed is how many simulated seconds a scale lives through in a real one.
-const fastSpeed = 400
-
-// shopPlan is what a shop is made for.
-type shopPlan struct {
-	name  string
-	speed float64
+// purpose is what a shop is made for.
+type purpose struct {
 	files []slicedFile // with none, the shop is for generated jobs
-	// show makes a shop for visitors, whose prints take time.
-	show   bool
-	apiKey string
+	// interactive makes a shop for visitors, which runs in real time.
+	interactive bool
+	apiKey      string
 }
 
 // shop is one agent and the simulation around it.
@@ -41,13 +35,14 @@ type shop struct {
 	agent    *service.Agent
 	physics  *physics
 	printers map[string]*simprinter.Printer
-	out      io.Writer
-	told     uint64 // last event narrated
+	stepper  *stepper // nil in real time
+	operator *operator
+	narrator *narrator
 	closers  []func() error
 }
 
-func openShop(opts Options, plan shopPlan) (_ *shop, err error) {
-	s := &shop{out: opts.Out, printers: map[string]*simprinter.Printer{}}
+func openShop(opts Options, p purpose) (_ *shop, err error) {
+	s := &shop{printers: map[string]*simprinter.Printer{}}
 	defer func() {
 		if err != nil {
 			err = errors.Join(err, s.close())
@@ -57,128 +52,132 @@ func openShop(opts Options, plan shopPlan) (_ *shop, err error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := s.openWorld(dir, opts.Seed, p); err != nil {
+		return nil, err
+	}
+	for _, name := range s.physics.truth().printers() {
+		if err := s.startPrinter(name, dir, p); err != nil {
+			return nil, err
+		}
+	}
+	cfg, err := s.configure(dir, opts.Broker, p.apiKey)
+	if err != nil {
+		return nil, err
+	}
+	s.physics.change(func(*world) {})
+	if err := s.startAgent(cfg); err != nil {
+		return nil, err
+	}
+	s.operator = &operator{agent: s.agent, physics: s.physics, printers: s.printers}
+	s.narrator = newNarrator(s.agent, opts.Out)
+	return s, nil
+}
+
+func (s *shop) openWorld(dir string, seed uint64, p purpose) error {
 	// The lock comes first: a second demo must not touch the first one's world.
 	simDir := filepath.Join(dir, simulationDir)
 	if err := durable.MkdirAll(simDir); err != nil {
-		return nil, fmt.Errorf("cannot make the demo's folder (%w): choose another with --dir", err)
+		return fmt.Errorf("cannot make the demo's folder (%w): choose another with --dir", err)
 	}
 	lock, err := ledger.Lock(simDir)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	s.closers = append(s.closers, lock.Close)
 	w, err := loadWorld(dir)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	if err := plan.furnish(w); err != nil {
-		return nil, err
+	if err := p.equip(w); err != nil {
+		return err
 	}
 	floor, err := policy.FloorNamed("good")
 	if err != nil {
-		return nil, err
+		return err
 	}
-	s.physics = &physics{dir: dir, seed: opts.Seed, floor: floor, board: newBoard(plan.speed), world: w, useRates: map[string]float64{}}
-	cfg, err := s.build(plan, dir, opts.Broker)
-	if err != nil {
-		return nil, err
+	newClock := func(string) (*sim.Clock, drivers.Clock) {
+		clock := sim.NewClock(interactiveScaleSpeed)
+		return clock, clock
 	}
-	if s.agent, err = service.Start(cfg, s.physics.board, slog.New(slog.DiscardHandler)); err != nil {
-		return nil, err
+	if !p.interactive {
+		s.stepper = newStepper(cmp.Or(w.Clock, time.Now().UTC().Truncate(time.Minute)))
+		newClock = s.stepper.newScaleClock
 	}
-	s.agent.Jobs.IgnoreOtherFirmware = true
-	s.told = s.agent.Loop.View().Seq
-	s.closers = append(s.closers, s.agent.Stop)
-	return s, nil
+	s.physics = &physics{dir: dir, seed: seed, errors: floor, board: newBoard(newClock), world: w, useRates: map[string]float64{}}
+	return nil
 }
 
-func (p shopPlan) furnish(w *world) error {
-	if p.show {
-		return w.furnishShowroom(p.files)
+func (p purpose) equip(w *world) error {
+	if p.interactive {
+		return w.equipForVisitors(p.files)
 	}
 	if len(p.files) == 0 {
-		return w.furnishIndustrial()
+		return w.equipForGenerated()
 	}
 	for _, file := range p.files {
-		if err := w.furnishFor(file, 1); err != nil {
+		if err := w.equipForFile(file, 1); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// build switches on the printers and scales, and writes the config that a user would.
-func (s *shop) build(plan shopPlan, dir, broker string) (*config.Config, error) {
-	var text strings.Builder
-	w := s.physics.world
-	fmt.Fprintf(&text, "name = %q\ndir = %q\nmqtt.broker = %q\nhttp.api_key = %q\n", plan.name, dir, broker, plan.apiKey)
-	for _, f := range w.Pools {
-		fmt.Fprintf(&text, "[[pool]]\nname = %q\nmaterial = %q\ncolour = %q\ndiameter_mm = %.2f\ndensity = %f\n", f.Pool, f.Material, f.Colour, f.DiameterMM, f.Density)
-		fmt.Fprintf(&text, "reel_g = %d\nspool_g = %d\nspool_error_g = 0\nprice_per_kg = 45\n", reelG, spoolG)
-		choice, err := choiceFor(f, w.slotsIn(f.Pool, ""), dir)
-		if err != nil {
-			return nil, err
-		}
-		if len(f.Aliases) > 0 {
-			// The showroom's pools. The index gives each choice a cost in grams to look at.
-			choice = fmt.Sprintf("material_aliases = [\"%s\"]\ncolour_aliases = [\"*\"]\npolicy = \"index\"\ndemand = \"case4\"\n", strings.Join(f.Aliases, `", "`))
-		}
-		text.WriteString(choice)
-	}
-	for _, name := range w.printers() {
-		port, err := s.startPrinter(name, dir, plan)
-		if err != nil {
-			return nil, err
-		}
-		fmt.Fprintf(&text, "[[printer]]\nname = %q\nport = %q\ntail_mm = 300\n", name, port)
-	}
-	for _, slot := range w.Slots {
-		fmt.Fprintf(&text, "[[slot]]\nname = %q\npool = %q\nprinter = %q\ntool = %d\nscale = %s\n",
-			slot.Name, slot.Pool, slot.Printer, slot.Tool, s.physics.board.wire(slot.Name))
-		if err := scales.SaveCalibration(dir, slot.Name, scale.Calibration{ZeroCounts: sim.ZeroCounts, CountsPerGram: sim.CountsPerGram}); err != nil {
-			return nil, err
-		}
-	}
-	s.physics.change(func(*world) {})
-	cfg, err := config.Parse("demo", []byte(text.String()))
+// startPrinter switches a printer on. The commands that it runs for a user's files are kept beside the simulation.
+func (s *shop) startPrinter(name, dir string, p purpose) error {
+	firmware, err := gcode.FirmwareNamed(cmp.Or(s.physics.truth().Firmwares[name], gcode.Marlin.Key()))
 	if err != nil {
-		// Only the user's own values can be wrong, and they have no file and line.
-		_, cause, _ := strings.Cut(err.Error(), ": ")
-		return nil, errors.New(cause)
+		return err
 	}
-	return cfg, nil
-}
-
-// startPrinter returns the port of a new printer. The commands that it runs for
-// a user's files are kept beside the simulation.
-func (s *shop) startPrinter(name, dir string, plan shopPlan) (string, error) {
-	log, speed := io.Discard, 0.0
-	if plan.show {
-		speed = showPrinterSpeed
-	} else if len(plan.files) > 0 {
+	log := io.Discard
+	if !p.interactive && len(p.files) > 0 {
 		file, err := os.Create(filepath.Join(dir, simulationDir, name+".gcode"))
 		if err != nil {
-			return "", err
+			return err
 		}
 		log, s.closers = file, append(s.closers, file.Close)
 	}
-	firmware, err := gcode.FirmwareNamed(cmp.Or(s.physics.world.Firmwares[name], gcode.Marlin.Key()))
-	if err != nil {
-		return "", err
+	options := simprinter.Options{
+		Firmware: firmware, DamageEvery: 1000,
+		OnExtrude: func(tool int, mm float64) { s.physics.extrude(name, tool, mm) },
 	}
-	printer, err := simprinter.Start(simprinter.Options{
-		Firmware:    firmware,
-		Extras:      plan.show,
-		Speed:       speed,
-		DamageEvery: 1000,
-		OnExtrude:   func(tool int, mm float64) { s.physics.extrude(name, tool, mm) },
-		OnCommand:   func(command []byte) { fmt.Fprintf(log, "%s\n", command) },
-	})
+	if p.interactive {
+		options.Extras, options.Speed = true, interactivePrinterSpeed
+	} else {
+		options.OnCommand = func(command []byte) {
+			fmt.Fprintf(log, "%s\n", command)
+			s.stepper.onCommand(name, command)
+		}
+	}
+	printer, err := simprinter.Start(options)
 	if err != nil {
-		return "", err
+		return err
 	}
 	s.printers[name], s.closers = printer, append(s.closers, printer.Close)
-	return printer.Port(), nil
+	return nil
+}
+
+func (s *shop) startAgent(cfg *config.Config) (err error) {
+	var simulation service.Simulation
+	if s.stepper != nil {
+		simulation = service.Simulation{Now: s.stepper.time, Relay: s.stepper.relay}
+	}
+	s.agent, err = service.StartSimulated(cfg, s.physics.board, slog.New(slog.DiscardHandler), simulation)
+	if err != nil {
+		return err
+	}
+	s.agent.Jobs.IgnoreOtherFirmware = true
+	s.closers = append(s.closers, s.agent.Stop)
+	if s.stepper == nil {
+		return nil
+	}
+	s.closers = append(s.closers, s.stepper.close)
+	s.physics.change(func(w *world) {
+		if w.Clock.IsZero() {
+			w.Clock = s.stepper.time()
+			w.Timed = timedStart{Seq: s.agent.Loop.View().Seq, WasteG: w.WasteG}
+		}
+	})
+	return nil
 }
 
 func (s *shop) close() (err error) {
@@ -187,8 +186,7 @@ func (s *shop) close() (err error) {
 	}
 	if s.agent != nil {
 		s.physics.change(func(*world) {})
-		_, unsaved := s.physics.truth()
-		err = errors.Join(err, unsaved)
+		err = errors.Join(err, s.physics.fault())
 	}
 	return err
 }

@@ -1,6 +1,7 @@
 package demo
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -26,60 +27,71 @@ type Summary struct {
 
 	Events uint64 `json:"events"`
 	Policy string `json:"policy"` // of the first pool
-	// Best-fit, simulated many times on the same jobs with other fills and
-	// errors: its mean waste, and the range that holds 95% of the runs.
+	// Best-fit in the paper's model, where no reel is ever busy, simulated many times on the
+	// same jobs with other fills and errors: its mean waste, and the range that holds 95% of the runs.
 	BestFitWasteG float64 `json:"best_fit_waste_g"`
 	BestFitLowG   float64 `json:"best_fit_low_g"`
 	BestFitHighG  float64 `json:"best_fit_high_g"`
+
+	Comparison Comparison `json:"comparison,omitzero"`
 }
 
-const replays = 400
+const bestFitReplays = 400
 
-func (s *shop) summarise() (Summary, error) {
+func (s *shop) summarise(ctx context.Context) (Summary, error) {
 	state, _ := s.agent.State()
-	truth, err := s.physics.truth()
+	truth, t := s.physics.truth(), state.Totals
+	sum := Summary{
+		Jobs: t.Jobs, FailedJobs: t.FailedJobs, Swaps: t.Swaps, UsedG: t.UsedG, FailedG: t.FailedG, WasteG: t.WasteG,
+		TrueUsedG: rounded(truth.UsedG), TrueWasteG: rounded(truth.WasteG), Runouts: truth.Runouts,
+		Events: state.Seq, Policy: state.Pools[0].Policy,
+	}
+	wastesG, err := s.bestFitWastesG(state.Pools)
 	if err != nil {
 		return Summary{}, err
 	}
-	t := state.Totals
-	sum := Summary{
-		Jobs: t.Jobs, FailedJobs: t.FailedJobs, Swaps: t.Swaps, UsedG: t.UsedG, FailedG: t.FailedG, WasteG: t.WasteG,
-		TrueUsedG: milligrams(truth.UsedG), TrueWasteG: milligrams(truth.WasteG), Runouts: truth.Runouts,
-		Events: state.Seq, Policy: state.Pools[0].Policy,
+	for _, wasteG := range wastesG {
+		sum.BestFitWasteG += wasteG / bestFitReplays
 	}
+	const outside = bestFitReplays / 40
+	sum.BestFitWasteG = rounded(sum.BestFitWasteG)
+	sum.BestFitLowG, sum.BestFitHighG = rounded(wastesG[outside]), rounded(wastesG[bestFitReplays-1-outside])
+	sum.Comparison, err = s.compare(ctx, &state)
+	return sum, err
+}
+
+// bestFitWastesG is the waste of each replay, least first.
+func (s *shop) bestFitWastesG(pools []api.Pool) ([]float64, error) {
 	jobsG := map[string][]float64{}
-	err = s.agent.Ledger.Each(1, func(e *api.Event) {
+	err := s.agent.Ledger.Each(1, func(e *api.Event) {
 		if e.Type == api.JobFinished {
 			for _, use := range e.Uses {
 				jobsG[use.Pool] = append(jobsG[use.Pool], use.Grams)
 			}
 		}
 	})
-	wastesG := make([]float64, replays)
+	wastesG := make([]float64, bestFitReplays)
 	for i := range wastesG {
-		for _, pool := range state.Pools {
+		for _, pool := range pools {
 			wastesG[i] += s.replayBestFit(pool, jobsG[pool.Name], uint64(i))
 		}
-		sum.BestFitWasteG += wastesG[i] / replays
 	}
 	slices.Sort(wastesG)
-	sum.BestFitWasteG = milligrams(sum.BestFitWasteG)
-	sum.BestFitLowG, sum.BestFitHighG = milligrams(wastesG[replays/40]), milligrams(wastesG[replays-1-replays/40])
-	return sum, err
+	return wastesG, err
 }
 
 func (s *shop) replayBestFit(pool api.Pool, jobsG []float64, seed uint64) float64 {
-	// Best-fit gets the same guard: the doubt about a weight is kept back too.
-	floor := s.physics.floor
-	floor.ReserveG += pool.ReelG - pool.UsableG
-	run := policy.NewSimulation(policy.Problem{ReelG: pool.ReelG, Reels: pool.Slots, Floor: floor}, rules.BestFit{Floor: floor}, seed)
+	floor := s.physics.errors
+	floor.ReserveG += pool.ReelG - pool.UsableG // the tail, which cannot be printed
+	run := policy.NewSimulation(policy.Problem{ReelG: pool.ReelG, Reels: max(pool.Slots, 1), Floor: floor}, rules.BestFit{Floor: floor}, seed)
 	for _, jobG := range jobsG {
 		run.Print(jobG)
 	}
 	return run.Tally.WasteG
 }
 
-func milligrams(grams float64) float64 { return math.Round(grams*1000) / 1000 }
+// rounded keeps three decimals.
+func rounded(x float64) float64 { return math.Round(x*1000) / 1000 }
 
 // String is the summary for people.
 func (s Summary) String() string {
@@ -93,15 +105,23 @@ func (s Summary) String() string {
 		b.WriteString("No reel was thrown away, so this run says nothing about waste.\n")
 		return b.String()
 	}
-	b.WriteString("\n")
-	for _, row := range []struct {
-		name   string
-		wasteG float64
-	}{{s.Policy + ", as weighed", s.WasteG}, {s.Policy + ", in truth", s.TrueWasteG}, {"best-fit on the same jobs", s.BestFitWasteG}} {
-		fmt.Fprintf(&b, "  Waste with %-27s %6.0f g %6.1f g a job\n", row.name, row.wasteG, row.wasteG/float64(max(s.Jobs, 1)))
+	fmt.Fprintf(&b, "Filament thrown away: %.0f g by the books, and %.0f g in truth.\n", s.WasteG, s.TrueWasteG)
+	if s.Comparison.Jobs > 0 {
+		s.Comparison.write(&b)
 	}
-	fmt.Fprintf(&b, "\nWith other luck in fills and readings, best-fit wastes %.0f to %.0f g on these jobs (95%% of %d replays).\n", s.BestFitLowG, s.BestFitHighG, replays)
-	fmt.Fprintf(&b, "%d swaps show that the cell works and that its books are true. They are too few to rank\n", s.Swaps)
-	b.WriteString("policies, and the reels still loaded are not counted: `lastgram compare` gives long-run figures.\n")
 	return b.String()
+}
+
+func (c Comparison) write(b *strings.Builder) {
+	fmt.Fprintf(b, "\nThe same %d jobs, on %d printers over %.0f simulated days:\n\n", c.Jobs, c.Printers, c.Days)
+	fmt.Fprintf(b, "  %-12s %9s %9s %14s %11s\n", "", "Waste", "a job", "Reel changes", "Mean wait")
+	for _, row := range []struct {
+		name string
+		Outcome
+	}{{"Lastgram", c.Lastgram}, {"careful", c.Careful}, {"first-come", c.FirstCome}} {
+		fmt.Fprintf(b, "  %-12s %7.0f g %7.1f g %14.0f %9.1f h\n", row.name, row.WasteG, row.WasteG/float64(c.Jobs), row.Changes, row.WaitH)
+	}
+	b.WriteString("\nfirst-come starts the oldest job. careful is a good operator, who first looks for a job that\n")
+	fmt.Fprintf(b, "needs no reel change. Both are means of %d simulations. Reels that are still open are not counted,\n", c.Replays)
+	b.WriteString("and so few reels leave much to chance: `lastgram compare` gives long-run figures.\n")
 }

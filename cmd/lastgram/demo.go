@@ -17,7 +17,8 @@ func demoCommand() *cobra.Command {
 		Use:   "demo [FILE...]",
 		Short: "Run the agent on simulated scales and printers",
 		Long: "Runs the real agent in a simulated shop, on the given sliced files or on jobs drawn\n" +
-			"from the paper's industrial mix, and sets its waste beside best-fit's.\n\n" +
+			"from the paper's industrial mix. Those come to three busy printers in simulated time,\n" +
+			"and the waste, reel changes and waiting are set beside those of two habits.\n\n" +
 			"With --serve it stays up with the operator's page, the API and a monitor. The files\n" +
 			"and jobs are queued, and you are the operator.",
 		Example: "  lastgram demo --jobs 200\n  lastgram demo bracket.gcode\n  lastgram demo --serve",

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	paho "github.com/eclipse/paho.mqtt.golang"
 
@@ -87,6 +88,10 @@ func TestMosquittoDeliversEveryEventOfTheDemo(t *testing.T) {
 	if summary.Jobs != 200 || summary.Swaps < 15 || summary.Runouts != 0 || math.Abs(wasteG-summary.WasteG) > 0.01 || math.Abs(wasteG-summary.TrueWasteG) > boundG {
 		t.Errorf("the events have %.3f g of waste, within %.0f g; the summary is %+v", wasteG, boundG, summary)
 	}
+	c := summary.Comparison
+	if c.Jobs != 200 || c.Printers != 3 || c.Lastgram.WaitH < 1 || c.Lastgram.WaitH > 1.1*c.FirstCome.WaitH || c.Lastgram.WasteG > c.FirstCome.WasteG {
+		t.Errorf("a busy shop should waste less than first-come, and wait no longer: %+v", c)
+	}
 	wantText(t, sub.latest["state"], `"slots"`, `"printers"`, `"jobs":200`)
 }
 
@@ -115,12 +120,59 @@ func TestTheDemoRunsEachCommandOfARealFileOnceInOrder(t *testing.T) {
 	}
 }
 
-func TestARerunCarriesOnToTheSameResult(t *testing.T) {
+func TestOneSeedGivesOneRun(t *testing.T) {
+	t.Parallel()
+	// The events are compared without the ledger's own names, and with times from the first.
+	run := func() (lines []string) {
+		dir := t.TempDir()
+		runDemo(t, "--jobs", "40", "--seed", "3", "--dir", dir)
+		events := readLedger(t, dir)
+		for _, e := range events {
+			e.Time = time.Time{}.Add(e.Time.Sub(events[0].Time))
+			e.Ledger, e.Attempt = "", ""
+			if e.Order != nil {
+				e.Order.File = ""
+			}
+			line, err := json.Marshal(e)
+			testkit.Check(t, err)
+			lines = append(lines, string(line))
+		}
+		return lines
+	}
+	first, second := run(), run()
+	for i := range min(len(first), len(second)) {
+		if first[i] != second[i] {
+			t.Fatalf("one run has\n%s\nand the other\n%s", first[i], second[i])
+		}
+	}
+	if len(first) != len(second) {
+		t.Errorf("%d events, and then %d", len(first), len(second))
+	}
+}
+
+func TestTheDemoLoadsTheNextColourAtAColourChange(t *testing.T) {
+	t.Parallel()
+	dir := t.TempDir()
+	summary := runDemo(t, testkit.Shared(t, "misread/m600.gcode"), "--dir", dir)
+	events := readLedger(t, dir)
+	at := slices.IndexFunc(events, func(e api.Event) bool { return e.Type == api.JobFinished })
+	if at < 0 || math.Abs(summary.TrueUsedG-89.5) > 1.5 || countType(events, api.AlarmRaised) > 0 {
+		t.Fatalf("%d alarms; summary %+v", countType(events, api.AlarmRaised), summary)
+	}
+	uses := events[at].Uses
+	if len(uses) != 2 || uses[0].Pool == uses[1].Pool || math.Abs(uses[0].Grams-29.8) > 0.5 || math.Abs(uses[1].Grams-59.7) > 0.5 {
+		t.Errorf("booked %+v", uses)
+	}
+}
+
+func TestARerunCarriesOnWithTheSameJobs(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()
 	first, second := runDemo(t, "--jobs", "25", "--dir", dir), runDemo(t, "--jobs", "25", "--dir", dir)
 	whole := runDemo(t, "--jobs", "50")
-	if first.Jobs != 25 || second.Jobs != 50 || second.Swaps == 0 || second.TrueWasteG != whole.TrueWasteG || second.WasteG != whole.WasteG {
+	// The queue runs dry between two runs, so the plans differ. The jobs do not.
+	sameJobs := second.Comparison.Jobs == 50 && math.Abs(second.UsedG/whole.UsedG-1) < 0.003
+	if first.Jobs != 25 || second.Jobs != 50 || second.Swaps == 0 || !sameJobs || second.Comparison.Days <= first.Comparison.Days {
 		t.Errorf("in two runs %+v, then %+v; in one %+v", first, second, whole)
 	}
 	if other := runDemo(t, "--jobs", "5", "--seed", "2"); other.UsedG == runDemo(t, "--jobs", "5").UsedG {

@@ -139,9 +139,10 @@ func TestKillsInTheMiddleOfWeighedSwaps(t *testing.T) {
 	t.Logf("%d kills, %d with a reel off its scale; %+v", *kills, midSwap, summary)
 	// Each reel holds about 5 kg, so a swap lost or doubled would show in what was loaded.
 	reels := countType(events, api.ReelLoaded)
-	const errorG = 8
-	if summary.Swaps != reels-3 || summary.Runouts > 0 || math.Abs(summary.WasteG-summary.TrueWasteG) > errorG*float64(summary.Swaps) ||
-		math.Abs(summary.TrueUsedG+summary.TrueWasteG+remainingG(t, dir)-5000*float64(reels)) > 2000 {
+	open, remainingG := openReels(t, dir)
+	const errorG = 15 // of a reading and of a spool
+	if summary.Swaps != reels-open || summary.Runouts > 0 || math.Abs(summary.WasteG-summary.TrueWasteG) > errorG*float64(summary.Swaps) ||
+		math.Abs(summary.TrueUsedG+summary.TrueWasteG+remainingG-5000*float64(reels)) > 2000 {
 		t.Errorf("%d reels were loaded; summary %+v", reels, summary)
 	}
 	if bookedG := summary.UsedG + summary.FailedG; math.Abs(bookedG-summary.TrueUsedG) > 0.02*summary.TrueUsedG {
@@ -149,13 +150,16 @@ func TestKillsInTheMiddleOfWeighedSwaps(t *testing.T) {
 	}
 }
 
-func remainingG(t *testing.T, dir string) (sum float64) {
-	var world struct{ Slots []struct{ Grams float64 } }
+func openReels(t *testing.T, dir string) (reels int, sumG float64) {
+	var world struct{ Slots, Shelf []struct{ Grams float64 } }
 	data, err := os.ReadFile(filepath.Join(dir, "world.json"))
 	testkit.Check(t, err)
 	testkit.Check(t, json.Unmarshal(data, &world))
-	for _, slot := range world.Slots {
-		sum += slot.Grams
+	for _, reel := range append(world.Slots, world.Shelf...) {
+		if reel.Grams > 0 {
+			reels++
+			sumG += reel.Grams
+		}
 	}
-	return sum
+	return reels, sumG
 }

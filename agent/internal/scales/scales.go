@@ -26,7 +26,13 @@ type cellLink interface {
 	Post(key string, input cell.Input)
 }
 
-type loopLink struct{ *loop.Loop }
+// Loop is the running cell. A *loop.Loop is one.
+type Loop interface {
+	View() *loop.View
+	Post(key string, input cell.Input)
+}
+
+type loopLink struct{ Loop }
 
 func (l loopLink) request(slot string) cell.ScaleRequest { return l.View().ScaleRequests[slot] }
 
@@ -36,7 +42,7 @@ func (noCell) request(string) cell.ScaleRequest { return cell.ScaleRequest{} }
 func (noCell) Post(string, cell.Input)          {}
 
 // New touches no hardware.
-func New(cfg *config.Config, hw Hardware, l *loop.Loop) *Scales {
+func New(cfg *config.Config, hw Hardware, l Loop) *Scales {
 	return newScales(cfg, hw, loopLink{l})
 }
 

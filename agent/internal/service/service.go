@@ -47,20 +47,26 @@ type Agent struct {
 // Start opens the ledger and starts every part. A missing scale, printer or
 // broker is no error: it becomes an alarm, and is tried again.
 func Start(cfg *config.Config, hw scales.Hardware, log *slog.Logger) (*Agent, error) {
+	return StartSimulated(cfg, hw, log, Simulation{})
+}
+
+// StartSimulated is Start for a shop that may keep its own time.
+func StartSimulated(cfg *config.Config, hw scales.Hardware, log *slog.Logger, sim Simulation) (*Agent, error) {
 	events, err := ledger.Open(cfg.Dir)
 	if err != nil {
 		return nil, err
 	}
 	a := &Agent{Config: cfg, Ledger: events}
-	if a.Loop, err = loop.New(cfg.Layout(), events, time.Now, log); err == nil {
+	if a.Loop, err = loop.New(cfg.Layout(), events, sim.clock(), log); err == nil {
 		a.Reporter, err = report.New(cfg, events, a.Loop)
 	}
 	if err != nil {
 		return nil, errors.Join(err, events.Close())
 	}
 	a.Jobs = jobs.New(cfg, a.Loop)
-	a.Scales = scales.New(cfg, hw, a.Loop)
-	a.Printers = printer.New(cfg, a.Jobs, a.Loop)
+	devices := deviceLink{a.Loop, sim.Relay}
+	a.Scales = scales.New(cfg, hw, devices)
+	a.Printers = printer.New(cfg, a.Jobs, devices)
 	alarm := func(key, text string) { a.Loop.Post(key, cell.Condition{Key: key, Text: text}) }
 	a.spoolman = spoolman.New(cfg, events, spoolman.Cell{State: a.cellState, Act: a.actOnCell, Alarm: alarm})
 	a.notifier = notify.New(cfg, notify.Cell{State: func() *api.State { return &a.Loop.View().State }, Alarm: alarm}, time.Now)
