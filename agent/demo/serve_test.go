@@ -135,6 +135,7 @@ func playOperator(t *testing.T, page *browser.Page, choose func(selector, text s
 				return slot.Name == swap.Slot && !slot.SwapNeeded && slot.Reel != nil && slot.Reel.Pool == swap.Pool
 			})
 		})
+		page.Until(`!document.querySelector("#next").innerText.includes("Slot ` + swap.Slot + `:")`)
 	}
 	page.See("#waste", "in 1 swap")
 	state := s.until("the swap", func(s api.State) bool { return s.Totals.Swaps == 1 })
