@@ -10,13 +10,15 @@ const HOUR_MS = 3600 * 1000;
 // The timeline shows the shortest of these spans that holds the whole queue, or else the last. Each has four equal parts.
 const SPANS_HOURS = [1, 2, 4, 8, 12, 24];
 const LISTED_CHANGES = 4;
+// A job that takes less of the width than this has no room for its name.
+const NAMED_SHARE = 0.04;
 
 function lane(printer, changes, share) {
   const place = (start, end) => ({ left: `${100 * share(start)}%`, width: `${100 * (share(end) - share(start))}%` });
   const bar = (job) => share(job.start) < 1 && h("button.span", {
     key: job.id, tabindex: -1, title: job.name, "aria-label": `${job.name}, done ${when(fromBoardTime(job.end))}`,
     style: { ...place(job.start, job.end), "--colour": colourOf(poolNamed(job.pool)) }, onclick: () => openJob(job.id),
-  }, h("span", job.name));
+  }, share(job.end) - share(job.start) >= NAMED_SHARE && h("span", job.name));
   const unlisted = printer.count > printer.jobs.length;
   return h("li.lane", { key: printer.printer },
     h(".row.spread", h("strong.name", printer.printer), h("span.muted.small", `${count(printer.count, "job")}, done ${when(fromBoardTime(printer.end))}`)),
