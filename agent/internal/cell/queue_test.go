@@ -168,3 +168,17 @@ func TestAJobThatIsPinnedToASlotPrintsFromThatSlotsReel(t *testing.T) {
 	b.must(api.Action{Do: api.DoOverrule, Job: job, Slots: []string{"3"}})
 	b.wantJob(job, api.Assigned, "Prints from slot 3's reel")
 }
+
+func TestAReadyPrinterPrintsWhatItCanWhileNobodyLoadsTheReelOfAnUrgentJob(t *testing.T) {
+	for _, urgent := range []api.Action{{Do: api.DoOptions, Options: &api.JobOptions{Rush: true}}, {Do: api.DoMove, To: api.MoveTop}} {
+		b := openRig(t, rigLayout(1, false), 200)
+		small := b.queue("red", 100)
+		urgent.Job = b.queue("red", 500)
+		b.must(urgent)
+		b.must(api.Action{Do: api.DoBedClear})
+		b.asked(api.AskSwap, "load a new")
+		b.Now = b.Now.Add(time.Hour)
+		b.Tell(cell.Tick{})
+		b.wantJob(small, api.Printing, "")
+	}
+}

@@ -19,14 +19,15 @@ const (
 
 // commitment is the plan that a job keeps whatever the planner would say now,
 // or nil. A person who is fetching a reel must not be sent back for another.
-func (d *Dispatcher) commitment(job *books.Job, m *demand, rushed bool) *Plan {
+// A job is outranked if a person has rushed another, or moved one ahead of it.
+func (d *Dispatcher) commitment(job *books.Job, m *demand, outranked bool) *Plan {
 	state := d.printers[job.Printer]
 	if job.State != api.Assigned || state == nil {
 		return nil
 	}
 	waited := d.books.Now.Sub(job.Asked)
 	underWay := !job.Asked.IsZero() && waited >= noticeTime && waited < answerTime
-	if rushed && !job.Options.Rush && (!job.Begun || !d.swapStands(job)) {
+	if outranked && state.unattended != job.ID && (!job.Begun || !d.swapStands(job)) {
 		return nil
 	}
 	if !job.Begun && !underWay && state.unattended != job.ID || state.unattended != 0 && state.unattended != job.ID {

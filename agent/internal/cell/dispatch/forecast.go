@@ -105,16 +105,19 @@ func (d *Dispatcher) replan() {
 	waits := map[int]reason.Reason{}
 	var fixed []*Plan
 	queued := d.books.Queued()
-	rushed := slices.ContainsFunc(queued, func(j *books.Job) bool { return j.Options.Rush && j.State != api.Held })
+	rushed := slices.ContainsFunc(queued, func(j *books.Job) bool { return j.Options.Rush && d.mayBePlanned(j) })
+	movedAhead := false
 	var rest []*books.Job
 	for _, job := range queued {
 		if job.State == api.Held {
 			continue
 		}
 		m := d.demandOf(job)
+		outranked := (rushed || movedAhead) && !job.Options.Rush
+		movedAhead = movedAhead || job.Moved && !m.why.Exists()
 		if m.why.Exists() {
 			waits[job.ID] = m.why
-		} else if p := d.commitment(job, m, rushed); p != nil && s.fix(p) {
+		} else if p := d.commitment(job, m, outranked); p != nil && s.fix(p) {
 			fixed = append(fixed, p)
 		} else {
 			rest = append(rest, job)
@@ -137,6 +140,10 @@ func (d *Dispatcher) replan() {
 	if len(d.demands) > len(queued) {
 		d.forgetEndedJobs()
 	}
+}
+
+func (d *Dispatcher) mayBePlanned(job *books.Job) bool {
+	return job.State != api.Held && !d.demandOf(job).why.Exists()
 }
 
 func (d *Dispatcher) forgetEndedJobs() {
