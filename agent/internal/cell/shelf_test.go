@@ -109,3 +109,11 @@ func TestTheShelfDoesNotGrowPastItsLimit(t *testing.T) {
 		}
 	}
 }
+
+func TestAWrittenOffReelIsNotTakenForASlotsFirst(t *testing.T) {
+	b := openRig(t, firstReleaseLayout(1, true))
+	blue := b.shelve("blue", 400)
+	b.Put("1", blue)
+	b.must(api.Action{Do: api.DoGone, Reel: blue.ID})
+	b.asked(api.AskIdentify, "what is on the scale?")
+}

@@ -30,8 +30,10 @@ func (inv *Inventory) beyondDoubt(slot *layout.Slot, r api.Reading, known []*boo
 	own := inv.layout.OwnPool(slot) == pool
 	// The first reel in a slot is what the config says, but only a known spool tells how full it is.
 	first := book.LastPool == "" && inv.spoolPool(slot, r) == nil && r.GrossG-s.grams < pool.ReelG
+	// A reel that was looked for in vain, and written off, may have turned up there.
+	writtenOff := slices.ContainsFunc(inv.books.Departed, func(d books.Departed) bool { return d.Gone && inv.couldBe(&d.Reel, r) })
 	expectedNew := (own || book.Swap.ForNewReel()) && inv.looksNew(f, pool, r)
-	return s.samples > 0 && (expectedNew || own && first)
+	return s.samples > 0 && (expectedNew || own && first && !writtenOff)
 }
 
 // swapBelievable reports whether the reel that the books have in a slot may have left it. On a
