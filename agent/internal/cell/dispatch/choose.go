@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/lastgram/lastgram/agent/internal/cell/books"
+	"github.com/lastgram/lastgram/agent/internal/cell/inventory"
 	"github.com/lastgram/lastgram/agent/internal/cell/layout"
 	"github.com/lastgram/lastgram/agent/internal/cell/reason"
 	"github.com/lastgram/lastgram/policy"
@@ -127,6 +128,9 @@ func (s *snapshot) planOf(step plan.Step) *Plan {
 		if pick.Discard != pick.Displaced {
 			load.Discard = s.reelID(pick.Discard)
 		}
+		if s.d.staysOnShelf(load.Discard) {
+			load.Discard, load.WasteG = 0, 0
+		}
 		if !pick.Midway {
 			load.FromMM = part.fromMM
 		}
@@ -135,6 +139,17 @@ func (s *snapshot) planOf(step plan.Step) *Plan {
 		own.Loads = append(own.Loads, load)
 	}
 	return p
+}
+
+// staysOnShelf reports whether a reel is too full to be thrown away for a limit
+// that nobody set, and that leaves its pool no room on the shelf.
+func (d *Dispatcher) staysOnShelf(id int) bool {
+	reel := d.books.Reels[id]
+	if reel == nil || !inventory.WorthKeeping(reel) {
+		return false
+	}
+	pool := d.layout.Pool(reel.Pool)
+	return pool.OpenReels == 0 && d.layout.MostOpen(pool) <= len(d.layout.SlotsOf(pool))
 }
 
 // onLoadedReel keeps a pick on the reel that its slot has, if that will do. A

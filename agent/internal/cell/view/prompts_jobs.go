@@ -3,6 +3,7 @@ package view
 import (
 	"cmp"
 	"fmt"
+	"slices"
 
 	"github.com/lastgram/lastgram/agent/api"
 	"github.com/lastgram/lastgram/agent/internal/cell/books"
@@ -61,6 +62,7 @@ func (v *View) filamentPrompt(job *books.Job, why reason.Reason) api.Prompt {
 			offers = append(offers, v.Layout.Pools[i].Name)
 		}
 	}
+	offers = unusedFirst(offers, job)
 	wanted := &api.Wanted{Material: w.Material, Colour: w.Colour}
 	for _, name := range offers[:min(len(offers), mostOffers)] {
 		words, action := capital(poolWords(v.Layout.Pool(name))), api.Action{Do: api.DoMatch, Job: job.ID, Pool: name, Wanted: wanted}
@@ -82,6 +84,20 @@ func (v *View) filamentPrompt(job *books.Job, why reason.Reason) api.Prompt {
 	}
 	p.Choices = append(p.Choices, choice("Hold the job", api.Action{Do: api.DoHold, Job: job.ID}))
 	return v.identified(p, fmt.Sprint(job.ID, " ", w))
+}
+
+// unusedFirst puts last the pools that were chosen for a job's other filaments,
+// so that the recommended answers keep its colours apart.
+func unusedFirst(pools []string, job *books.Job) []string {
+	var unused, used []string
+	for _, name := range pools {
+		if slices.ContainsFunc(job.Matches, func(m books.Match) bool { return m.Pool == name }) {
+			used = append(used, name)
+		} else {
+			unused = append(unused, name)
+		}
+	}
+	return append(unused, used...)
 }
 
 func (v *View) suitPrompt(job *books.Job, why reason.Reason) api.Prompt {

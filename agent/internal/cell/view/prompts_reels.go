@@ -90,7 +90,8 @@ func (v *View) weightPrompt(reel *books.Reel) api.Prompt {
 		leastG := books.Round(max(0, reel.Grams-u.UpToG-v.Inventory.UseErrorG(reel, u.ExtrudedG+u.UpToG)))
 		p.Choices = append(p.Choices, choice("Count on the least, "+grams(leastG), api.Action{Do: api.DoWeigh, Slot: reel.Slot, Grams: &leastG}))
 	}
-	p.Choices = append(p.Choices, choice("It is taken off", api.Action{Do: api.DoRemove, Slot: reel.Slot}))
+	// Taking it off tells nothing of its weight, and the cell may well ask for it again.
+	p.Instead = append(p.Instead, choice("It is taken off", api.Action{Do: api.DoRemove, Slot: reel.Slot}))
 	return v.identified(p, fmt.Sprint(reel.ID, " ", reel.Seq))
 }
 
