@@ -19,7 +19,8 @@ type Outcome struct {
 	WaitH float64 `json:"wait_h"`
 }
 
-// Comparison sets the cell beside two habits, on the generated jobs that it has printed in simulated time.
+// Comparison sets the cell beside two habits, on the same generated jobs. A folder that has
+// also printed files, been served or been made by the first release has none.
 type Comparison struct {
 	Jobs     int     `json:"jobs"`
 	Printers int     `json:"printers"`
@@ -32,20 +33,20 @@ type Comparison struct {
 	Replays   int     `json:"replays"`
 }
 
-// compare is empty if no generated job has been printed.
+// compare is empty unless the shop has printed generated jobs, and nothing else.
 func (s *shop) compare(ctx context.Context, state *api.State) (Comparison, error) {
 	const mostReplays, mostReplayedJobs = 50, 10_000
 	w := s.physics.truth()
 	at := slices.IndexFunc(state.Pools, func(p api.Pool) bool { return p.Name == industrial().Pool })
-	if at < 0 {
+	if at < 0 || !w.Comparable {
 		return Comparison{}, nil
 	}
-	jobs, c, err := s.printedJobs(w.Timed.Seq)
+	jobs, c, err := s.printedJobs()
 	if err != nil || len(jobs) == 0 {
 		return Comparison{}, err
 	}
 	c.Printers = w.printersFor(industrial())
-	c.Lastgram.WasteG = rounded(w.WasteG - w.Timed.WasteG)
+	c.Lastgram.WasteG = rounded(w.WasteG)
 	c.Replays = min(max(mostReplayedJobs/len(jobs), 1), mostReplays)
 	model := s.model(state.Pools[at], c.Printers)
 	c.FirstCome, err = replay(ctx, model, jobs, timedshop.FirstCome(), c.Replays)
@@ -56,9 +57,8 @@ func (s *shop) compare(ctx context.Context, state *api.State) (Comparison, error
 	return c, err
 }
 
-// printedJobs reads the generated jobs that were sent after an event and have
-// been finished, in order of arrival, and what the cell made of them.
-func (s *shop) printedJobs(afterSeq uint64) (jobs []timedshop.Job, c Comparison, err error) {
+// printedJobs reads the finished jobs, in order of arrival, and what the cell made of them.
+func (s *shop) printedJobs() (jobs []timedshop.Job, c Comparison, err error) {
 	submitted, started := map[int]api.Event{}, map[int]api.Event{}
 	type numberedJob struct {
 		number int
@@ -66,7 +66,7 @@ func (s *shop) printedJobs(afterSeq uint64) (jobs []timedshop.Job, c Comparison,
 	}
 	var finished []numberedJob
 	var began time.Time
-	err = s.agent.Ledger.Each(afterSeq+1, func(e *api.Event) {
+	err = s.agent.Ledger.Each(1, func(e *api.Event) {
 		switch e.Type {
 		case api.JobSubmitted:
 			submitted[e.Job] = *e
@@ -78,9 +78,6 @@ func (s *shop) printedJobs(afterSeq uint64) (jobs []timedshop.Job, c Comparison,
 			arrivalH := submitted[e.Job].Time.Sub(began).Hours()
 			delete(submitted, e.Job)
 			delete(started, e.Job)
-			if order == nil || len(e.Uses) != 1 || e.Uses[0].Pool != industrial().Pool || arrivalH < 0 {
-				return
-			}
 			grams := order.Needs[0].MM * industrial().gramsPerMM()
 			finished = append(finished, numberedJob{e.Job, timedshop.Job{ArrivalH: arrivalH, Hours: order.Seconds / time.Hour.Seconds(), Grams: grams}})
 			c.Lastgram.Changes += float64(start.Changes)

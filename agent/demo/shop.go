@@ -100,7 +100,8 @@ func (s *shop) openWorld(dir string, seed uint64, p purpose) error {
 		return clock, clock
 	}
 	if !p.interactive {
-		s.stepper = newStepper(cmp.Or(w.Clock, time.Now().UTC().Truncate(time.Minute)))
+		w.Clock = cmp.Or(w.Clock, time.Now().UTC().Truncate(time.Minute))
+		s.stepper = newStepper(w.Clock)
 		newClock = s.stepper.newScaleClock
 	}
 	s.physics = &physics{dir: dir, seed: seed, errors: floor, board: newBoard(newClock), world: w, useRates: map[string]float64{}}
@@ -108,6 +109,8 @@ func (s *shop) openWorld(dir string, seed uint64, p purpose) error {
 }
 
 func (p purpose) equip(w *world) error {
+	isNew := len(w.Slots) == 0
+	w.Comparable = (isNew || w.Comparable) && !p.interactive && len(p.files) == 0
 	if p.interactive {
 		return w.equipForVisitors(p.files)
 	}
@@ -167,16 +170,9 @@ func (s *shop) startAgent(cfg *config.Config) (err error) {
 	}
 	s.agent.Jobs.IgnoreOtherFirmware = true
 	s.closers = append(s.closers, s.agent.Stop)
-	if s.stepper == nil {
-		return nil
+	if s.stepper != nil {
+		s.closers = append(s.closers, s.stepper.close)
 	}
-	s.closers = append(s.closers, s.stepper.close)
-	s.physics.change(func(w *world) {
-		if w.Clock.IsZero() {
-			w.Clock = s.stepper.time()
-			w.Timed = timedStart{Seq: s.agent.Loop.View().Seq, WasteG: w.WasteG}
-		}
-	})
 	return nil
 }
 

@@ -113,7 +113,7 @@ func (s Summary) String() string {
 }
 
 func (c Comparison) write(b *strings.Builder) {
-	fmt.Fprintf(b, "\nThe same %d jobs, on %d printers over %.0f simulated days:\n\n", c.Jobs, c.Printers, c.Days)
+	fmt.Fprintf(b, "\nThe same %d jobs, on %d printers over %.1f simulated days:\n\n", c.Jobs, c.Printers, c.Days)
 	fmt.Fprintf(b, "  %-12s %9s %9s %14s %11s\n", "", "Waste", "a job", "Reel changes", "Mean wait")
 	for _, row := range []struct {
 		name string

@@ -39,15 +39,11 @@ type world struct {
 	WasteG  float64      `json:"waste_g"`
 	Runouts int          `json:"runouts"`
 
-	// Clock is the simulated time, and Timed says where the cell stood when that began.
-	Clock time.Time  `json:"clock,omitzero"`
-	Timed timedStart `json:"timed,omitzero"`
-}
-
-// timedStart is the last event, and the waste, from before there was simulated time.
-type timedStart struct {
-	Seq    uint64  `json:"seq"`
-	WasteG float64 `json:"waste_g"`
+	// Clock is the simulated time.
+	Clock time.Time `json:"clock,omitzero"`
+	// Comparable is set while the shop has had only generated jobs in simulated time,
+	// and so the same jobs and reels as the habits that it is set beside.
+	Comparable bool `json:"comparable,omitzero"`
 }
 
 // filament is one pool.

@@ -42,7 +42,7 @@ func TestTheDemoCarriesOnFromAFolderOfVersion1(t *testing.T) {
 	testkit.Check(t, os.Remove(filepath.Join(dir, "backup.json")))
 	summary := runDemo(t, "--jobs", "10", "--dir", dir)
 	// The books stay true only if the calibrations and the world were read too.
-	if summary.Jobs != 110 || summary.Runouts != 0 || summary.TrueWasteG < 497 || math.Abs(summary.UsedG/summary.TrueUsedG-1) > 0.005 {
+	if summary.Jobs != 110 || summary.Comparison.Jobs != 0 || summary.Runouts != 0 || summary.TrueWasteG < 497 || math.Abs(summary.UsedG/summary.TrueUsedG-1) > 0.005 {
 		t.Errorf("summary: %+v", summary)
 	}
 	wantFirstHundredJobs(t, dir)
