@@ -5,12 +5,16 @@ import (
 	"log/slog"
 	"os"
 	"os/signal"
+	"runtime/debug"
 	"syscall"
 
 	"github.com/spf13/cobra"
 
 	"github.com/lastgram/lastgram/agent"
 )
+
+// agentGCPercent is half of Go's own: a small board is shorter of memory than of time.
+const agentGCPercent = 50
 
 func runCommand() *cobra.Command {
 	cmd := &cobra.Command{
@@ -26,6 +30,9 @@ func runCommand() *cobra.Command {
 		program, err := os.Executable() // now, before an upgrade can replace it
 		if err != nil {
 			return err
+		}
+		if os.Getenv("GOGC") == "" {
+			debug.SetGCPercent(agentGCPercent)
 		}
 		reload := make(chan os.Signal, 1)
 		signal.Notify(reload, syscall.SIGUSR1)

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/pelletier/go-toml/v2/unstable"
 )
@@ -49,12 +50,15 @@ func (p place) failf(format string, args ...any) {
 }
 
 // Names end up in topics and file names, so they are kept to what is safe in both.
-var safeName = regexp.MustCompile(`^[\p{L}\p{N}][\p{L}\p{M}\p{N}_.-]{0,39}$`)
+// The length is checked apart: as a count in the pattern it would take 1.6 MB to compile.
+var safeName = regexp.MustCompile(`^[\p{L}\p{N}][\p{L}\p{M}\p{N}_.-]*$`)
+
+const maxNameRunes = 40
 
 func (p place) name(name string) {
 	if name == "" {
 		p.failf("a name is missing: add name = \"...\"")
-	} else if !safeName.MatchString(name) {
+	} else if !safeName.MatchString(name) || utf8.RuneCountInString(name) > maxNameRunes {
 		p.failf("%q cannot be a name: use up to 40 letters, digits, - _ and ., with no spaces", name)
 	}
 }
