@@ -26,6 +26,7 @@ type simulatedCell struct {
 	tuner *tuner
 	trueG [3]float64
 	start *cell.Start
+	now   time.Time
 
 	fills, errors *rand.Rand
 	wasteG        float64
@@ -49,7 +50,7 @@ func openCell(t *testing.T, keys string) *simulatedCell {
 }
 
 func (s *simulatedCell) tell(inputs ...cell.Input) cell.Outcome {
-	out, err := s.cell.Handle(time.Unix(0, 0), inputs...)
+	out, err := s.cell.Handle(s.now, inputs...)
 	if err != nil {
 		s.t.Fatal(err)
 	}
@@ -84,6 +85,7 @@ func (s *simulatedCell) load(slot int) {
 
 // print lets any training finish first, as a real job's hours would.
 func (s *simulatedCell) print(jobG float64) {
+	s.now = s.now.Add(48 * time.Hour) // each job finds the printer free
 	s.tuner.review(new(s.cell.View()))
 	if request, wanted := s.tuner.nextRequest(); wanted {
 		result, err := request.train(s.t.Context())
