@@ -182,3 +182,25 @@ func TestAReadyPrinterPrintsWhatItCanWhileNobodyLoadsTheReelOfAnUrgentJob(t *tes
 		b.wantJob(small, api.Printing, "")
 	}
 }
+
+func TestAReadyPrinterLeavesAloneTheSlotThatIsBeingChangedForAnother(t *testing.T) {
+	l := rigLayout(2, false)
+	l.Pools = append(l.Pools, shopPool("blue", "blue"), shopPool("black", "black"))
+	l.Slots[0].Printers, l.Slots[0].ByHand = []string{"p1", "p2"}, true
+	l.Slots[1] = cell.Slot{Name: "2", Pool: "blue", Printers: []string{"p1"}, ByHand: true}
+	b := openRig(t, l)
+	b.must(api.Action{Do: api.DoLoad, Slot: "1", Pool: "red"})
+	b.must(api.Action{Do: api.DoThreaded, Slot: "1", Printer: "p1"})
+	b.must(api.Action{Do: api.DoBedClear, Printer: "p1"})
+	b.queue("blue", 100)
+	b.Now = b.Now.Add(time.Hour)
+	b.queue("black", 100)
+	request := b.asked(api.AskSwap, "Slot 1")
+	b.Now = b.Now.Add(time.Minute)
+	b.queue("red", 100)
+	seq := b.Stored.Seq
+	b.Tell(cell.Tick{})
+	if b.Stored.Seq != seq || b.asked(api.AskSwap, "Slot 1").ID != request.ID {
+		t.Errorf("a step with no news wrote %d events, or changed the request", b.Stored.Seq-seq)
+	}
+}

@@ -36,7 +36,7 @@ func (d *Dispatcher) commitment(job *books.Job, m *demand, outranked bool) *Plan
 	if d.PrinterDown(job.Printer).Exists() || !slices.Contains(m.printers, d.printerAt(job.Printer)) {
 		return nil
 	}
-	p := &Plan{Job: job, Printer: job.Printer, EndH: m.hours}
+	p := &Plan{Job: job, Printer: job.Printer, EndH: m.hours, committed: true}
 	for i, tool := range m.tools {
 		pick, stands := d.committedPick(job, &job.Picks[i], tool)
 		if !stands {
@@ -186,7 +186,7 @@ func (d *Dispatcher) planAsLoaded(job *books.Job, printer string) *Plan {
 			slot := &d.layout.Slots[at]
 			taken := slices.ContainsFunc(p.Picks, func(pick Pick) bool { return pick.Slot.Tool == slot.Tool })
 			ready := d.books.Slots[slot.Name].Threaded == printer && d.slotTrouble(slot) == reason.None
-			return ready && !taken && slot.Takes(part.pool) && d.books.PrintingFrom(slot.Name) == nil
+			return ready && !taken && slot.Takes(part.pool) && d.books.PrintingFrom(slot.Name) == nil && !d.committedElsewhere(r, job, printer)
 		})
 		if reel == nil || len(tool.parts) > 1 {
 			return nil
@@ -195,4 +195,12 @@ func (d *Dispatcher) planAsLoaded(job *books.Job, printer string) *Plan {
 		p.Picks = append(p.Picks, Pick{Tool: tool.need.Tool, Slot: d.layout.Slot(reel.Slot), Loads: []Load{load}})
 	}
 	return p
+}
+
+// committedElsewhere reports whether a loaded reel, or its slot, is kept for another job on another printer.
+func (d *Dispatcher) committedElsewhere(reel *books.Reel, job *books.Job, printer string) bool {
+	needsIt := func(pick Pick) bool { return pick.Slot.Name == reel.Slot || pick.Loads[0].Reel == reel.ID }
+	return slices.ContainsFunc(d.forecast.Due, func(p *Plan) bool {
+		return p.committed && p.Job != job && p.Printer != printer && slices.ContainsFunc(p.Picks, needsIt)
+	})
 }

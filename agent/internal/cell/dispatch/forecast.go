@@ -34,6 +34,8 @@ type Plan struct {
 	Picks        []Pick // one for each of the job's needs
 	// Candidates are kept for the first few plans only.
 	Candidates [][]Candidate
+	// committed means that it stands whatever the planner would say.
+	committed bool
 }
 
 // Pick is the slot and the reels for one tool.
