@@ -32,14 +32,29 @@ func wantFirstHundredJobs(t *testing.T, dir string) {
 	}
 }
 
-func TestTheDemoCarriesOnFromAFolderOfVersion1(t *testing.T) {
-	t.Parallel()
-	archive, err := zip.OpenReader(backupV1)
+// folderOf unpacks a backup into the folder that it was made from.
+func folderOf(t *testing.T, backup string) string {
+	archive, err := zip.OpenReader(backup)
 	testkit.Check(t, err)
 	defer archive.Close()
 	dir := t.TempDir()
 	testkit.Check(t, os.CopyFS(dir, archive))
 	testkit.Check(t, os.Remove(filepath.Join(dir, "backup.json")))
+	return dir
+}
+
+func TestTheDemoCarriesOnFromAFolderOfVersion2(t *testing.T) {
+	t.Parallel()
+	dir := folderOf(t, "testdata/backup-v2.zip") // after 40 jobs
+	summary := runDemo(t, "--jobs", "5", "--dir", dir)
+	if summary.Jobs != 45 || summary.Runouts != 0 || summary.WasteG < 363 || math.Abs(summary.UsedG/summary.TrueUsedG-1) > 0.005 {
+		t.Errorf("summary: %+v", summary)
+	}
+}
+
+func TestTheDemoCarriesOnFromAFolderOfVersion1(t *testing.T) {
+	t.Parallel()
+	dir := folderOf(t, backupV1)
 	summary := runDemo(t, "--jobs", "10", "--dir", dir)
 	// The books stay true only if the calibrations and the world were read too.
 	if summary.Jobs != 110 || summary.Comparison.Jobs != 0 || summary.Runouts != 0 || summary.TrueWasteG < 497 || math.Abs(summary.UsedG/summary.TrueUsedG-1) > 0.005 {
