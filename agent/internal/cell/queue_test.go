@@ -204,3 +204,13 @@ func TestAReadyPrinterLeavesAloneTheSlotThatIsBeingChangedForAnother(t *testing.
 		t.Errorf("a step with no news wrote %d events, or changed the request", b.Stored.Seq-seq)
 	}
 }
+
+func TestARestartAsksForNoReelThatTheNextJobDoesNotNeed(t *testing.T) {
+	b := openRig(t, rigLayout(1, false), 500)
+	next := b.queue("red", 50)
+	b.queue("red", 600)
+	b.Start()
+	if p := b.asked(api.AskBed, ""); p.Job != next {
+		t.Errorf("the bed is asked for job %d", p.Job)
+	}
+}

@@ -217,6 +217,8 @@ func (s *snapshot) lastForecast(job *books.Job) *plan.Forecast {
 	if last.Printer == plan.None || len(last.Slots) != len(job.Order.Needs) {
 		return nil
 	}
+	// The books do not say which job was next, so the printer's first in the queue counts as that.
+	last.Next = !slices.ContainsFunc(s.jobs, func(ahead *books.Job) bool { return ahead.Printer == job.Printer })
 	return &last
 }
 
