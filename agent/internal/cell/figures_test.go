@@ -22,7 +22,7 @@ import (
 var (
 	figures    = flag.Bool("figures", false, "run the long simulations of the cell's rules")
 	figureJobs = flag.Int("figure-jobs", 20_000, "how many jobs a generated run has")
-	figureSeed = flag.Uint64("figure-seed", 1, "the seed of their jobs and errors")
+	figureSeed = flag.Uint64("figure-seed", 2, "the seed of their jobs and errors")
 )
 
 // shopErrors are what the evidence gives: fills to 25 g, spools of 145 to 175 g,
@@ -130,7 +130,7 @@ func TestFigureTheCellBeatsACarefulOperatorWhoIsAwayAtNight(t *testing.T) {
 	}
 }
 
-// makerspace is a year of a real makerspace's finished jobs of up to 900 g, in their
+// makerspace is a real makerspace's finished jobs of up to 900 g, in their
 // order, arriving as they would to keep three printers busy for 60% of the time.
 func makerspace(t *testing.T, s timed.Shop) []timed.Job {
 	const gramsPerHour, load, yearH = 12, 0.6, 365 * 24

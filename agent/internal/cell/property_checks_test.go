@@ -91,25 +91,29 @@ func (d *day) checkTruth() {
 		}
 	}
 	for _, reel := range reels {
-		truth := d.Labelled(reel.ID)
-		if d.restored && (truth == nil || truth.Binned) && reel.Unsure {
-			continue
-		}
-		if truth == nil || truth.Material != reel.Filament.Material || truth.Colour != reel.Filament.Colour {
-			d.fail("reel %d is %+v, and the books have %+v", reel.ID, truth, reel.Filament)
-		}
-		boundG := reel.ErrorG + reel.SpoolErrorG
-		if u := reel.Unweighed; u != nil {
-			boundG += u.UpToG + 0.02*u.ExtrudedG
-		}
-		if math.Abs(truth.Grams-reel.Grams) > boundG && !reel.Unsure {
-			d.fail("reel %d holds %.1f g, and the books have %.1f ± %.1f g", reel.ID, truth.Grams, reel.Grams, boundG)
-		}
+		d.checkReel(reel)
 	}
 	for _, truth := range d.Reels() {
 		if !d.restored && !truth.Binned && truth.ID != 0 && d.Stored.Reels[truth.ID] == nil && d.Stored.DepartedReel(truth.ID) == nil {
 			d.fail("reel %d is lost from the books", truth.ID)
 		}
+	}
+}
+
+func (d *day) checkReel(reel api.Reel) {
+	truth := d.Labelled(reel.ID)
+	if d.restored && (truth == nil || truth.Binned) && reel.Unsure {
+		return
+	}
+	if truth == nil || truth.Material != reel.Filament.Material || truth.Colour != reel.Filament.Colour {
+		d.fail("reel %d is %+v, and the books have %+v", reel.ID, truth, reel.Filament)
+	}
+	boundG := reel.ErrorG + reel.SpoolErrorG
+	if u := reel.Unweighed; u != nil {
+		boundG += u.UpToG + 0.02*u.ExtrudedG
+	}
+	if math.Abs(truth.Grams-reel.Grams) > boundG && !reel.Unsure {
+		d.fail("reel %d holds %.1f g, and the books have %.1f ± %.1f g", reel.ID, truth.Grams, reel.Grams, boundG)
 	}
 }
 
