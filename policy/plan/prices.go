@@ -2,15 +2,19 @@ package plan
 
 import "github.com/lastgram/lastgram/policy/internal/worth"
 
+// What the planner charges, in grams, for things other than filament and changes.
 const (
 	// A late start costs lateG, and more for each hour. That rate itself grows,
 	// so that among overdue jobs the oldest comes to go first.
-	lateG          = 300
-	lateGPerH      = 100
-	lateGPerH2     = 10
-	noSlackG       = 20
-	usualSlackH    = 24
-	overtakingG    = 0.02 // for each older job that a step passes
+	lateG      = 300
+	lateGPerH  = 100
+	lateGPerH2 = 10
+	// noSlackG is for a job that has waited for a better reel until its latest
+	// start. The charge begins at most usualSlackH before that.
+	noSlackG    = 20
+	usualSlackH = 24
+	// overtakingG is for each older job that a step passes.
+	overtakingG    = 0.02
 	leastRethreadG = 0.5
 	// A step that keeps to its forecast gains steadyG, and more if the operator
 	// may be about to load its reel.

@@ -1,10 +1,6 @@
 package plan
 
-import (
-	"math"
-	"math/bits"
-	"slices"
-)
+import "slices"
 
 const (
 	// lookAheadWork bounds one search, in priced steps.
@@ -48,31 +44,16 @@ type node struct {
 	// spentG is the cost of the steps, with the change in the reels' value.
 	// waitingG is the time cost of the other jobs, if they went in turn.
 	spentG, waitingG float64
-	// These describe that turn, for each job of the window that is not placed:
-	// the least slack up to it, and the hours of the jobs before it.
+	// turns describes that for each job of the window that is not placed.
 	turns [mostWindowJobs]turn
-}
-
-type turn struct {
-	slackH, aheadH float64
 }
 
 func (n *node) costG() float64 { return n.spentG + n.waitingG }
 
+// trailStep is a node's last step, with the place of the one before.
 type trailStep struct {
 	step     step
 	previous int32
-}
-
-// candidate is a step that may extend a node.
-type candidate struct {
-	step   step
-	parent int32
-	key    uint64
-	// extraG is the step's cost apart from filament and changes.
-	extraG float64
-	// guessG estimates the new node's cost, without the network.
-	guessG float64
 }
 
 // lookAhead returns the best plan that it finds for the head of the queue.
@@ -132,97 +113,6 @@ func (p *Planner) extend(parent int32) {
 			s.consider(&candidate{step: *next, parent: parent, key: n.key + p.keyOf(next), extraG: ownG, guessG: guessG})
 		}
 	}
-}
-
-// timeCosts returns what a step costs in time, and an estimate for the jobs
-// that it leaves waiting.
-func (p *Planner) timeCosts(n *node, next *step) (ownG, restG float64) {
-	s := &p.search
-	j := &p.jobs[next.job]
-	place := s.placeOf[next.job]
-	overtaken := float64(bits.OnesCount32(^n.placed & (1<<place - 1)))
-	idleG := p.idleG(&n.state, next.startH)
-	timeG := p.timeG(j, next.startH)
-	ownG = timeG + idleG + p.crowdingG(next) + float64(overtakingG*overtaken)
-	t := &n.turns[place]
-	if idleG == 0 && j.longestWaitH == 0 && j.hours <= t.slackH {
-		delayH := (float64(overtaken*j.hours) - t.aheadH) / float64(len(p.printersInUse))
-		return ownG, n.waitingG - timeG + float64(p.prices.waitGPerH*delayH)
-	}
-	s.freeH = append(s.freeH[:0], n.state.freeH...)
-	s.freeH[next.printer] = next.startH + j.hours
-	placed := uint64(n.placed) | 1<<place
-	for i, index := range s.window {
-		if placed&(1<<i) == 0 {
-			restG += p.timeG(&p.jobs[index], p.takeTurn(s.freeH, &p.jobs[index], next.startH))
-		}
-	}
-	p.work += (len(s.window) - bits.OnesCount64(placed)) / 2
-	return ownG, restG
-}
-
-// takeTurns works out what the jobs that a node has not placed would cost in
-// time, if they went in turn.
-func (p *Planner) takeTurns(n *node) {
-	s := &p.search
-	s.freeH = append(s.freeH[:0], n.state.freeH...)
-	n.waitingG = 0
-	slackH, aheadH := math.Inf(1), 0.0
-	for i, index := range s.window {
-		if uint64(n.placed)&(1<<i) != 0 {
-			continue
-		}
-		j := &p.jobs[index]
-		startH := p.takeTurn(s.freeH, j, n.state.clockH)
-		n.waitingG += p.timeG(j, startH)
-		slackH = min(slackH, j.StartByH-startH)
-		if i < s.size {
-			n.turns[i] = turn{slackH: slackH, aheadH: aheadH}
-		}
-		aheadH += j.hours
-	}
-	p.work += (len(s.window) - bits.OnesCount32(n.placed)) / 2
-}
-
-func (p *Planner) keyOf(s *step) (key uint64) {
-	for _, m := range p.movesOf(s) {
-		x := uint64(s.job)<<40 ^ uint64(s.printer)<<28 ^ uint64(m.slot)<<16 ^ uint64(m.entry)<<1
-		if m.opens {
-			x |= 1
-		}
-		key += scramble(x)
-	}
-	return key + scramble(^(uint64(s.job)<<20 ^ uint64(s.printer)))
-}
-
-func scramble(x uint64) uint64 {
-	high, low := bits.Mul64(x^0x2d358dccaa6c78a5, 0x9e3779b97f4a7c15)
-	high, low = bits.Mul64(high^low, 0x8bb84b93962eacc9)
-	return high ^ low
-}
-
-// consider puts a candidate in the shortlist, which is in order of cost and has
-// each key once.
-func (s *search) consider(c *candidate) {
-	place := len(s.shortlist)
-	for i := range s.shortlist {
-		if s.shortlist[i].key == c.key {
-			if s.shortlist[i].guessG <= c.guessG {
-				return
-			}
-			place = i
-			break
-		}
-	}
-	if place == s.width {
-		place--
-	} else if place == len(s.shortlist) {
-		s.shortlist = append(s.shortlist, candidate{})
-	}
-	for ; place > 0 && s.shortlist[place-1].guessG > c.guessG; place-- {
-		s.shortlist[place] = s.shortlist[place-1]
-	}
-	s.shortlist[place] = *c
 }
 
 // advance makes the shortlist the next beam, with exact costs.

@@ -91,7 +91,8 @@ type Pool struct {
 	NoNewReels bool
 	// MostOpen limits the open reels, loaded or shelved. At the limit, a new reel
 	// takes the place of one that is too short for the job, and a job waits if all
-	// are printing. Zero allows two more than the slots that accept the pool.
+	// are printing. Under or over it, none is opened while an open one fits and is
+	// free as soon. Zero allows two more than the slots that accept the pool.
 	MostOpen int
 	// LongestWaitH is how long a printer may idle so that a job of this pool gets
 	// a better reel. Zero never idles.

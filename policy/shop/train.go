@@ -12,7 +12,7 @@ import (
 )
 
 const (
-	// DefaultBudget is enough for all but the last percent of what training can save.
+	// DefaultBudget is the training that lastgram plan does unless told otherwise.
 	DefaultBudget = 90 * time.Second
 	// workPerSecond is the work that a second of budget buys. A core of a desktop
 	// computer does it in about two thirds of a second.
