@@ -22,7 +22,7 @@ the queue, oldest first. Numbers are places in those lists, from 0, and times ar
 from now. A reel that is too short for its job is to be discarded for a new one.
 
   > {"printers":[{"free_in_h":0,"reel":1},{"free_in_h":3.5,"reel":0}],
-     "reels":[{"pool":0,"grams":812},{"pool":0,"grams":4100},{"pool":0,"grams":530}],
+     "reels":[{"pool":0,"grams":812},{"pool":0,"grams":410},{"pool":0,"grams":530}],
      "queue":[{"pool":0,"grams":503,"hours":12.8,"start_by_h":20}]}
   < {"job":0,"printer":0,"reel":2,"new_reel":false,"left_g":27}`,
 		Example: "  lastgram plan --demand case4 --reels 3 --floor good --printers 3 --grams-per-hour 40",

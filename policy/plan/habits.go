@@ -97,8 +97,8 @@ func (p *Planner) troubleOf(s *step) trouble {
 // makesLate reports whether one of the older jobs would be late if they went in
 // turn after a step.
 func (p *Planner) makesLate(s *step, older []int32) bool {
-	freeH := append(p.search.freeH[:0], p.root.freeH...)
-	p.search.freeH = freeH
+	p.search.freeH = append(p.search.freeH[:0], p.root.freeH...)
+	freeH := p.search.freeH
 	freeH[s.printer] = p.jobs[s.job].hours
 	for _, index := range older {
 		j := &p.jobs[index]

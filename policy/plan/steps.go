@@ -81,13 +81,13 @@ func (p *Planner) bestStep(st *state, index int32) (best step, ok bool) {
 
 // printersByTime lists the printers in use, those that are free soonest first.
 func (p *Planner) printersByTime(st *state) []int32 {
-	order := append(p.search.printers[:0], p.printersInUse...)
+	p.search.printers = append(p.search.printers[:0], p.printersInUse...)
+	order := p.search.printers
 	for i := 1; i < len(order); i++ {
 		for k := i; k > 0 && st.freeH[order[k]] < st.freeH[order[k-1]]; k-- {
 			order[k], order[k-1] = order[k-1], order[k]
 		}
 	}
-	p.search.printers = order
 	return order
 }
 

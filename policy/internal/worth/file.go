@@ -209,7 +209,8 @@ const mostAmount = 1e9
 
 func allWithin[T float32 | float64](amounts []T, least T) bool {
 	for _, amount := range amounts {
-		if !(amount >= least && amount <= mostAmount) {
+		isWithin := amount >= least && amount <= mostAmount // false for NaN
+		if !isWithin {
 			return false
 		}
 	}
