@@ -17,7 +17,8 @@ const (
 	// shares, which leave room for a trial's noise.
 	mostExtraWait = 0.005
 	mostLate      = 0.003
-	// leastWaitG is the price of waiting with which trials begin.
+	// Trials begin with these prices.
+	leastIdleG = 0.5
 	leastWaitG = 0.05
 	mostRaises = 3
 )
@@ -78,7 +79,11 @@ func (tr *trials) choose(ctx context.Context, model, table *worth.Model) (Traine
 
 func (tr *trials) compare(ctx context.Context, out *Trained, table *worth.Model) error {
 	model := (*worth.Model)(out.Worth)
-	model = model.WithPrices(worth.Prices{WaitG: leastWaitG, IdleG: model.Prices().IdleG})
+	first := worth.Prices{WaitG: leastWaitG, IdleG: model.Prices().IdleG}
+	if tr.shop.LongestWaitH > 0 {
+		first.IdleG = leastIdleG
+	}
+	model = model.WithPrices(first)
 	var trial Result
 	for raises := 0; ; raises++ {
 		var err error
