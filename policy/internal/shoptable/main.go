@@ -76,7 +76,7 @@ func (o options) measure(ctx context.Context, r row) (string, error) {
 	}
 	freshSeed := ^o.seed
 	jobs := t.Jobs(s, warmUpJobs+o.jobs, freshSeed)
-	line := fmt.Sprintf("| %s | %d | %d × %d | %g |", r.label(), r.printers, r.pools, r.reels, r.load)
+	line := fmt.Sprintf("| %s | %d | %d×%d | %g |", r.label(), r.printers, r.pools, r.reels, r.load)
 	var result shop.Result
 	for _, rule := range []shop.Rule{shop.FirstCome(), shop.Careful(), shop.Planned(), shop.Planned(trained.Worth)} {
 		result, err = shop.Replay(ctx, s, jobs, rule, shop.Run{Seed: freshSeed, WarmUp: warmUpJobs})
@@ -86,7 +86,7 @@ func (o options) measure(ctx context.Context, r row) (string, error) {
 		if result.Runouts > 0 {
 			return "", fmt.Errorf("%d reels ran out under %s", result.Runouts, rule.Name())
 		}
-		line += fmt.Sprintf(" %.1f / %.1f ±%.1f |", result.WasteG.Mean, result.CostG.Mean, result.CostG.Error)
+		line += fmt.Sprintf(" %.1f/%.1f±%.1f |", result.WasteG.Mean, result.CostG.Mean, result.CostG.Error)
 	}
 	fmt.Printf("Network kept: %v. Waste %.2f ± %.2f g, cost %.2f g, wait %.2f h against %.2f h.\n",
 		trained.Worth.Trained(), result.WasteG.Mean, result.WasteG.Error, result.CostG.Mean, result.WaitH.Mean, result.FairWaitH.Mean)
