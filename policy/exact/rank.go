@@ -34,8 +34,8 @@ func (r ranking) replaced(tuple []int, position, class int) int {
 			continue
 		}
 		if !placed && class < c {
-			number = number + r[at][class]
-			at = at + 1
+			number += r[at][class]
+			at++
 			placed = true
 		}
 		number, at = number+r[at][c], at+1
