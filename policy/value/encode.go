@@ -23,7 +23,7 @@ type storedHead struct {
 	Fewest, Most uint8
 	Bands        uint16
 	Top          mg
-	Weights      [vec.Width][vec.Width]int8 // by input, then unit
+	Weights      vec.PackedWeights
 	Bias, Scale  [vec.Width]int32
 }
 
@@ -34,12 +34,8 @@ func (p *Policy) MarshalBinary() (data []byte, err error) {
 	data = []byte{version, byte(len(p.networks))}
 	for _, n := range p.networks {
 		head := storedHead{Fewest: uint8(n.fewest), Most: uint8(n.most), Bands: uint16(n.size()), Top: n.top, Bias: n.head.Bias, Scale: n.head.Scale}
-		for i := range head.Weights {
-			for j := range head.Weights[i] {
-				head.Weights[i][j] = int8(n.head.Weights[i/2][j][i%2])
-			}
-		}
-		bands, rows := make([]uint32, n.size()), make([]packedRow, len(n.table))
+		head.Weights = n.head.PackWeights()
+		bands, rows := make([]uint32, n.size()), make([]vec.PackedRow, len(n.table))
 		for i := range bands {
 			bands[i] = uint32(n.bands[i].from) | uint32(n.bands[i].spare)&spareBit
 		}
@@ -97,18 +93,14 @@ func decodeNetwork(floor policy.Floor, r *bytes.Reader) *network {
 		}
 	}
 	n := newNetwork(newLayout(newGrid(bands, head.Top), floor, int(head.Fewest), int(head.Most)))
-	rows := make([]packedRow, len(n.table))
+	rows := make([]vec.PackedRow, len(n.table))
 	if binary.Read(r, binary.LittleEndian, rows) != nil || binary.Read(r, binary.LittleEndian, n.linear) != nil {
 		return nil
 	}
 	for i, row := range rows {
-		n.table[i] = row.unpack()
+		n.table[i] = row.Unpack()
 	}
 	n.head.Bias, n.head.Scale = head.Bias, head.Scale
-	for i := range head.Weights {
-		for j, w := range head.Weights[i] {
-			n.head.Weights[i/2][j][i%2] = int16(w)
-		}
-	}
+	n.head.UnpackWeights(&head.Weights)
 	return n
 }

@@ -80,14 +80,8 @@ func quantize(m *model) *network {
 	return n
 }
 
-// packedRow is a row of the table as int8 weights with one step between them.
-type packedRow struct {
-	Step    uint8
-	Weights [vec.Width]int8
-}
-
 // pack loses nothing of a row that has been packed before.
-func pack(row *vec.IntRow) packedRow {
+func pack(row *vec.IntRow) vec.PackedRow {
 	widest, divisor := 0, 0
 	for _, v := range row {
 		size := max(int(v), -int(v))
@@ -100,18 +94,11 @@ func pack(row *vec.IntRow) packedRow {
 	if divisor > step && divisor <= math.MaxUint8 {
 		step = divisor
 	}
-	p := packedRow{Step: uint8(step)}
+	p := vec.PackedRow{Step: uint8(step)}
 	for i, v := range row {
 		p.Weights[i] = int8(math.Round(float64(v) / float64(step)))
 	}
 	return p
-}
-
-func (p packedRow) unpack() (row vec.IntRow) {
-	for i, w := range p.Weights {
-		row[i] = int16(w) * int16(p.Step)
-	}
-	return row
 }
 
 // roundWeights moves each weight to the nearest that int8 can hold.

@@ -57,6 +57,6 @@ func (r *rounder) roundRow(row *vec.IntRow) vec.IntRow {
 		exact[i] = float64(v) / float64(p.Step)
 	}
 	p.Weights = r.round(&exact)
-	rounded := p.unpack()
-	return pack(&rounded).unpack()
+	rounded := p.Unpack()
+	return pack(&rounded).Unpack()
 }

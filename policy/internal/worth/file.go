@@ -32,25 +32,19 @@ type storedNetwork struct {
 	Reels, Ranks uint8
 	Shares       [mostRanks]float64
 	StepsPerH    float64
-	Weights      [vec.Width][vec.Width]int8 // by input, then unit
+	Weights      vec.PackedWeights
 	Bias, Scale  [vec.Width]int32
-}
-
-// packedRow is a row as 8-bit weights with one step between them.
-type packedRow struct {
-	Step    uint8
-	Weights [vec.Width]int8
 }
 
 // pack loses nothing of a row that has been packed before, since its largest
 // weight is then above half of the range, or its step is one.
-func pack(row *vec.IntRow) packedRow {
+func pack(row *vec.IntRow) vec.PackedRow {
 	widest := 0
 	for _, weight := range row {
 		widest = max(widest, int(weight), -int(weight))
 	}
 	least := max((widest+math.MaxInt8-1)/math.MaxInt8, 1)
-	p := packedRow{Step: uint8(least)}
+	p := vec.PackedRow{Step: uint8(least)}
 	for step := least; step <= min(2*least, math.MaxUint8); step++ {
 		if divides(step, row) {
 			p.Step = uint8(step)
@@ -72,13 +66,6 @@ func divides(step int, row *vec.IntRow) bool {
 	return true
 }
 
-func (p packedRow) unpack() (row vec.IntRow) {
-	for i, weight := range p.Weights {
-		row[i] = int16(weight) * int16(p.Step)
-	}
-	return row
-}
-
 // Encode returns the model as a file.
 func (m *Model) Encode() ([]byte, error) {
 	head := storedTable{
@@ -89,7 +76,7 @@ func (m *Model) Encode() ([]byte, error) {
 	out.WriteByte(version)
 	err := errors.Join(write(out, head), write(out, m.wasteG[Read]), write(out, m.wasteG[Used]), write(out, m.wasteG[Opened]))
 	if n := m.network; n != nil {
-		rows := make([]packedRow, len(n.rows))
+		rows := make([]vec.PackedRow, len(n.rows))
 		for i := range rows {
 			rows[i] = pack(&n.rows[i])
 		}
@@ -104,11 +91,7 @@ func (n *network) stored() storedNetwork {
 		Bias: n.head.Bias, Scale: n.head.Scale,
 	}
 	copy(s.Shares[:], n.shares)
-	for i := range s.Weights {
-		for unit := range s.Weights[i] {
-			s.Weights[i][unit] = int8(n.head.Weights[i/2][unit][i%2])
-		}
-	}
+	s.Weights = n.head.PackWeights()
 	return s
 }
 
@@ -188,19 +171,15 @@ func decodeNetwork(in io.Reader, cells int) *network {
 	}
 	n := newNetwork(bandOf, int(s.Reels), s.Shares[:s.Ranks], 1)
 	n.stepsPerH = s.StepsPerH
-	rows := make([]packedRow, len(n.rows))
+	rows := make([]vec.PackedRow, len(n.rows))
 	if !read(in, n.linearG) || !read(in, rows) || !allWithin(n.linearG, -mostAmount) || !allWithin([]float64{s.StepsPerH}, 0) {
 		return nil
 	}
 	for i, row := range rows {
-		n.rows[i] = row.unpack()
+		n.rows[i] = row.Unpack()
 	}
 	n.head.Bias, n.head.Scale = s.Bias, s.Scale
-	for i := range s.Weights {
-		for unit, weight := range s.Weights[i] {
-			n.head.Weights[i/2][unit][i%2] = int16(weight)
-		}
-	}
+	n.head.UnpackWeights(&s.Weights)
 	return n
 }
 

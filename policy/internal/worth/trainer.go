@@ -202,7 +202,7 @@ func (t *Trainer) Finish() *Model {
 	n := t.model.network
 	t.fitter.net.freeze(n, t.unitG, finalReach)
 	for i := range n.rows {
-		n.rows[i] = pack(&n.rows[i]).unpack()
+		n.rows[i] = pack(&n.rows[i]).Unpack()
 	}
 	if !allWithin(n.linearG, -mostAmount) {
 		t.model.network = nil
