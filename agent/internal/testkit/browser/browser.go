@@ -14,7 +14,9 @@ import (
 	"time"
 
 	"github.com/chromedp/cdproto/emulation"
+	"github.com/chromedp/cdproto/input"
 	"github.com/chromedp/chromedp"
+	"github.com/chromedp/chromedp/kb"
 
 	"github.com/lastgram/lastgram/agent/internal/testkit"
 )
@@ -181,7 +183,15 @@ func (p *Page) Press(selector, text string) {
 // Type presses keys. "\t" is Tab, "\r" is Enter and "\x1b" is Escape.
 func (p *Page) Type(keys string) {
 	p.t.Helper()
-	run(p, "type "+keys, chromedp.KeyEvent(keys))
+	run(p, "type "+keys, chromedp.KeyEvent(keys, rawKeyDown))
+}
+
+// rawKeyDown makes a key-down the kind that a real keyboard sends. Only then does
+// Chromium drop the character that follows, if the page prevents the default.
+func rawKeyDown(event *input.DispatchKeyEventParams) {
+	if event.Type == kb.KeyDown {
+		event.Type = "rawKeyDown"
+	}
 }
 
 // Upload picks files for a file input.
