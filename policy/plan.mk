@@ -4,7 +4,7 @@ HISTORIES ?= ../shared/data/histories
 .PHONY: planner-table bench-plan fuzz-plan
 
 # ROWS picks rows by number, such as 1,4. A row whose history is missing stays.
-planner-table: ## Measure the table in docs/planner.md again (about 12 minutes)
+planner-table: ## Measure the table in docs/planner.md again (about 40 minutes)
 	go run ./policy/internal/shoptable -histories $(HISTORIES) -only '$(ROWS)'
 
 bench: bench-plan

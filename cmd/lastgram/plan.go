@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -34,7 +35,7 @@ from now. A reel that is too short for its job is to be discarded for a new one.
 	flags := cmd.Flags()
 	reelG := flags.Float64("reel-grams", 0, "the `GRAMS` of filament on a new reel (default: a ledger's own; 5000 for case1 to case4)")
 	reels := flags.Int("reels", 3, "the `NUMBER` of open reels of each filament")
-	flags.DurationVar(&training.Budget, "budget", shop.DefaultBudget, "how much to train: at most this `TIME` on one core of a desktop computer; 0 for none")
+	flags.DurationVar(&training.Budget, "budget", shop.DefaultBudget, "how much to train: at most this `TIME`, on one core; 0 for none")
 	flags.Uint64Var(&training.Seed, "seed", 1, "the seed `S` of all random numbers")
 	demandFlags(cmd, &request)
 	shopFlags(cmd, &spec)
@@ -55,6 +56,7 @@ from now. A reel that is too short for its job is to be discarded for a new one.
 			return err
 		}
 		training.Progress = func(done float64) { progress.Show("Training", done) }
+		training.TimeUsed = timeUsedOf(training.Budget)
 		trained, err := shop.Train(cmd.Context(), described, traffic, training)
 		progress.Clear()
 		if err != nil {
@@ -64,4 +66,12 @@ from now. A reel that is too short for its job is to be discarded for a new one.
 		return answerer.AnswerAll(cmd.Context(), cmd.InOrStdin(), cmd.OutOrStdout())
 	}
 	return cmd
+}
+
+// timeUsedOf ends the training within its budget on a slow or busy computer. The first
+// fifth does not count, so the clock has no say in the result on one that keeps pace.
+func timeUsedOf(budget time.Duration) func() float64 {
+	began := time.Now()
+	grace := budget / 5
+	return func() float64 { return max(time.Since(began)-grace, 0).Seconds() / max(budget-grace, 1).Seconds() }
 }

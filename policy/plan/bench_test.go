@@ -12,15 +12,20 @@ import (
 	"github.com/lastgram/lastgram/policy/plan"
 )
 
-// storedWorth was trained by the first release of its format, for pools of five
-// 1 kg reels under the good guard.
-func storedWorth(t testing.TB) *plan.Worth {
+// storedFile is a worth in some version of its format. Each was trained for pools
+// of five 1 kg reels under the good guard.
+func storedFile(t testing.TB, version int) []byte {
 	t.Helper()
-	data, err := os.ReadFile("testdata/version1.worth")
+	data, err := os.ReadFile(fmt.Sprintf("testdata/version%d.worth", version))
 	if err != nil {
 		t.Fatal(err)
 	}
-	worth, err := plan.DecodeWorth(data)
+	return data
+}
+
+func storedWorth(t testing.TB, version int) *plan.Worth {
+	t.Helper()
+	worth, err := plan.DecodeWorth(storedFile(t, version))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -65,7 +70,7 @@ func largeShop(worth *plan.Worth, jobs, tools int) *builder {
 }
 
 // BenchmarkDecision is the choice of one start, and BenchmarkSchedule the same
-// with a forecast for every job.
+// with a forecast for every job. The short queues are those for which the outlook is asked.
 func BenchmarkDecision(b *testing.B) {
 	benchmarkQueues(b, func(p *plan.Planner, s *plan.Snapshot) error {
 		_, _, err := p.First(s)
@@ -82,9 +87,9 @@ func BenchmarkSchedule(b *testing.B) {
 
 func benchmarkQueues(b *testing.B, call func(*plan.Planner, *plan.Snapshot) error) {
 	for _, tools := range []int{1, 3} {
-		for _, jobs := range []int{100, 1000} {
+		for _, jobs := range []int{3, 7, 14, 100, 1000} {
 			b.Run(fmt.Sprintf("tools=%d/jobs=%d", tools, jobs), func(b *testing.B) {
-				shop := largeShop(storedWorth(b), jobs, tools)
+				shop := largeShop(storedWorth(b, 2), jobs, tools)
 				var planner plan.Planner
 				for b.Loop() {
 					if err := call(&planner, &shop.Snapshot); err != nil {
@@ -105,9 +110,13 @@ func TestSchedulesAreTheSameOnEveryProcessor(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	shops := []*builder{largeShop(storedWorth(t), 1000, 1), largeShop(table, 60, 3)}
+	trained := storedWorth(t, 2)
+	shops := []*builder{largeShop(storedWorth(t, 1), 1000, 1), largeShop(trained, 14, 1), largeShop(table, 60, 3)}
 	for seed := range uint64(60) {
 		shops = append(shops, randomShop(seed, jobsFor(seed)))
+	}
+	for seed := range uint64(8) {
+		shops = append(shops, plainShop(trained, seed))
 	}
 	digest := fnv.New64a()
 	for _, b := range shops {

@@ -16,6 +16,8 @@ type pool struct {
 	mostOpen   int
 	// deviations is the guard's, worked out once.
 	deviations float64
+	// share is Share, or an equal one where that is not known.
+	share float64
 
 	model *worth.Model // nil without a Worth
 	// networked says that the model's network suits the pool's number of reels.
@@ -64,9 +66,9 @@ func (q *poolQueue) add(grams float64, place int, midway bool) {
 // chooseValuation decides how the pool's reels are valued, once its entries and
 // its queue are known.
 func (pl *pool) chooseValuation(changeG float64, pools int) {
-	share := pl.Share
-	if share == 0 {
-		share = 1 / float64(pools)
+	pl.share = pl.Share
+	if pl.share == 0 {
+		pl.share = 1 / float64(pools)
 	}
 	pl.model = pl.Worth.model()
 	pl.networked = pl.model != nil && pl.model.Reels() > 0 && pl.model.Reels() == pl.end-pl.first
@@ -75,11 +77,11 @@ func (pl *pool) chooseValuation(changeG float64, pools int) {
 		pl.model = nil
 	}
 	if !pl.networked {
-		pl.loadedG = float64(changeG * share / 2)
+		pl.loadedG = float64(changeG * pl.share / 2)
 	}
 	keptG := pl.keptG(pl.NewReelSDG)
 	if pl.model != nil {
-		pl.rank = pl.model.Rank(share)
+		pl.rank = pl.model.Rank(pl.share)
 		pl.errors = pl.model.Errors()
 		pl.refundG = changeG + keptG + pl.model.NewReelWasteG()
 		return
@@ -160,16 +162,14 @@ func (pl *pool) revalue(r *reel) {
 // missG is the expected loss from planning a tight fit on a reel that will be
 // read again first, and may then prove too short.
 func (pl *pool) missG(r *reel, jobG, needG float64) float64 {
-	const reach = 2.4 // standard deviations, beyond which no miss is counted
 	slackG := r.grams - needG
-	if float64(slackG*slackG) >= reach*reach*r.variance {
+	if !worth.MayMiss(slackG, r.variance) {
 		return 0
 	}
-	sdG := math.Sqrt(r.variance)
-	tail := 1 - slackG/(reach*sdG)
+	chance, shortG := worth.Miss(slackG, r.variance)
 	keptG := pl.keptG(r.sdG)
-	lossG := pl.wasteG(needG-sdG-1-keptG, worth.Read) - pl.wasteG(r.grams-jobG-keptG, worth.Used)
-	return float64(max(lossG, 0) * tail * tail / 2)
+	lossG := pl.wasteG(needG-shortG-keptG, worth.Read) - pl.wasteG(r.grams-jobG-keptG, worth.Used)
+	return float64(max(lossG, 0) * chance)
 }
 
 // worthKeeping reports whether a remnant should save more than the trouble of

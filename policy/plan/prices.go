@@ -4,15 +4,6 @@ import "github.com/lastgram/lastgram/policy/internal/worth"
 
 // What the planner charges, in grams, for things other than filament and changes.
 const (
-	// A late start costs lateG, and more for each hour. That rate itself grows,
-	// so that among overdue jobs the oldest comes to go first.
-	lateG      = 300
-	lateGPerH  = 100
-	lateGPerH2 = 10
-	// noSlackG is for a job that has waited for a better reel until its latest
-	// start. The charge begins at most usualSlackH before that.
-	noSlackG    = 20
-	usualSlackH = 24
 	// overtakingG is for each older job that a step passes.
 	overtakingG    = 0.02
 	leastRethreadG = 0.5
@@ -62,26 +53,7 @@ func (p *Planner) setPrices() {
 
 // timeG is the cost of a job's wait, and of its lateness.
 func (p *Planner) timeG(j *job, startH float64) float64 {
-	return float64(p.prices.waitGPerH*startH) + tightnessG(j, startH) + latenessG(j, startH)
-}
-
-// tightnessG is the cost of using up the slack of a job that may wait for a
-// better reel. It grows with the square, as the last hours of slack are the ones
-// that will be missed when more jobs arrive.
-func tightnessG(j *job, startH float64) float64 {
-	if j.longestWaitH == 0 {
-		return 0
-	}
-	used := min(max(1-(j.StartByH-startH)/min(j.longestWaitH, usualSlackH), 0), 1)
-	return float64(noSlackG * used * used)
-}
-
-func latenessG(j *job, startH float64) float64 {
-	if startH <= j.StartByH {
-		return 0
-	}
-	lateH := min(startH-j.StartByH, mostHours)
-	return lateG + float64(lateH*(lateGPerH+float64(lateGPerH2*min(lateH, 1000))))
+	return float64(p.prices.waitGPerH*startH) + worth.DeadlineG(j.StartByH-startH, j.longestWaitH)
 }
 
 // takeTurn gives a job to the first printer that is free and suits it, whatever

@@ -1,6 +1,9 @@
 package plan
 
-import "slices"
+import (
+	"math/bits"
+	"slices"
+)
 
 const (
 	// lookAheadWork bounds one search, in priced steps.
@@ -50,6 +53,15 @@ type node struct {
 
 func (n *node) costG() float64 { return n.spentG + n.waitingG }
 
+func (n *node) placedCount() int { return bits.OnesCount32(n.placed) }
+
+func (n *node) copyFrom(from *node) {
+	own := n.state
+	*n = *from
+	n.state = own
+	n.state.copyFrom(&from.state)
+}
+
 // trailStep is a node's last step, with the place of the one before.
 type trailStep struct {
 	step     step
@@ -63,16 +75,35 @@ func (p *Planner) lookAhead() []step {
 	p.markWindowJobs()
 	s.placeOf = resized(s.placeOf, len(p.jobs))
 	s.trail = s.trail[:0]
-	s.beam = regrown(s.beam, 1)
-	root := &s.beam[0]
+	root := &p.foresight.from
 	root.state.copyFrom(&p.root)
 	root.placed, root.key = 0, 0
 	root.last = None
 	root.spentG = 0
 	p.takeTurns(root)
 
-	budget := p.work + lookAheadWork
-	for left := s.size; left > 0; left-- {
+	if p.suitsOutlook() {
+		p.foresee()
+	} else {
+		p.searchFrom(root, lookAheadWork)
+	}
+	return s.best
+}
+
+// beginBeam makes a node the whole beam.
+func (p *Planner) beginBeam(n *node) {
+	s := &p.search
+	s.beam = regrown(s.beam, 1)
+	s.beam[0].copyFrom(n)
+	s.shortlist = s.shortlist[:0]
+}
+
+// searchFrom finds the best plan that begins with a node, within some work.
+func (p *Planner) searchFrom(n *node, work int) {
+	s := &p.search
+	p.beginBeam(n)
+	budget := p.work + work
+	for left := s.size - n.placedCount(); left > 0; left-- {
 		before := p.work
 		s.width = mostWidth
 		s.shortlist = s.shortlist[:0]
@@ -90,7 +121,7 @@ func (p *Planner) lookAhead() []step {
 		}
 		p.advance()
 	}
-	return p.bestPlan()
+	p.keepBestPlan()
 }
 
 // extend offers each step that may follow a node to the shortlist.
@@ -138,7 +169,7 @@ func (p *Planner) advance() {
 	s.beam, s.next = s.next, s.beam
 }
 
-func (p *Planner) bestPlan() []step {
+func (p *Planner) keepBestPlan() {
 	s := &p.search
 	best := 0
 	for i := range s.beam {
@@ -151,5 +182,4 @@ func (p *Planner) bestPlan() []step {
 		s.best = append(s.best, s.trail[i].step)
 	}
 	slices.Reverse(s.best)
-	return s.best
 }

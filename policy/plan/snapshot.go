@@ -30,6 +30,10 @@ type Snapshot struct {
 	NoMoves bool
 	// Away is the present or next time with nobody there to change a reel.
 	Away Absence
+	// Quick plans for the queue alone. Otherwise a trained Worth also has each start
+	// tried against the orders that may come next, which saves a few percent and
+	// takes some twenty times as long.
+	Quick bool
 }
 
 // Absence is a time with nobody in the shop. The zero value is no absence.

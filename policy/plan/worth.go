@@ -39,7 +39,7 @@ func (w *Worth) Trained() bool { return w.model().Reels() > 0 }
 
 func (w *Worth) model() *worth.Model { return (*worth.Model)(w) }
 
-// MarshalBinary returns the worth as a versioned file of at most 400 kB.
+// MarshalBinary returns the worth as a versioned file of at most 650 kB.
 func (w *Worth) MarshalBinary() ([]byte, error) { return w.model().Encode() }
 
 // DecodeWorth reads what MarshalBinary wrote.

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"encoding/binary"
 	"hash/crc32"
-	"os"
 	"strings"
 	"testing"
 
@@ -13,16 +12,17 @@ import (
 )
 
 func TestAStoredWorthIsWrittenBackUnchanged(t *testing.T) {
-	want, _ := os.ReadFile("testdata/version1.worth")
-	worth := storedWorth(t)
-	got, err := worth.MarshalBinary()
-	if err != nil || !bytes.Equal(got, want) || !worth.Trained() {
-		t.Errorf("%d bytes became %d others: %v", len(want), len(got), err)
+	for _, version := range []int{1, 2} {
+		want, worth := storedFile(t, version), storedWorth(t, version)
+		got, err := worth.MarshalBinary()
+		if err != nil || !bytes.Equal(got, want) || !worth.Trained() {
+			t.Errorf("version %d: %d bytes became %d others: %v", version, len(want), len(got), err)
+		}
 	}
 }
 
 func TestABadWorthFileIsRefusedWithItsCause(t *testing.T) {
-	sound, _ := os.ReadFile("testdata/version1.worth")
+	sound := storedFile(t, 2)
 	changed := func(place int) []byte {
 		data := bytes.Clone(sound)
 		data[place]++
@@ -35,7 +35,7 @@ func TestABadWorthFileIsRefusedWithItsCause(t *testing.T) {
 		{nil, "not a planner's"},
 		{sound[:len(sound)/2], "damaged"},
 		{changed(5000), "damaged"},
-		{changed(bytes.IndexByte(sound, '\n') + 1), "version 2"},
+		{changed(bytes.IndexByte(sound, '\n') + 1), "version 3"},
 	} {
 		if _, err := plan.DecodeWorth(c.data); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("got %v, want %q", err, c.want)
@@ -60,7 +60,7 @@ func TestATableKnowsWhichWeightsComeOutEven(t *testing.T) {
 func FuzzDecodeWorth(f *testing.F) {
 	demand, _ := policy.NewDemand([]policy.Size{{Grams: 5, Share: 1}})
 	table, _ := plan.NewWorth(demand, plan.Pool{NewReelG: 20})
-	for _, worth := range []*plan.Worth{table, storedWorth(f)} {
+	for _, worth := range []*plan.Worth{table, storedWorth(f, 1), storedWorth(f, 2)} {
 		data, _ := worth.MarshalBinary()
 		f.Add(data[:len(data)-crc32.Size])
 	}

@@ -40,6 +40,8 @@ type Run struct {
 	// WarmUp is how many of the first jobs are not counted. A shop begins with
 	// full reels, which waste nothing for a while.
 	WarmUp int
+	// Quick is the planner's: see plan.Snapshot.
+	Quick bool
 	// Progress, if set, is told the share done, from 0 to 1.
 	Progress func(done float64)
 	// Started, if set, is told of each job as it starts, those of the warm-up too.
@@ -73,6 +75,7 @@ func Replay(ctx context.Context, s Shop, jobs []Job, rule Rule, run Run) (Result
 		shares[i] /= float64(len(jobs))
 	}
 	sim := newSimulation(s, rule, shares, listed(jobs), run.Seed)
+	sim.snapshot.Quick = run.Quick
 	counted := newTally(len(jobs)-run.WarmUp, s.ChangeG)
 	for started := 0; ; started++ {
 		if started%jobsPerCheck == 0 {

@@ -15,10 +15,10 @@ const (
 	// DefaultBudget is the training that lastgram plan does unless told otherwise.
 	DefaultBudget = 90 * time.Second
 	// workPerSecond is the work that a second of budget buys. A core of a desktop
-	// computer does it in about two thirds of a second.
-	workPerSecond = 45e6
+	// computer does it in a little under a second.
+	workPerSecond = 72e6
 	// networkShare of the work trains the network. The rest is for trials.
-	networkShare = 0.85
+	networkShare = 0.9
 	// leastNetworkWork is too little for a network to beat the table.
 	leastNetworkWork = 10e6
 )
@@ -62,7 +62,7 @@ func Train(ctx context.Context, s Shop, t Traffic, training Training) (Trained, 
 	table := model
 	suitsNetwork := !s.Midway && s.Pools[0].Reels <= worth.MostReels
 	if suitsNetwork && networkShare*work >= leastNetworkWork {
-		trainer := worth.NewTrainer(setup, s.simplified(t), worth.DefaultPrices(), training.Seed)
+		trainer := worth.NewTrainer(setup, s.simplified(t), networkShare*work, training.Seed)
 		if err := training.run(ctx, trainer, networkShare*work); err != nil {
 			return Trained{}, err
 		}

@@ -143,7 +143,7 @@ func (tr *trials) run(ctx context.Context, model *worth.Model) (Result, error) {
 			stop(errOutOfTime)
 		}
 	}
-	run := Run{Seed: tr.training.Seed, WarmUp: len(tr.jobs) / 20, Progress: progress}
+	run := Run{Seed: tr.training.Seed, WarmUp: len(tr.jobs) / 20, Quick: true, Progress: progress}
 	result, err := Replay(ctx, tr.shop, tr.jobs, Planned((*plan.Worth)(model)), run)
 	tr.count++
 	if ctx.Err() != nil {

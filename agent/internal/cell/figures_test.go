@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 	"testing"
+	"time"
 
 	"github.com/lastgram/lastgram/agent/api"
 	"github.com/lastgram/lastgram/agent/internal/cell"
@@ -97,17 +98,25 @@ func operatorOf(l cell.Layout, errors celltest.Errors) *celltest.Operator {
 	return &celltest.Operator{World: celltest.New(l, errors, *figureSeed)}
 }
 
-func industrialMix(t *testing.T, load float64) (cell.Layout, timed.Shop, []timed.Job) {
+func industrialMix(t *testing.T, load float64) (cell.Layout, timed.Shop, timed.Traffic) {
 	l := figureShop(t, 3, 1, 5000)
 	l.Pools[0].OpenReels = 3
 	demand, _ := demandfile.BuiltIn("case4")
-	s := modelOf(l)
-	return l, s, timed.Traffic{Demand: demand, Load: load, OrderSize: 2, GramsPerHour: 40}.Jobs(s, *figureJobs, *figureSeed)
+	return l, modelOf(l), timed.Traffic{Demand: demand, Load: load, OrderSize: 2, GramsPerHour: 40}
 }
 
 func TestFigureTheCellComesNearTheSimulator(t *testing.T) {
-	l, s, jobs := industrialMix(t, 0.6)
-	worth := tableWorth(t, s, jobs)
+	l, s, traffic := industrialMix(t, 0.6)
+	jobs := traffic.Jobs(s, *figureJobs, *figureSeed)
+	t.Run("table", func(t *testing.T) { compareWithSimulator(t, l, s, jobs, tableWorth(t, s, jobs)) })
+	t.Run("trained", func(t *testing.T) {
+		trained, err := timed.Train(t.Context(), s, traffic, timed.Training{Budget: 20 * time.Second, Seed: ^*figureSeed})
+		testkit.Check(t, err)
+		compareWithSimulator(t, l, s, jobs, trained.Worth)
+	})
+}
+
+func compareWithSimulator(t *testing.T, l cell.Layout, s timed.Shop, jobs []timed.Job, worth *plan.Worth) {
 	want := simulate(t, s, jobs, timed.Planned(worth))
 	errors := shopErrors
 	errors.MeanDensity, errors.Density = 1, 0 // the simulator's reels are all of one density
@@ -121,7 +130,8 @@ func TestFigureTheCellComesNearTheSimulator(t *testing.T) {
 
 func TestFigureTheCellBeatsACarefulOperatorWhoIsAwayAtNight(t *testing.T) {
 	const awayH = 14
-	l, s, jobs := industrialMix(t, 0.5)
+	l, s, traffic := industrialMix(t, 0.5)
+	jobs := traffic.Jobs(s, *figureJobs, *figureSeed)
 	s.AwayH, s.ClearByHand = awayH, true
 	careful := simulate(t, s, jobs, timed.Careful())
 	got, costG := runCell(t, operatorOf(l, shopErrors), tableWorth(t, s, jobs), jobs, awayH)

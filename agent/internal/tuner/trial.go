@@ -54,7 +54,7 @@ func (r trainRequest) train(ctx context.Context) (trainResult, error) {
 	if err != nil {
 		return trainResult{}, err
 	}
-	run := shop.Run{Seed: ^uint64(r.Jobs), WarmUp: result.Jobs / 20}
+	run := shop.Run{Seed: ^uint64(r.Jobs), WarmUp: result.Jobs / 20, Quick: true}
 	jobs := traffic.Jobs(r.Scenario.Shop, run.WarmUp+result.Jobs, run.Seed)
 	candidate, err := r.replay(ctx, result.Worth, jobs, run)
 	if err != nil {

@@ -34,9 +34,9 @@ func main() {
 	flag.StringVar(&o.page, "page", "docs/planner.md", "the page whose table is rewritten")
 	flag.StringVar(&o.histories, "histories", "", "the folder with makerspace.csv and voron-abs.csv; without it, their rows stay")
 	flag.StringVar(&o.only, "only", "", "the rows to measure, such as 1,4; the others stay")
-	flag.IntVar(&o.jobs, "jobs", 60_000, "the jobs counted for each figure")
+	flag.IntVar(&o.jobs, "jobs", 120_000, "the jobs counted for each figure")
 	flag.DurationVar(&o.budget, "budget", shop.DefaultBudget, "the training for each row")
-	flag.Uint64Var(&o.seed, "seed", 1, "the seed of training; the counted jobs have another")
+	flag.Uint64Var(&o.seed, "seed", 3, "the seed of training; the counted jobs have another")
 	flag.Parse()
 	if err := o.run(context.Background()); err != nil {
 		fmt.Fprintln(os.Stderr, "shoptable:", err)
@@ -70,10 +70,12 @@ func (o options) measure(ctx context.Context, r row) (string, error) {
 	if err != nil {
 		return "", err
 	}
+	began := time.Now()
 	trained, err := shop.Train(ctx, s, t, shop.Training{Budget: o.budget, Seed: o.seed})
 	if err != nil {
 		return "", err
 	}
+	training := time.Since(began)
 	freshSeed := ^o.seed
 	jobs := t.Jobs(s, warmUpJobs+o.jobs, freshSeed)
 	line := fmt.Sprintf("| %s | %d | %d×%d | %g |", r.label(), r.printers, r.pools, r.reels, r.load)
@@ -88,8 +90,8 @@ func (o options) measure(ctx context.Context, r row) (string, error) {
 		}
 		line += fmt.Sprintf(" %.1f/%.1f±%.1f |", result.WasteG.Mean, result.CostG.Mean, result.CostG.Error)
 	}
-	fmt.Printf("Network kept: %v. Waste %.2f ± %.2f g, cost %.2f g, wait %.2f h against %.2f h.\n",
-		trained.Worth.Trained(), result.WasteG.Mean, result.WasteG.Error, result.CostG.Mean, result.WaitH.Mean, result.FairWaitH.Mean)
+	fmt.Printf("Trained for %.0f s. Network kept: %v. Waste %.2f ± %.2f g, cost %.2f g, wait %.2f h against %.2f h.\n",
+		training.Seconds(), trained.Worth.Trained(), result.WasteG.Mean, result.WasteG.Error, result.CostG.Mean, result.WaitH.Mean, result.FairWaitH.Mean)
 	return line + fmt.Sprintf(" %.1f, %.1f | %.2f%% |", result.FairWaitH.Mean, result.WaitH.Mean, 100*result.Late.Mean), nil
 }
 

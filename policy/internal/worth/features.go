@@ -17,7 +17,7 @@ func (t *table) featuresOfBands(bandOf []uint16, sizes []size) []features {
 	bands := make([]features, bandOf[len(bandOf)-1]+1)
 	cells := make([]float32, len(bands))
 	groups := groupsOf(sizes)
-	scaleG := t.scaleG()
+	scaleG := t.ScaleG()
 	for cell, band := range bandOf {
 		usableG := float64(cell) / t.cellsPerG
 		wasteG := t.WasteG(usableG, Read)
@@ -37,8 +37,8 @@ func (t *table) featuresOfBands(bandOf []uint16, sizes []size) []features {
 	return bands
 }
 
-// scaleG is the order of the differences between reels.
-func (t *table) scaleG() float64 { return max(t.NewReelWasteG(), t.meanJobG/10, 1) }
+// ScaleG is the order of the differences between reels.
+func (t *table) ScaleG() float64 { return max(t.NewReelWasteG(), t.meanJobG/10, 1) }
 
 func squash(x float64) float64 { return x / (1 + math.Abs(x)) }
 

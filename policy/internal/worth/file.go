@@ -14,10 +14,11 @@ import (
 
 // A file is little-endian: the magic, the version, a storedTable, the table's
 // cells, and a checksum of all that comes before. A trained model has a
-// storedNetwork, its bands, linear terms and rows before the checksum.
+// storedNetwork, its bands, linear terms and rows before the checksum. From version
+// 2, a storedTraffic and its sizes follow those.
 const (
 	magic   = "lastgram worth\n"
-	version = 1
+	version = 2
 )
 
 type storedTable struct {
@@ -34,6 +35,11 @@ type storedNetwork struct {
 	StepsPerH    float64
 	Weights      vec.PackedWeights
 	Bias, Scale  [vec.Width]int32
+}
+
+type storedTraffic struct {
+	Sizes                   uint8
+	GapH, OrderSize, DelayH float64
 }
 
 // pack loses nothing of a row that has been packed before, since its largest
@@ -73,7 +79,7 @@ func (m *Model) Encode() ([]byte, error) {
 		CellsPerG: m.cellsPerG, DeadG: m.deadG, NewReelG: m.newReelG, MeanJobG: m.meanJobG, Errors: m.errors, Prices: m.prices,
 	}
 	out := bytes.NewBufferString(magic)
-	out.WriteByte(version)
+	out.WriteByte(m.leastVersion())
 	err := errors.Join(write(out, head), write(out, m.wasteG[Read]), write(out, m.wasteG[Used]), write(out, m.wasteG[Opened]))
 	if n := m.network; n != nil {
 		rows := make([]vec.PackedRow, len(n.rows))
@@ -82,7 +88,19 @@ func (m *Model) Encode() ([]byte, error) {
 		}
 		err = errors.Join(err, write(out, n.stored()), write(out, n.bandOf), write(out, n.linearG), write(out, rows))
 	}
+	if t := m.traffic; t != nil {
+		head := storedTraffic{Sizes: uint8(len(t.Sizes)), GapH: t.GapH, OrderSize: t.OrderSize, DelayH: t.DelayH}
+		err = errors.Join(err, write(out, head), write(out, t.Sizes))
+	}
 	return binary.LittleEndian.AppendUint32(out.Bytes(), crc32.ChecksumIEEE(out.Bytes())), err
+}
+
+// leastVersion is the first version of the file that holds all of the model.
+func (m *Model) leastVersion() byte {
+	if m.traffic == nil {
+		return 1
+	}
+	return version
 }
 
 func (n *network) stored() storedNetwork {
@@ -120,7 +138,10 @@ func Decode(data []byte) (*Model, error) {
 	}
 	in := bytes.NewReader(data[len(magic)+1 : end])
 	m := decodeModel(in)
-	if m == nil || in.Len() > 0 {
+	if m != nil && body[0] >= 2 {
+		m.traffic = decodeTraffic(in)
+	}
+	if m == nil || in.Len() > 0 || m.leastVersion() != body[0] {
 		return nil, errDamaged
 	}
 	return m, nil
@@ -181,6 +202,23 @@ func decodeNetwork(in io.Reader, cells int) *network {
 	n.head.Bias, n.head.Scale = s.Bias, s.Scale
 	n.head.UnpackWeights(&s.Weights)
 	return n
+}
+
+func decodeTraffic(in io.Reader) *Traffic {
+	var head storedTraffic
+	if !read(in, &head) || head.Sizes < 1 || head.Sizes > mostSizes {
+		return nil
+	}
+	t := &Traffic{GapH: head.GapH, OrderSize: head.OrderSize, DelayH: head.DelayH, Sizes: make([]Size, head.Sizes)}
+	if !read(in, t.Sizes) || !allWithin([]float64{t.GapH, t.OrderSize - 1, t.DelayH}, 0) {
+		return nil
+	}
+	for _, size := range t.Sizes {
+		if !allWithin([]float64{size.Grams, size.Hours, size.Share}, 0) {
+			return nil
+		}
+	}
+	return t
 }
 
 // mostAmount is beyond every number that a sound file holds.

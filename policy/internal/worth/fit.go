@@ -10,7 +10,7 @@ import (
 const (
 	denseRate   = 0.001
 	tileRate    = 0.1
-	linearRate  = 0.09
+	linearRate  = 0.04
 	featureRate = 0.0015
 	// tileAge is the number of updates after which a tile's rate begins to fall.
 	tileAge = 100

@@ -35,17 +35,8 @@ type Model struct {
 	table
 	prices  Prices
 	network *network // nil until trained
+	traffic *Traffic // nil until trained
 }
-
-// Prices are what a planner should charge for time, in grams for the length of
-// a mean job. Training sets them so that waits stay fair.
-type Prices struct {
-	// WaitG is for a job that waits, and IdleG for a printer that is left idle.
-	WaitG, IdleG float64
-}
-
-// DefaultPrices keep waits fair in most shops, with no trial to go by.
-func DefaultPrices() Prices { return Prices{WaitG: 0.25, IdleG: 2} }
 
 // Prices returns the model's prices for time.
 func (m *Model) Prices() Prices { return m.prices }

@@ -11,7 +11,7 @@ const (
 	MostReels = 16
 	// mostRanks is how many pools the network tells apart. Rarer ones share the last rank.
 	mostRanks = 8
-	mostBands = 800
+	mostBands = 1600
 	// outputUnitG is the grams in one unit of the integer head's output.
 	outputUnitG = 1.0 / (1 << 36)
 )
@@ -47,10 +47,10 @@ func (n *network) bands() int { return int(n.bandOf[len(n.bandOf)-1]) + 1 }
 
 func (n *network) rankRow(rank int) int32 { return int32(n.bands()*places + rank) }
 
-// cutBands groups the table's cells into bands, which are narrow where the
+// cutBands groups the table's cells into at most so many bands, which are narrow where the
 // expected waste falls, since that is where another set of jobs begins to fit.
 // Band 0 holds the reels that take no job.
-func (t *table) cutBands() []uint16 {
+func (t *table) cutBands(bands int) []uint16 {
 	waste := t.wasteG[Read]
 	firstLive := t.cellOf(t.deadG) + 1
 	falls := make([]float64, len(waste))
@@ -68,7 +68,7 @@ func (t *table) cutBands() []uint16 {
 	cells := math.Inf(1)
 	for cell := firstLive; cell < len(waste); cell++ {
 		lightness := 2 * float64(len(waste)-cell) / float64(len(waste)*(len(waste)+1))
-		filled += (falls[cell]/max(total, 1) + lightness) * (mostBands - 2) / 2
+		filled += (falls[cell]/max(total, 1) + lightness) * float64(bands-2) / 2
 		if filled >= 1 && cells >= leastCells {
 			band++
 			filled = 0

@@ -1,14 +1,18 @@
 package worth
 
-import "math"
+import (
+	"math"
+
+	"github.com/lastgram/lastgram/policy/internal/lattice"
+)
 
 // mostBatch is the most jobs that are planned together in a world.
-const mostBatch = 6
+const mostBatch = lattice.MostJobs
 
 // branches is how many steps are tried for each job of a batch in turn.
-var branches = [mostBatch]int{mostBranches, 2, 2, 1, 1, 1}
+var branches = [mostBatch]int{mostBranches, 2, 2, 1}
 
-const mostBranches = 4
+const mostBranches = 3
 
 // batchPlanner finds a cheap plan for a few jobs in a world, by a depth-first
 // search that tries only the most promising steps.
@@ -23,8 +27,6 @@ type batchPlanner struct {
 	world world
 	rank  int
 	jobs  []worldJob
-	// hasSecondOrder says that two orders have arrived, not one.
-	hasSecondOrder bool
 	// bestG is the least cost found, with the estimate of the reels that remain.
 	bestG float64
 	// best is the world that it leaves, if keepsBest is set.

@@ -4,18 +4,19 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"github.com/lastgram/lastgram/policy/internal/lattice"
 	"github.com/lastgram/lastgram/policy/internal/vec"
 )
 
 const (
 	// ownScenarios and otherScenarios are how many next orders a target averages
 	// over: of the pool, and of the others.
-	ownScenarios   = 13
+	ownScenarios   = 8
 	otherScenarios = 4
 	// batchesPerRound is how many batches use one copy of the network for their targets.
 	batchesPerRound = 64
 	// strayShare of a world's steps are random ones.
-	strayShare = 0.1
+	strayShare = 0.05
 )
 
 const (
@@ -32,7 +33,6 @@ type Trainer struct {
 	model     *Model
 	shop      Shop
 	draws     *draws
-	scenarios scenarios
 	planner   batchPlanner
 	fitter    fitter
 	unitG     float64
@@ -54,21 +54,18 @@ type baseline struct {
 	gainG, jobs, estimatesG, examples float64
 }
 
-// NewTrainer starts from a setup's table.
-func NewTrainer(setup Setup, shop Shop, prices Prices, seed uint64) *Trainer {
-	t := &Trainer{model: Solve(setup), shop: shop, random: rand.New(rand.NewPCG(seed, 0x776f727468))}
-	t.model.prices = prices
-	t.shop.Printers = min(shop.Printers, mostPrinters)
-	t.shop.Shares = shop.Shares[:min(len(shop.Shares), mostRanks)]
+// NewTrainer starts from a setup's table, with a network that suits so much Work.
+func NewTrainer(setup Setup, shop Shop, work float64, seed uint64) *Trainer {
+	t := &Trainer{model: Solve(setup), shop: shop.ofWorlds(), random: rand.New(rand.NewPCG(seed, 0x776f727468))}
+	t.model = t.model.WithTraffic(setup, shop)
 	t.draws = newDraws(setup, &t.shop)
-	t.scenarios.random = t.random
 	meanJobH := shop.hoursOf(t.model.meanJobG)
-	bandOf := t.model.cutBands()
+	bandOf := t.model.cutBands(shop.bandsFor(work))
 	t.model.network = newNetwork(bandOf, shop.Reels, t.shop.Shares, meanJobH)
 	t.fitter.net = newFloatNetwork(t.model.featuresOfBands(bandOf, setup.sizes()), t.random)
 	t.fitter.uses = make([]int32, len(t.fitter.net.tiles))
-	t.unitG = max(t.model.scaleG()/2, 10)
-	t.planner = batchPlanner{model: t.model, shop: &t.shop, openingG: -t.model.NewReelWasteG(), idleGPerH: prices.IdleG / meanJobH}
+	t.unitG = max(t.model.ScaleG()/2, 10)
+	t.planner = batchPlanner{model: t.model, shop: &t.shop, openingG: -t.model.NewReelWasteG(), idleGPerH: t.model.prices.IdleG / meanJobH}
 	for i := range t.worlds {
 		w := &t.worlds[i]
 		w.rank = i * i * len(t.shop.Shares) / (len(t.worlds) * len(t.worlds))
@@ -82,11 +79,22 @@ func NewTrainer(setup Setup, shop Shop, prices Prices, seed uint64) *Trainer {
 	return t
 }
 
+// bandsFor is how many bands of weight some work can learn. More would only learn
+// the noise in their targets, which is least where each job comes alone and finds
+// every printer free.
+func (s *Shop) bandsFor(work float64) int {
+	const leastBands, workForMost = 60, 5e9
+	alone := math.Pow(max(1-s.Load, 0), float64(s.Printers)) / s.OrderSize
+	bands := mostBands * math.Cbrt(work/workForMost) / (7 - 6*alone) / math.Sqrt(float64(len(s.Shares)))
+	return int(min(max(bands, leastBands), mostBands))
+}
+
 // Work is what the training has done so far, in units of some nanoseconds.
 func (t *Trainer) Work() int64 { return t.planner.work }
 
 // Round trains a little. done is the share of the training that has passed.
 func (t *Trainer) Round(done float64) {
+	pace := float32(max((1-done)*math.Sqrt(1-done), 0.005))
 	var batch [vec.Width]example
 	var rows [vec.Width][MostReels]uint16
 	for range batchesPerRound {
@@ -95,7 +103,7 @@ func (t *Trainer) Round(done float64) {
 			batch[i] = t.exampleOf(w, rows[i][:t.shop.Reels])
 			t.advance(w)
 		}
-		t.fitter.fit(&batch, float32(max(1-done, 0.005)))
+		t.fitter.fit(&batch, pace)
 	}
 	for i := range t.baselines {
 		t.baselines[i].update()
@@ -131,16 +139,16 @@ func (t *Trainer) exampleOf(w *rankedWorld, rows []uint16) example {
 	var nextG, jobs float64
 	var batch [mostBatch]worldJob
 	share := t.shop.Shares[w.rank]
-	t.scenarios.restart(len(rows))
-	for range ownScenarios {
-		c := t.scenarios.next(len(rows))
+	scenarios := lattice.New(t.random, len(rows))
+	for i := range ownScenarios {
+		c := new(scenarios.At(i))
 		b.pass(&w.world, t.draws, c)
 		count, costG := b.ownOrder(t.draws, c, &batch)
 		jobs += share * float64(count) / float64(ownScenarios)
 		nextG += share * costG / float64(ownScenarios)
 	}
 	for i := 0; i < otherScenarios && share < 1; i++ {
-		c := t.scenarios.next(len(rows))
+		c := new(scenarios.At(ownScenarios + i))
 		b.pass(&w.world, t.draws, c)
 		nextG += (1 - share) * b.otherOrder(t.draws, c) / float64(otherScenarios)
 	}
@@ -157,8 +165,8 @@ func (t *Trainer) exampleOf(w *rankedWorld, rows []uint16) example {
 // advance moves a world on by one order.
 func (t *Trainer) advance(w *rankedWorld) {
 	b := &t.planner
-	t.scenarios.restart(t.shop.Reels)
-	c := t.scenarios.next(t.shop.Reels)
+	scenarios := lattice.New(t.random, t.shop.Reels)
+	c := new(scenarios.At(0))
 	b.pass(&w.world, t.draws, c)
 	if t.random.Float64() >= max(t.shop.Shares[w.rank], 0.4) {
 		b.otherOrder(t.draws, c)

@@ -31,6 +31,25 @@ type Shop struct {
 
 func (s *Shop) hoursOf(grams float64) float64 { return s.SetupH + grams/s.GramsPerHour }
 
+// gapH is the mean time between two orders.
+func (s *Shop) gapH(meanJobG float64) float64 {
+	return s.OrderSize * s.hoursOf(meanJobG) / (s.Load * float64(s.Printers))
+}
+
+// ofWorlds returns the shop that worlds stand for. A real planner plans again
+// whenever an order comes, so it mixes the orders that wait, and is little bound by
+// its backlog. A world leaves it as free by having larger orders and a lighter load.
+func (s *Shop) ofWorlds() Shop {
+	const mostLoad = 0.3
+	load := min(s.Load, 1)
+	simple := *s
+	simple.Load = min(load, mostLoad)
+	simple.OrderSize += 2 * load * load
+	simple.Printers = min(s.Printers, mostPrinters)
+	simple.Shares = s.Shares[:min(len(s.Shares), mostRanks)]
+	return simple
+}
+
 // world is one pool's view of a simplified shop, in which each order is planned
 // when it arrives and never planned again. So it has no queue: it is the end of
 // a plan, which is what a planner asks a model about.
@@ -120,7 +139,7 @@ func newDraws(setup Setup, shop *Shop) *draws {
 	d.orderSizes.fill(func(share float64) int {
 		return 1 + int(math.Log(1-share)/math.Log(1-1/shop.OrderSize))
 	})
-	meanGapH := shop.OrderSize * shop.hoursOf(setup.Demand.MeanG()) / (shop.Load * float64(shop.Printers))
+	meanGapH := shop.gapH(setup.Demand.MeanG())
 	d.gapsH.fill(func(share float64) float64 { return -meanGapH * math.Log(1-share) })
 	d.normal.fill(func(share float64) float64 { return math.Sqrt2 * math.Erfinv(2*share-1) })
 	return d
