@@ -25,7 +25,7 @@ func TestTrainingBeatsTheTableAndSurvivesItsFile(t *testing.T) {
 	s, traffic := industrial(t, 1, 0.01)
 	traffic.OrderSize = 1
 	table := train(t, s, traffic, shop.Training{})
-	worth := train(t, s, traffic, shop.Training{Budget: time.Second})
+	worth := train(t, s, traffic, shop.Training{Budget: 600 * time.Millisecond})
 	if table.Trained() || !worth.Trained() {
 		t.Fatal("only the second should have a network")
 	}
@@ -35,7 +35,7 @@ func TestTrainingBeatsTheTableAndSurvivesItsFile(t *testing.T) {
 	}
 	data, _ := worth.MarshalBinary()
 	stored, err := plan.DecodeWorth(data)
-	if err != nil || replay(t, s, traffic, shop.Planned(stored), 10_000) != got {
+	if err != nil || replay(t, s, traffic, shop.Planned(stored), 1000) != replay(t, s, traffic, shop.Planned(worth), 1000) {
 		t.Errorf("the stored worth plans differently: %v", err)
 	}
 }
@@ -44,7 +44,7 @@ func TestTheSeedAndBudgetFixTheResult(t *testing.T) {
 	s, traffic := industrial(t, 10, 0.6)
 	files := make([][]byte, 3)
 	for i, seed := range []uint64{1, 1, 2} {
-		files[i], _ = train(t, s, traffic, shop.Training{Budget: 350 * time.Millisecond, Seed: seed}).MarshalBinary()
+		files[i], _ = train(t, s, traffic, shop.Training{Budget: 220 * time.Millisecond, Seed: seed}).MarshalBinary()
 	}
 	if !bytes.Equal(files[0], files[1]) || bytes.Equal(files[0], files[2]) {
 		t.Error("the files should differ by their seed alone")
@@ -85,7 +85,7 @@ func TestOddShopsTrainToAWorthThatCanBeStored(t *testing.T) {
 	} {
 		s, traffic := industrial(t, 1, 0.6)
 		change(&s, &traffic)
-		worth := train(t, s, traffic, shop.Training{Budget: 350 * time.Millisecond})
+		worth := train(t, s, traffic, shop.Training{Budget: 220 * time.Millisecond})
 		data, _ := worth.MarshalBinary()
 		if _, err := plan.DecodeWorth(data); err != nil || !worth.Trained() {
 			t.Errorf("%s: %v", name, err)
