@@ -78,15 +78,13 @@ func (p *Planner) foresee() {
 // best plan does, and there are none if that must wait.
 func (p *Planner) listOptions(planned *step) {
 	f := &p.foresight
-	s := &p.search
 	p.beginBeam(&f.from)
-	s.width = mostWidth
 	p.extend(0)
-	starts := slices.DeleteFunc(s.shortlist, func(c candidate) bool { return c.step.startH > 0 })
+	starts := slices.DeleteFunc(p.search.shortlist.Entries, func(c candidate) bool { return c.Item.step.startH > 0 })
 	f.options = f.options[:0]
 	if planned.startH == 0 {
 		key := f.from.key + p.keyOf(planned)
-		i := slices.IndexFunc(starts, func(c candidate) bool { return c.key == key })
+		i := slices.IndexFunc(starts, func(c candidate) bool { return c.Key == key })
 		if i < 0 {
 			return
 		}
@@ -144,7 +142,7 @@ func (p *Planner) takeOption(o *option) {
 		return
 	}
 	p.beginBeam(&f.from)
-	p.search.shortlist = append(p.search.shortlist, o.candidate)
+	p.search.shortlist.Add(&o.candidate)
 	p.advance()
 	f.from.copyFrom(&p.search.beam[0])
 }

@@ -150,9 +150,9 @@ func (p *Planner) describeOption(out *outlook.Option, o *option) {
 		out.PaidG = p.idleG(&f.after, o.waitsUntilH)
 		f.after.clockH = o.waitsUntilH
 	} else {
-		out.Job = f.jobOf[p.search.placeOf[o.step.job]]
-		out.PaidG = o.step.paidG + o.extraG
-		p.start(&f.after, &o.step)
+		out.Job = f.jobOf[p.search.placeOf[o.Item.step.job]]
+		out.PaidG = o.Item.step.paidG + o.Item.extraG
+		p.start(&f.after, &o.Item.step)
 		p.stalePools.clear()
 	}
 	p.describeState(&out.After, &f.after)

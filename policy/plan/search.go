@@ -3,6 +3,8 @@ package plan
 import (
 	"math/bits"
 	"slices"
+
+	"github.com/lastgram/lastgram/policy/internal/shortlist"
 )
 
 const (
@@ -24,8 +26,7 @@ type search struct {
 	placeOf []uint8 // by job, in the window
 
 	beam, next []node
-	shortlist  []candidate
-	width      int
+	shortlist  shortlist.List[extension]
 	// trail holds the steps of every node, each linked to the one before.
 	trail []trailStep
 	// best is the plan that was found.
@@ -95,7 +96,7 @@ func (p *Planner) beginBeam(n *node) {
 	s := &p.search
 	s.beam = regrown(s.beam, 1)
 	s.beam[0].copyFrom(n)
-	s.shortlist = s.shortlist[:0]
+	s.shortlist.Reset(mostWidth)
 }
 
 // searchFrom finds the best plan that begins with a node, within some work.
@@ -105,18 +106,16 @@ func (p *Planner) searchFrom(n *node, work int) {
 	budget := p.work + work
 	for left := s.size - n.placedCount(); left > 0; left-- {
 		before := p.work
-		s.width = mostWidth
-		s.shortlist = s.shortlist[:0]
+		s.shortlist.Reset(mostWidth)
 		for i := range s.beam {
 			p.extend(int32(i))
 			if i == 0 {
 				// Later levels have fewer jobs to price: half as many on average.
 				workOfBeam := (p.work - before + nodeWork) * (left + 1) / 2
-				s.width = min(max((budget-p.work)/workOfBeam, 1), mostWidth)
-				s.shortlist = s.shortlist[:min(len(s.shortlist), s.width)]
+				s.shortlist.Narrow(min(max((budget-p.work)/workOfBeam, 1), mostWidth))
 			}
 		}
-		if len(s.shortlist) == 0 {
+		if len(s.shortlist.Entries) == 0 {
 			break
 		}
 		p.advance()
@@ -140,8 +139,8 @@ func (p *Planner) extend(parent int32) {
 		}
 		ownG := extraG - p.steadinessG(&n.state, next)
 		guessG := baseG + p.unloadedShiftG(n, next) + next.totalG() + ownG + restG
-		if len(s.shortlist) < s.width || guessG < s.shortlist[s.width-1].guessG {
-			s.consider(&candidate{step: *next, parent: parent, key: n.key + p.keyOf(next), extraG: ownG, guessG: guessG})
+		if guessG < s.shortlist.LimitG() {
+			s.shortlist.Add(&candidate{Key: n.key + p.keyOf(next), GuessG: guessG, Item: extension{step: *next, parent: parent, extraG: ownG}})
 		}
 	}
 }
@@ -149,9 +148,9 @@ func (p *Planner) extend(parent int32) {
 // advance makes the shortlist the next beam, with exact costs.
 func (p *Planner) advance() {
 	s := &p.search
-	s.next = regrown(s.next, len(s.shortlist))
-	for i := range s.shortlist {
-		c := &s.shortlist[i]
+	s.next = regrown(s.next, len(s.shortlist.Entries))
+	for i := range s.shortlist.Entries {
+		c := &s.shortlist.Entries[i].Item
 		parent := &s.beam[c.parent]
 		n := &s.next[i]
 		n.state.copyFrom(&parent.state)
@@ -160,7 +159,7 @@ func (p *Planner) advance() {
 		materialG := c.step.paidG + p.revaluePools(&n.state)
 		n.spentG = parent.spentG + materialG + c.extraG
 		n.placed = parent.placed | 1<<s.placeOf[c.step.job]
-		n.key = c.key
+		n.key = s.shortlist.Entries[i].Key
 		n.last = int32(len(s.trail))
 		s.trail = append(s.trail, trailStep{c.step, parent.last})
 		p.takeTurns(n)

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/lastgram/lastgram/policy/internal/lattice"
+	"github.com/lastgram/lastgram/policy/internal/shortlist"
 )
 
 const (
@@ -50,8 +51,7 @@ type search struct {
 	// nowH is the time from which the networks count how long a reel prints.
 	nowH       float64
 	beam, next []node
-	shortlist  []candidate
-	width      int
+	shortlist  shortlist.List[extension]
 	// trail holds the steps of every node, each linked to the one before.
 	trail []trailStep
 	freeH []float64
@@ -64,7 +64,7 @@ type node struct {
 	placed jobSet
 	last   int32 // in the trail
 	// key is the same for plans that give each job the same reel and printer.
-	key uint32
+	key uint64
 	// costG is that of its steps, plus the value of the reels that they leave.
 	costG float64
 }
@@ -78,7 +78,6 @@ type trailStep struct {
 // the value of the reels that remain.
 func (s *search) plan(from *State, placed jobSet, nowH float64, width int) float64 {
 	s.nowH = nowH
-	s.width = width
 	s.trail = s.trail[:0]
 	s.beam = regrown(s.beam, 1)
 	root := &s.beam[0]
@@ -86,7 +85,7 @@ func (s *search) plan(from *State, placed jobSet, nowH float64, width int) float
 	root.placed, root.last, root.key = placed, None, 0
 	root.costG = s.valueAll(&root.State)
 	for left := s.count - bits.OnesCount32(uint32(placed)); left > 0; left-- {
-		s.shortlist = s.shortlist[:0]
+		s.shortlist.Reset(width)
 		for i := range s.beam {
 			s.extend(int32(i))
 		}
@@ -97,9 +96,9 @@ func (s *search) plan(from *State, placed jobSet, nowH float64, width int) float
 
 // advance makes the shortlist the next beam, with exact costs.
 func (s *search) advance() {
-	s.next = regrown(s.next, len(s.shortlist))
-	for i := range s.shortlist {
-		c := &s.shortlist[i]
+	s.next = regrown(s.next, len(s.shortlist.Entries))
+	for i := range s.shortlist.Entries {
+		c := &s.shortlist.Entries[i].Item
 		parent := &s.beam[c.parent]
 		n := &s.next[i]
 		n.copyFrom(&parent.State)
@@ -107,7 +106,7 @@ func (s *search) advance() {
 		s.start(&n.State, c.step, max(n.ClockH, printer.FreeH))
 		n.costG = parent.costG + c.paidG + s.revalue(&n.State, int(c.step.reel), printer.Reel)
 		n.placed = parent.placed | 1<<c.step.job
-		n.key = c.key
+		n.key = s.shortlist.Entries[i].Key
 		n.last = int32(len(s.trail))
 		s.trail = append(s.trail, trailStep{c.step, parent.last})
 	}

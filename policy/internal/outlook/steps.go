@@ -102,12 +102,12 @@ func (s *search) offer(parent int32, jobs jobSet, wanted poolSet, reel, printer 
 		paidG := idleG + s.paidG(&n.State, next) + s.missG(r, job) + s.timeG(next.job, startH)
 		guessG := baseG + paidG + afterG
 		s.work++
-		if guessG >= s.limitG() {
+		if guessG >= s.shortlist.LimitG() {
 			continue
 		}
 		waitingG := s.waitingG(&n.State, n.placed|1<<index, printer, startH+job.Hours, startH)
-		if guessG+waitingG < s.limitG() {
-			s.consider(&candidate{guessG: guessG + waitingG, paidG: paidG, step: next, key: n.key + keyOf(next), parent: parent})
+		if guessG+waitingG < s.shortlist.LimitG() {
+			s.shortlist.Add(&candidate{Key: n.key + keyOf(next), GuessG: guessG + waitingG, Item: extension{paidG: paidG, step: next, parent: parent}})
 		}
 	}
 }

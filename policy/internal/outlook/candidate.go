@@ -1,0 +1,28 @@
+package outlook
+
+import (
+	"math/bits"
+
+	"github.com/lastgram/lastgram/policy/internal/shortlist"
+)
+
+// candidate is a step that may extend a node. Its guess estimates the new node's
+// cost without the networks, but with that of the jobs that wait.
+type candidate = shortlist.Entry[extension]
+
+type extension struct {
+	paidG  float64
+	step   step
+	parent int32
+}
+
+// keyOf hashes a step. A node's key is the sum over its steps.
+func keyOf(next step) uint64 {
+	x := uint64(next.job)<<24 | uint64(next.reel)<<16 | uint64(next.printer)<<8 | 2
+	if next.opens {
+		x++
+	}
+	high, low := bits.Mul64(x, 0x9e3779b97f4a7c15)
+	high, low = bits.Mul64(high^low, 0x8bb84b93962eacc9)
+	return high ^ low
+}

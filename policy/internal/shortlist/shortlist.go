@@ -1,0 +1,60 @@
+// Package shortlist keeps the cheapest few candidates of one level of a beam search.
+package shortlist
+
+import "math"
+
+// Entry is a candidate with an estimate of its cost. Those with one key lead to the same state.
+type Entry[T any] struct {
+	Key    uint64
+	GuessG float64
+	Item   T
+}
+
+// List is in order of cost, and has each key once.
+type List[T any] struct {
+	Entries []Entry[T]
+	width   int
+}
+
+// Reset empties the list, and gives it room for so many entries.
+func (l *List[T]) Reset(width int) {
+	l.Entries = l.Entries[:0]
+	l.width = width
+}
+
+// Narrow lowers the room, and drops the entries beyond it.
+func (l *List[T]) Narrow(width int) {
+	l.Entries = l.Entries[:min(len(l.Entries), width)]
+	l.width = width
+}
+
+// LimitG is the guess that a candidate must beat.
+func (l *List[T]) LimitG() float64 {
+	if len(l.Entries) < l.width {
+		return math.Inf(1)
+	}
+	return l.Entries[l.width-1].GuessG
+}
+
+// Add takes a candidate that beats LimitG, unless one with its key costs no more.
+func (l *List[T]) Add(e *Entry[T]) {
+	place := len(l.Entries)
+	for i := range l.Entries {
+		if l.Entries[i].Key == e.Key {
+			if l.Entries[i].GuessG <= e.GuessG {
+				return
+			}
+			place = i
+			break
+		}
+	}
+	if place == l.width {
+		place--
+	} else if place == len(l.Entries) {
+		l.Entries = append(l.Entries, Entry[T]{})
+	}
+	for ; place > 0 && l.Entries[place-1].GuessG > e.GuessG; place-- {
+		l.Entries[place] = l.Entries[place-1]
+	}
+	l.Entries[place] = *e
+}
