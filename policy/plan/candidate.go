@@ -1,8 +1,6 @@
 package plan
 
 import (
-	"math/bits"
-
 	"github.com/lastgram/lastgram/policy/internal/shortlist"
 )
 
@@ -24,13 +22,7 @@ func (p *Planner) keyOf(s *step) (key uint64) {
 		if m.opens {
 			x |= 1
 		}
-		key += scramble(x)
+		key += shortlist.Hash(x)
 	}
-	return key + scramble(^(uint64(s.job)<<20 ^ uint64(s.printer)))
-}
-
-func scramble(x uint64) uint64 {
-	high, low := bits.Mul64(x^0x2d358dccaa6c78a5, 0x9e3779b97f4a7c15)
-	high, low = bits.Mul64(high^low, 0x8bb84b93962eacc9)
-	return high ^ low
+	return key + shortlist.Hash(^(uint64(s.job)<<20 ^ uint64(s.printer)))
 }

@@ -76,12 +76,7 @@ func (p *Planner) draw(st *state, m *move, startH float64) {
 		*r = reel{grams: pl.NewReelG, sdG: pl.NewReelSDG, freeH: r.freeH, slot: m.slot, phase: worth.Opened}
 		r.variance = pl.errors.FillG * pl.errors.FillG
 	}
-	if r.phase == worth.Read {
-		r.phase = worth.Used
-		r.variance = 2 * pl.errors.ReadG * pl.errors.ReadG
-	}
-	useSDG := pl.errors.Use * m.grams
-	r.variance += float64(useSDG * useSDG)
+	r.phase, r.variance = pl.errors.AfterJob(r.phase, r.variance, m.grams)
 	r.grams -= m.grams
 	if m.exhausts {
 		p.vacate(st, m.entry, startH)

@@ -1,8 +1,6 @@
 package outlook
 
 import (
-	"math/bits"
-
 	"github.com/lastgram/lastgram/policy/internal/shortlist"
 )
 
@@ -18,11 +16,9 @@ type extension struct {
 
 // keyOf hashes a step. A node's key is the sum over its steps.
 func keyOf(next step) uint64 {
-	x := uint64(next.job)<<24 | uint64(next.reel)<<16 | uint64(next.printer)<<8 | 2
+	x := uint64(next.job)<<24 | uint64(next.reel)<<16 | uint64(next.printer)<<8
 	if next.opens {
 		x++
 	}
-	high, low := bits.Mul64(x, 0x9e3779b97f4a7c15)
-	high, low = bits.Mul64(high^low, 0x8bb84b93962eacc9)
-	return high ^ low
+	return shortlist.Hash(x)
 }

@@ -79,7 +79,7 @@ type trailStep struct {
 func (s *search) plan(from *State, placed jobSet, nowH float64, width int) float64 {
 	s.nowH = nowH
 	s.trail = s.trail[:0]
-	s.beam = regrown(s.beam, 1)
+	s.beam = slices.Grow(s.beam[:0], 1)[:1]
 	root := &s.beam[0]
 	root.copyFrom(from)
 	root.placed, root.last, root.key = placed, None, 0
@@ -96,7 +96,8 @@ func (s *search) plan(from *State, placed jobSet, nowH float64, width int) float
 
 // advance makes the shortlist the next beam, with exact costs.
 func (s *search) advance() {
-	s.next = regrown(s.next, len(s.shortlist.Entries))
+	nodes := len(s.shortlist.Entries)
+	s.next = slices.Grow(s.next[:0], nodes)[:nodes]
 	for i := range s.shortlist.Entries {
 		c := &s.shortlist.Entries[i].Item
 		parent := &s.beam[c.parent]
@@ -131,12 +132,4 @@ func (s *search) appendBest(steps []step) []step {
 	}
 	slices.Reverse(steps)
 	return steps
-}
-
-// regrown returns that many nodes, which keep their scratch space.
-func regrown(old []node, length int) []node {
-	for cap(old) < length {
-		old = append(old[:cap(old)], node{})
-	}
-	return old[:length]
 }

@@ -143,12 +143,7 @@ func (s *search) start(st *State, next step, startH float64) {
 		r.Variance = errors.FillG * errors.FillG
 		r.Phase = worth.Opened
 	}
-	if r.Phase == worth.Read {
-		r.Phase = worth.Used
-		r.Variance = 2 * errors.ReadG * errors.ReadG
-	}
-	useSDG := errors.Use * job.Grams
-	r.Variance += float64(useSDG * useSDG)
+	r.Phase, r.Variance = errors.AfterJob(r.Phase, r.Variance, job.Grams)
 	r.UsableG -= job.Grams
 	r.Printer = next.printer
 	*p = Printer{FreeH: startH + job.Hours, Reel: int(next.reel)}

@@ -1,13 +1,23 @@
 // Package shortlist keeps the cheapest few candidates of one level of a beam search.
 package shortlist
 
-import "math"
+import (
+	"math"
+	"math/bits"
+)
 
 // Entry is a candidate with an estimate of its cost. Those with one key lead to the same state.
 type Entry[T any] struct {
 	Key    uint64
 	GuessG float64
 	Item   T
+}
+
+// Hash spreads a number over all bits, so that a sum of hashes can be a key.
+func Hash(x uint64) uint64 {
+	high, low := bits.Mul64(x^0x2d358dccaa6c78a5, 0x9e3779b97f4a7c15)
+	high, low = bits.Mul64(high^low, 0x8bb84b93962eacc9)
+	return high ^ low
 }
 
 // List is in order of cost, and has each key once.

@@ -35,6 +35,16 @@ type Errors struct {
 	Use float64
 }
 
+// AfterJob returns a reel's phase once it has started a job, and the variance of its next reading.
+func (e Errors) AfterJob(phase Phase, variance, jobG float64) (Phase, float64) {
+	if phase == Read {
+		phase = Used
+		variance = 2 * e.ReadG * e.ReadG
+	}
+	useSDG := e.Use * jobG
+	return phase, float64(variance) + float64(useSDG*useSDG)
+}
+
 // table holds the waste that one reel is expected to end with. It is indexed by
 // usable grams: those beyond what the guard keeps back even for the least job.
 type table struct {

@@ -18,12 +18,10 @@ type Size struct {
 // Traffic returns nil for a model that knows nothing of orders. The caller does not change it.
 func (m *Model) Traffic() *Traffic { return m.traffic }
 
-// WithTraffic returns a copy that expects the orders of a shop.
-func (m *Model) WithTraffic(setup Setup, shop Shop) *Model {
-	expecting := *m
-	expecting.traffic = &Traffic{GapH: min(shop.gapH(setup.Demand.MeanG()), mostAmount), OrderSize: shop.OrderSize, DelayH: shop.DelayH}
+func newTraffic(setup Setup, shop Shop) *Traffic {
+	t := &Traffic{GapH: min(shop.gapH(setup.Demand.MeanG()), mostAmount), OrderSize: shop.OrderSize, DelayH: shop.DelayH}
 	for _, job := range setup.sizes() {
-		expecting.traffic.Sizes = append(expecting.traffic.Sizes, Size{Grams: job.grams, Hours: shop.hoursOf(job.grams), Share: job.share})
+		t.Sizes = append(t.Sizes, Size{Grams: job.grams, Hours: shop.hoursOf(job.grams), Share: job.share})
 	}
-	return &expecting
+	return t
 }
