@@ -25,10 +25,10 @@ type Planner struct {
 	// work counts what the call has done, in units of one priced step.
 	work int
 
-	search    search
-	foresight foresight
-	composer  composer
-	recorder  recorder
+	search      search
+	outlookCall outlookCall
+	composer    composer
+	recorder    recorder
 	// moves holds those of the steps that have several.
 	moves      []move
 	stalePools set

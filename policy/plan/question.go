@@ -53,15 +53,15 @@ func (p *Planner) hasPlainSlots() bool {
 
 // describeShop fills in the part of the question that no step changes.
 func (p *Planner) describeShop() {
-	f := &p.foresight
-	q := &f.question
+	call := &p.outlookCall
+	q := &call.question
 	q.WaitGPerH, q.IdleGPerH = p.prices.waitGPerH, p.prices.idleGPerH
-	f.printerOf = resized(f.printerOf, len(p.snapshot.Printers))
-	for i := range f.printerOf {
-		f.printerOf[i] = slices.Index(p.printersInUse, int32(i))
+	call.printerOf = resized(call.printerOf, len(p.snapshot.Printers))
+	for i := range call.printerOf {
+		call.printerOf[i] = slices.Index(p.printersInUse, int32(i))
 	}
-	f.poolOf = resized(f.poolOf, len(p.pools))
-	f.reelOf = f.reelOf[:0]
+	call.poolOf = resized(call.poolOf, len(p.pools))
+	call.reelOf = call.reelOf[:0]
 	q.Pools = q.Pools[:0]
 	q.LoadG = q.LoadG[:0]
 	for i := range p.pools {
@@ -82,84 +82,84 @@ func (p *Planner) describeShop() {
 
 // describePool adds a pool and its reels to the question, if it suits. One that does not has no job in it.
 func (p *Planner) describePool(pl *pool) {
-	f := &p.foresight
-	q := &f.question
-	f.poolOf[pl.index] = None
+	call := &p.outlookCall
+	q := &call.question
+	call.poolOf[pl.index] = None
 	if !pl.suitsOutlook() {
 		for range pl.end - pl.first {
-			f.reelOf = append(f.reelOf, None)
+			call.reelOf = append(call.reelOf, None)
 		}
 		return
 	}
-	f.poolOf[pl.index] = len(q.Pools)
+	call.poolOf[pl.index] = len(q.Pools)
 	q.Pools = regrown(q.Pools, len(q.Pools)+1)
 	out := &q.Pools[len(q.Pools)-1]
 	*out = outlook.Pool{
 		First: len(q.LoadG), End: len(q.LoadG) + pl.end - pl.first, Model: pl.model, Rank: pl.rank,
-		NewReelG: pl.NewReelG - pl.keptG(pl.NewReelSDG), LongestWaitH: pl.LongestWaitH, Orders: out.Orders[:0],
+		NewReelG: pl.NewReelG - pl.keptG(pl.NewReelSDG), LongestWaitH: pl.LongestWaitH, Expected: out.Expected[:0],
 	}
 	for _, size := range pl.model.Traffic().Sizes {
 		job := p.describeJob(pl, size.Grams, size.Hours)
-		out.Orders = append(out.Orders, outlook.SharedJob{Job: job, Share: float64(pl.share * size.Share)})
+		out.Expected = append(out.Expected, outlook.ExpectedJob{Job: job, Share: float64(pl.share * size.Share)})
 	}
 	for _, r := range p.root.reels[pl.first:pl.end] {
 		loadG := p.prices.changeG
 		if r.slot != None && p.slots[r.slot].byHand {
 			loadG = p.prices.rethreadG
 		}
-		f.reelOf = append(f.reelOf, len(q.LoadG))
+		call.reelOf = append(call.reelOf, len(q.LoadG))
 		q.LoadG = append(q.LoadG, loadG)
 	}
 }
 
 func (p *Planner) describeJob(pl *pool, grams, hours float64) outlook.Job {
 	needG := pl.needG(grams, pl.NewReelSDG) - pl.keptG(pl.NewReelSDG)
-	return outlook.Job{Pool: p.foresight.poolOf[pl.index], Grams: grams, NeedG: needG, Hours: hours}
+	return outlook.Job{Pool: p.outlookCall.poolOf[pl.index], Grams: grams, NeedG: needG, Hours: hours}
 }
 
 // askOutlook returns the place of the best option.
 func (p *Planner) askOutlook(work int) int {
-	f := &p.foresight
-	q := &f.question
+	call := &p.outlookCall
+	q := &call.question
 	q.Jobs = q.Jobs[:0]
 	for place, index := range p.search.window[:p.search.size] {
-		if f.from.placed&(1<<place) != 0 {
+		if p.search.from.placed&(1<<place) != 0 {
 			continue
 		}
 		j := &p.jobs[index]
 		job := p.describeJob(&p.pools[j.Needs[0].Pool], j.Needs[0].Grams, j.hours)
 		job.StartByH = j.StartByH
-		f.jobOf[place] = len(q.Jobs)
+		call.jobOf[place] = len(q.Jobs)
 		q.Jobs = append(q.Jobs, job)
 	}
-	q.Options = regrown(q.Options, len(f.options))
-	for i := range f.options {
-		p.describeOption(&q.Options[i], &f.options[i])
+	q.Options = regrown(q.Options, len(call.options))
+	for i := range call.options {
+		p.describeOption(&q.Options[i], &call.options[i])
 	}
 	q.Work = work * outlookSteps
-	best, steps := f.judge.Best(q)
+	best, steps := call.chooser.Best(q)
 	p.work += steps / outlookSteps
 	return best
 }
 
 func (p *Planner) describeOption(out *outlook.Option, o *option) {
-	f := &p.foresight
-	f.after.copyFrom(&f.from.state)
+	call := &p.outlookCall
+	call.after.copyFrom(&p.search.from.state)
 	if o.waitsUntilH > 0 {
 		out.Job = outlook.None
-		out.PaidG = p.idleG(&f.after, o.waitsUntilH)
-		f.after.clockH = o.waitsUntilH
+		out.PaidG = p.idleG(&call.after, o.waitsUntilH)
+		call.after.clockH = o.waitsUntilH
 	} else {
-		out.Job = f.jobOf[p.search.placeOf[o.Item.step.job]]
+		out.Job = call.jobOf[p.search.placeOf[o.Item.step.job]]
 		out.PaidG = o.Item.step.paidG + o.Item.extraG
-		p.start(&f.after, &o.Item.step)
+		p.start(&call.after, &o.Item.step)
 		p.stalePools.clear()
 	}
-	p.describeState(&out.After, &f.after)
+	p.describeState(&out.After, &call.after)
 }
 
 func (p *Planner) describeState(out *outlook.State, st *state) {
-	f := &p.foresight
+	call := &p.outlookCall
 	out.ClockH = st.clockH
 	out.Printers = out.Printers[:0]
 	for _, printer := range p.printersInUse {
@@ -167,12 +167,12 @@ func (p *Planner) describeState(out *outlook.State, st *state) {
 	}
 	out.Reels = out.Reels[:0]
 	for entry, r := range st.reels {
-		if f.reelOf[entry] == None {
+		if call.reelOf[entry] == None {
 			continue
 		}
 		reel := outlook.Reel{UsableG: r.grams - p.poolOfEntry[entry].keptG(r.sdG), Printer: outlook.None, Phase: worth.Read}
 		if printer := p.printerFedBy(st, r.slot); printer != None && out.Printers[printer].Reel == outlook.None {
-			out.Printers[printer].Reel = f.reelOf[entry]
+			out.Printers[printer].Reel = call.reelOf[entry]
 			reel.Printer, reel.Phase, reel.Variance = int8(printer), r.phase, r.variance
 		}
 		out.Reels = append(out.Reels, reel)
@@ -191,5 +191,5 @@ func (p *Planner) printerFedBy(st *state, slot int32) int {
 	if printer == None {
 		return None
 	}
-	return p.foresight.printerOf[printer]
+	return p.outlookCall.printerOf[printer]
 }

@@ -25,6 +25,8 @@ type search struct {
 	twins   [mostWindowJobs]uint32
 	placeOf []uint8 // by job, in the window
 
+	// from is the part of the plan that is settled, with which a search begins.
+	from       node
 	beam, next []node
 	shortlist  shortlist.List[extension]
 	// trail holds the steps of every node, each linked to the one before.
@@ -76,7 +78,7 @@ func (p *Planner) lookAhead() []step {
 	p.markWindowJobs()
 	s.placeOf = resized(s.placeOf, len(p.jobs))
 	s.trail = s.trail[:0]
-	root := &p.foresight.from
+	root := &s.from
 	root.state.copyFrom(&p.root)
 	root.placed, root.key = 0, 0
 	root.last = None
@@ -84,27 +86,27 @@ func (p *Planner) lookAhead() []step {
 	p.takeTurns(root)
 
 	if p.suitsOutlook() {
-		p.foresee()
+		p.searchWithOutlook()
 	} else {
-		p.searchFrom(root, lookAheadWork)
+		p.searchOn(lookAheadWork)
 	}
 	return s.best
 }
 
-// beginBeam makes a node the whole beam.
-func (p *Planner) beginBeam(n *node) {
+// beginBeam makes the settled part of the plan the whole beam.
+func (p *Planner) beginBeam() {
 	s := &p.search
 	s.beam = regrown(s.beam, 1)
-	s.beam[0].copyFrom(n)
+	s.beam[0].copyFrom(&s.from)
 	s.shortlist.Reset(mostWidth)
 }
 
-// searchFrom finds the best plan that begins with a node, within some work.
-func (p *Planner) searchFrom(n *node, work int) {
+// searchOn finds the best plan that begins with the settled part, within some work.
+func (p *Planner) searchOn(work int) {
 	s := &p.search
-	p.beginBeam(n)
+	p.beginBeam()
 	budget := p.work + work
-	for left := s.size - n.placedCount(); left > 0; left-- {
+	for left := s.size - s.from.placedCount(); left > 0; left-- {
 		before := p.work
 		s.shortlist.Reset(mostWidth)
 		for i := range s.beam {

@@ -30,9 +30,9 @@ type Snapshot struct {
 	NoMoves bool
 	// Away is the present or next time with nobody there to change a reel.
 	Away Absence
-	// Quick plans for the queue alone. Otherwise a trained Worth also has each start
-	// tried against the orders that may come next, which saves a few percent and
-	// takes some twenty times as long.
+	// Quick plans for the queue alone. Otherwise a trained Worth may also have each
+	// start tried against the orders that may come next, which saves a percent or two
+	// and takes several times as long. It never does so while Away is set.
 	Quick bool
 }
 

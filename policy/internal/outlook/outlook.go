@@ -50,8 +50,8 @@ type Pool struct {
 	// NewReelG is the usable filament on a new reel.
 	NewReelG     float64
 	LongestWaitH float64
-	// Orders are the jobs that may come, each with its share of all pools' jobs.
-	Orders []SharedJob
+	// Expected are the jobs that may come, each with its share of all pools' jobs.
+	Expected []ExpectedJob
 }
 
 // Job is one print.
@@ -62,8 +62,8 @@ type Job struct {
 	Hours, StartByH float64
 }
 
-// SharedJob is a job that may come.
-type SharedJob struct {
+// ExpectedJob is a job that may come.
+type ExpectedJob struct {
 	Job
 	Share float64
 }

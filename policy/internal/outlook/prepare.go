@@ -9,7 +9,7 @@ func (s *search) begin(q *Question) {
 	s.allShares = 0
 	for i, pool := range q.Pools {
 		s.shares[i] = 0
-		for _, job := range pool.Orders {
+		for _, job := range pool.Expected {
 			s.shares[i] += job.Share
 		}
 		s.allShares += s.shares[i]

@@ -50,13 +50,13 @@ func rounded(x float64) float64 { return math.Round(x*1024) / 1024 }
 // addOrder puts a sample's order at the end of the queue.
 func (s *search) addOrder(sample *sample, arrivalH float64) {
 	q := s.question
-	orders, share := s.drawPool(sample.pool)
+	expected, share := s.drawPool(sample.pool)
 	s.freeH = append(s.freeH[:0], q.FairH...)
 	count := len(q.Jobs)
 	goesOn := 1 - 1/q.Traffic.OrderSize
 	reached := 1.0
 	for _, chance := range sample.jobs {
-		job := drawJob(orders, float64(chance*share))
+		job := drawJob(expected, float64(chance*share))
 		first := slices.Index(s.freeH, slices.Min(s.freeH))
 		fairH := max(s.freeH[first], arrivalH)
 		s.freeH[first] = fairH + job.Hours
@@ -72,24 +72,24 @@ func (s *search) addOrder(sample *sample, arrivalH float64) {
 }
 
 // drawPool returns the jobs of some pool, and the sum of their shares.
-func (s *search) drawPool(chance float64) (orders []SharedJob, share float64) {
+func (s *search) drawPool(chance float64) (expected []ExpectedJob, share float64) {
 	left := float64(chance * s.allShares)
 	for i := range s.question.Pools {
-		orders, share = s.question.Pools[i].Orders, s.shares[i]
+		expected, share = s.question.Pools[i].Expected, s.shares[i]
 		if left < share {
 			break
 		}
 		left -= share
 	}
-	return orders, share
+	return expected, share
 }
 
-func drawJob(orders []SharedJob, left float64) Job {
-	for i := range orders {
-		left -= orders[i].Share
+func drawJob(expected []ExpectedJob, left float64) Job {
+	for i := range expected {
+		left -= expected[i].Share
 		if left < 0 {
-			return orders[i].Job
+			return expected[i].Job
 		}
 	}
-	return orders[len(orders)-1].Job
+	return expected[len(expected)-1].Job
 }

@@ -8,10 +8,10 @@ import (
 
 // try returns what an option costs if a sample comes true: its plan is followed
 // until the next order arrives, and what is left is planned together with that.
-func (j *Judge) try(q *Question, t *trial, sample *sample) (costG float64) {
-	s := &j.search
+func (c *Chooser) try(q *Question, t *trial, sample *sample) (costG float64) {
+	s := &c.search
 	option := &q.Options[t.option]
-	st := &j.after
+	st := &c.after
 	st.copyFrom(&option.After)
 	arrivalH := float64(sample.gap * q.Traffic.GapH)
 	costG = option.PaidG
@@ -29,8 +29,8 @@ func (j *Judge) try(q *Question, t *trial, sample *sample) (costG float64) {
 		if opens := st.Reels[next.reel].UsableG < s.jobs[next.job].NeedG; opens != next.opens {
 			// The reading has proved the plan wrong.
 			s.plan(st, placed, startH, sampleWidth)
-			j.steps = s.appendBest(j.steps[:0])
-			steps = j.steps
+			c.steps = s.appendBest(c.steps[:0])
+			steps = c.steps
 			continue
 		}
 		costG += s.paidG(st, next) + s.timeG(next.job, startH)

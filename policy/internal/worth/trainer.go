@@ -56,7 +56,7 @@ type baseline struct {
 
 // NewTrainer starts from a setup's table, with a network that suits so much Work.
 func NewTrainer(setup Setup, shop Shop, work float64, seed uint64) *Trainer {
-	t := &Trainer{model: Solve(setup), shop: shop.ofWorlds(), random: rand.New(rand.NewPCG(seed, 0x776f727468))}
+	t := &Trainer{model: Solve(setup), shop: shop.forTraining(), random: rand.New(rand.NewPCG(seed, 0x776f727468))}
 	t.model.traffic = newTraffic(setup, shop)
 	t.draws = newDraws(setup, &t.shop)
 	meanJobH := shop.hoursOf(t.model.meanJobG)

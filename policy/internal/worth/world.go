@@ -36,10 +36,10 @@ func (s *Shop) gapH(meanJobG float64) float64 {
 	return s.OrderSize * s.hoursOf(meanJobG) / (s.Load * float64(s.Printers))
 }
 
-// ofWorlds returns the shop that worlds stand for. A real planner plans again
+// forTraining returns the shop that worlds simulate. A real planner plans again
 // whenever an order comes, so it mixes the orders that wait, and is little bound by
 // its backlog. A world leaves it as free by having larger orders and a lighter load.
-func (s *Shop) ofWorlds() Shop {
+func (s *Shop) forTraining() Shop {
 	const mostLoad = 0.3
 	load := min(s.Load, 1)
 	simple := *s

@@ -18,18 +18,17 @@ const (
 	mostOptions = 12
 )
 
-// foresight is scratch space for asking the outlook, which chooses each start
+// outlookCall is scratch space for asking the outlook, which chooses each start
 // that is to be made now by the orders that may come next.
-type foresight struct {
-	judge    outlook.Judge
+type outlookCall struct {
+	chooser  outlook.Chooser
 	question outlook.Question
 	// poolOf has the question's number for each pool, reelOf for each entry and
 	// printerOf for each printer, or None.
 	poolOf, reelOf, printerOf []int
 	// jobOf has the question's number for each job of the window.
 	jobOf [mostWindowJobs]int
-	// from is the plan so far, and options what may follow it.
-	from    node
+	// options are what may follow the settled part of the plan.
 	options []option
 	after   state
 }
@@ -41,32 +40,32 @@ type option struct {
 	waitsUntilH float64
 }
 
-// foresee finds the best plan for the queue, and then improves the starts that
+// searchWithOutlook finds the best plan for the queue, and then improves the starts that
 // it makes now, one after another.
-func (p *Planner) foresee() {
-	f := &p.foresight
+func (p *Planner) searchWithOutlook() {
+	call := &p.outlookCall
 	before := p.work
-	p.searchFrom(&f.from, planWork)
+	p.searchOn(planWork)
 	searchWork := p.work - before
 	p.describeShop()
 	for made := 0; made < len(p.search.best); made++ {
 		// One more search is kept in hand, for a start that the outlook changes.
 		spareWork := mostWork - p.work - searchWork
 		p.listOptions(&p.search.best[made])
-		if len(f.options) == 0 || spareWork <= 0 {
+		if len(call.options) == 0 || spareWork <= 0 {
 			return
 		}
 		best := 0
-		if len(f.options) > 1 {
+		if len(call.options) > 1 {
 			if p.mayStartAnother() {
 				spareWork /= 2
 			}
 			best = p.askOutlook(spareWork)
 		}
-		chosen := &f.options[best]
+		chosen := &call.options[best]
 		p.takeOption(chosen)
 		if best > 0 {
-			p.searchFrom(&f.from, planWork)
+			p.searchOn(planWork)
 		}
 		if chosen.waitsUntilH > 0 {
 			return
@@ -77,34 +76,34 @@ func (p *Planner) foresee() {
 // listOptions finds the most promising things to do now. The first is what the
 // best plan does, and there are none if that must wait.
 func (p *Planner) listOptions(planned *step) {
-	f := &p.foresight
-	p.beginBeam(&f.from)
+	call := &p.outlookCall
+	p.beginBeam()
 	p.extend(0)
 	starts := slices.DeleteFunc(p.search.shortlist.Entries, func(c candidate) bool { return c.Item.step.startH > 0 })
-	f.options = f.options[:0]
+	call.options = call.options[:0]
 	if planned.startH == 0 {
-		key := f.from.key + p.keyOf(planned)
+		key := p.search.from.key + p.keyOf(planned)
 		i := slices.IndexFunc(starts, func(c candidate) bool { return c.Key == key })
 		if i < 0 {
 			return
 		}
-		f.options = append(f.options, option{candidate: starts[i]})
+		call.options = append(call.options, option{candidate: starts[i]})
 		starts = slices.Delete(starts, i, i+1)
 	}
 	if untilH, may := p.mayWait(); may {
-		f.options = append(f.options, option{waitsUntilH: untilH})
+		call.options = append(call.options, option{waitsUntilH: untilH})
 	}
-	if len(f.options) == 0 {
+	if len(call.options) == 0 {
 		return
 	}
-	for _, c := range starts[:min(len(starts), mostOptions-len(f.options))] {
-		f.options = append(f.options, option{candidate: c})
+	for _, c := range starts[:min(len(starts), mostOptions-len(call.options))] {
+		call.options = append(call.options, option{candidate: c})
 	}
 }
 
 // mayWait reports whether the free printers may idle until the next one comes free.
 func (p *Planner) mayWait() (untilH float64, may bool) {
-	st := &p.foresight.from.state
+	st := &p.search.from.state
 	untilH = math.Inf(1)
 	idleSinceH := math.Inf(1)
 	for _, printer := range p.printersInUse {
@@ -126,23 +125,22 @@ func (p *Planner) mayWait() (untilH float64, may bool) {
 func (p *Planner) mayStartAnother() bool {
 	free := 0
 	for _, printer := range p.printersInUse {
-		if p.foresight.from.state.freeH[printer] <= 0 {
+		if p.search.from.state.freeH[printer] <= 0 {
 			free++
 		}
 	}
-	return free > 1 && p.search.size-p.foresight.from.placedCount() > 1
+	return free > 1 && p.search.size-p.search.from.placedCount() > 1
 }
 
-// takeOption adds an option to the plan so far.
+// takeOption adds an option to the settled part of the plan.
 func (p *Planner) takeOption(o *option) {
-	f := &p.foresight
 	if o.waitsUntilH > 0 {
-		f.from.state.clockH = o.waitsUntilH
-		p.takeTurns(&f.from)
+		p.search.from.state.clockH = o.waitsUntilH
+		p.takeTurns(&p.search.from)
 		return
 	}
-	p.beginBeam(&f.from)
+	p.beginBeam()
 	p.search.shortlist.Add(&o.candidate)
 	p.advance()
-	f.from.copyFrom(&p.search.beam[0])
+	p.search.from.copyFrom(&p.search.beam[0])
 }
