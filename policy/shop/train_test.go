@@ -35,7 +35,7 @@ func TestTrainingBeatsTheTableAndSurvivesItsFile(t *testing.T) {
 	}
 	data, _ := worth.MarshalBinary()
 	stored, err := plan.DecodeWorth(data)
-	if err != nil || replay(t, s, traffic, shop.Planned(stored), 1000) != replay(t, s, traffic, shop.Planned(worth), 1000) {
+	if err != nil || replay(t, s, traffic, shop.Planned(stored), 10_000) != got {
 		t.Errorf("the stored worth plans differently: %v", err)
 	}
 }
