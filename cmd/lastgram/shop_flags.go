@@ -18,5 +18,5 @@ func shopFlags(cmd *cobra.Command, spec *shopspec.Spec) {
 	flags.Float64Var(&spec.GramsPerHour, "grams-per-hour", 20, "the `GRAMS` that a printer prints in an hour")
 	flags.DurationVar(&spec.Delay, "delay", 24*time.Hour, "the longest `TIME` by which a job may start after its turn")
 	flags.Float64Var(&spec.ChangeG, "change-grams", 25, "the `GRAMS` of waste that one reel change is worth")
-	flags.BoolVar(&spec.MayIdle, "may-idle", false, "let a printer wait for a better reel, within the delay")
+	flags.BoolVar(&spec.MayIdle, "may-idle", false, "let a printer wait for a better reel, as long as no job is late")
 }

@@ -14,6 +14,8 @@ import (
 const (
 	MostPrinters = 256
 	MostPools    = 256
+	// mostShopHours bounds the delay and the longest wait.
+	mostShopHours = 100_000
 )
 
 // Shop is the printers and reels. Each printer has one slot, which takes any pool.
@@ -28,7 +30,7 @@ type Shop struct {
 	// ChangeG is the grams of waste that one reel change is worth.
 	ChangeG float64
 	// LongestWaitH is how long the planner may leave a printer idle for the sake
-	// of a better reel.
+	// of a better reel. See also WithIdling.
 	LongestWaitH float64
 
 	// Midway lets every job finish a remnant and go on with another reel. With a
@@ -91,15 +93,22 @@ func check(limits ...limit) error {
 	return nil
 }
 
+// WithIdling returns a copy in which a printer may idle for as long as no job is late.
+// That can be longer than the delay: its reel can wait for a job that finishes it,
+// while the other printers do the rest.
+func (s Shop) WithIdling() Shop {
+	s.LongestWaitH = mostShopHours
+	return s
+}
+
 // Validate names the first thing that is out of range.
 func (s Shop) Validate() error {
-	const mostHours = 100_000
 	limits := []limit{
 		{"the printers", float64(s.Printers), 1, MostPrinters},
 		{"the pools", float64(len(s.Pools)), 1, MostPools},
-		{"the delay in hours", s.DelayH, 0, mostHours},
+		{"the delay in hours", s.DelayH, 0, mostShopHours},
 		{"the grams that a change is worth", s.ChangeG, 0, policy.MaxReelG},
-		{"the longest wait in hours", s.LongestWaitH, 0, mostHours},
+		{"the longest wait in hours", s.LongestWaitH, 0, mostShopHours},
 		{"the hours away", s.AwayH, 0, dayH - 1},
 		{"the fill error", s.Errors.FillSDG, 0, policy.MaxReelG},
 		{"the use error", s.Errors.UseSD, 0, 1},

@@ -137,3 +137,22 @@ func TestBadReplaysAreRefusedWithTheirCause(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+// The first job leaves 430 g on a reel, which only the last job finishes. Each of the
+// others waits three hours for the other printer, so the first idles far longer than the delay.
+func TestAPrinterThatMayIdleKeepsItsReelForAsLongAsNoJobIsLate(t *testing.T) {
+	s := shop.Shop{Printers: 2, Pools: []shop.Pool{{Reels: 2, ReelG: 5000}}, DelayH: 6, ChangeG: 25}
+	jobs := []shop.Job{{Hours: 1, Grams: 4570}, {Hours: 3, Grams: 500}}
+	for i := range 8 {
+		jobs = append(jobs, shop.Job{ArrivalH: float64(3 * i), Hours: 3, Grams: 500})
+	}
+	jobs = append(jobs, shop.Job{ArrivalH: 23, Hours: 3, Grams: 430})
+	got, err := shop.Replay(t.Context(), s.WithIdling(), jobs, shop.Planned(), shop.Run{})
+	if err != nil || got.Discards.Mean > 0 || got.Late.Mean > 0 {
+		t.Errorf("%+v, %v", got, err)
+	}
+	s.LongestWaitH = s.DelayH
+	if got, _ := shop.Replay(t.Context(), s, jobs, shop.Planned(), shop.Run{}); got.Discards.Mean == 0 {
+		t.Errorf("a printer idled beyond the longest wait: %+v", got)
+	}
+}

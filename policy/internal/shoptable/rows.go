@@ -62,7 +62,7 @@ func (r row) build(histories string) (shop.Shop, shop.Traffic, error) {
 	s := shop.Shop{Printers: r.printers, Guard: floor.Guard(), Errors: shop.ErrorsOf(floor), DelayH: 24, ChangeG: 25}
 	t := shop.Traffic{Load: r.load, OrderSize: 2, GramsPerHour: r.gramsPerHour}
 	if r.mayIdle {
-		s.LongestWaitH = s.DelayH
+		s = s.WithIdling()
 	}
 	if r.oneAtATime {
 		t.OrderSize = 1

@@ -28,7 +28,7 @@ func (s Spec) Shop(pool policy.Problem) (shop.Shop, shop.Traffic, error) {
 		DelayH: s.Delay.Hours(), ChangeG: s.ChangeG,
 	}
 	if s.MayIdle {
-		built.LongestWaitH = built.DelayH
+		built = built.WithIdling()
 	}
 	for range s.Pools {
 		built.Pools = append(built.Pools, shop.Pool{Reels: pool.Reels, ReelG: pool.ReelG})

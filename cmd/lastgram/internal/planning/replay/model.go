@@ -55,7 +55,7 @@ func newModel(r Request) (*model, error) {
 	m := &model{Request: r}
 	m.shop = shop.Shop{Guard: r.Weighing.Guard, Errors: r.Weighing.Errors, DelayH: r.Delay.Hours(), ChangeG: r.ChangeG}
 	if r.MayIdle {
-		m.shop.LongestWaitH = m.shop.DelayH
+		m.shop = m.shop.WithIdling()
 	}
 	m.takeJobs()
 	if len(m.jobs) == 0 {
