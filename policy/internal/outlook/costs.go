@@ -6,13 +6,31 @@ import (
 	"github.com/lastgram/lastgram/policy/internal/worth"
 )
 
-// paidG is a step's waste and change. Every plan opens the same reels sooner or
-// later, so a new one costs only what its remnant holds beyond the usual.
+// mostDiscount is the share of a step's waste that does not count if it starts far ahead.
+const mostDiscount = 0.35
+
+// firmness is the share that counts of the filament that a step wastes or saves. The later
+// it starts, the likelier it is that an order comes first, and that the plan is made again.
+func (s *search) firmness(startH float64) float64 {
+	aheadH := startH - s.nowH
+	if aheadH <= 0 {
+		return 1
+	}
+	return 1 - mostDiscount*aheadH/(aheadH+s.question.Traffic.GapH)
+}
+
+// remnantG is the cost of throwing a reel away. Every plan opens the same reels sooner
+// or later, so that is only what the remnant holds beyond the usual.
+func (s *search) remnantG(pool int, usableG float64) float64 {
+	return usableG - s.newReelWasteG[pool]
+}
+
+// paidG is a step's waste and change.
 func (s *search) paidG(st *State, next step) float64 {
 	r := &st.Reels[next.reel]
 	switch {
 	case next.opens:
-		return r.UsableG - s.question.Pools[s.poolOf[next.reel]].Model.NewReelWasteG()
+		return s.remnantG(s.jobs[next.job].Pool, r.UsableG)
 	case r.Printer != next.printer:
 		return s.question.LoadG[next.reel]
 	}
@@ -21,12 +39,8 @@ func (s *search) paidG(st *State, next step) float64 {
 
 // missG is the expected loss from a tight fit on a reel that will be read again first.
 func (s *search) missG(r *Reel, job *Job) float64 {
-	slackG := r.UsableG - job.NeedG
-	if slackG < 0 || !worth.MayMiss(slackG, r.Variance) {
-		return 0
-	}
 	model := s.question.Pools[job.Pool].Model
-	chance, shortG := worth.Miss(slackG, r.Variance)
+	chance, shortG := worth.Miss(r.UsableG-job.NeedG, r.Variance)
 	lossG := model.WasteG(job.NeedG-shortG, worth.Read) - model.WasteG(r.UsableG-job.Grams, worth.Used)
 	return float64(max(lossG, 0) * chance)
 }
@@ -44,7 +58,9 @@ func (s *search) timeG(job int8, startH float64) float64 {
 func (s *search) idleG(st *State, startH float64) float64 {
 	idleH := 0.0
 	for _, p := range st.Printers {
-		idleH += max(startH-max(p.FreeH, st.ClockH), 0)
+		if p.FreeH < startH {
+			idleH += max(startH-max(p.FreeH, st.ClockH), 0)
+		}
 	}
 	return float64(s.question.IdleGPerH * idleH)
 }

@@ -13,6 +13,7 @@ func (s *search) begin(q *Question) {
 			s.shares[i] += job.Share
 		}
 		s.allShares += s.shares[i]
+		s.newReelWasteG[i] = pool.Model.NewReelWasteG()
 		for reel := pool.First; reel < pool.End; reel++ {
 			s.poolOf[reel] = uint8(i)
 		}

@@ -36,6 +36,9 @@ type search struct {
 	shares    [MostPools]float64
 	allShares float64
 	poolOf    [MostReels]uint8
+	// newReelWasteG has, by pool, what a new reel is expected to end with.
+	newReelWasteG [MostPools]float64
+	keyFactors    keyFactors
 	// leastLoadG is what a pool with no reel on a printer is sure to cost.
 	leastLoadG float64
 
@@ -47,6 +50,8 @@ type search struct {
 	jobsOfPool [MostPools]jobSet
 	// waitsH has how long a printer may idle instead of starting each job.
 	waitsH [mostQueue]float64
+	// usualG has a part of what each job is likely to cost.
+	usualG [mostQueue]float64
 
 	// nowH is the time from which the networks count how long a reel prints.
 	nowH       float64
@@ -63,10 +68,11 @@ type node struct {
 	State
 	placed jobSet
 	last   int32 // in the trail
-	// key is the same for plans that give each job the same reel and printer.
-	key uint64
+	key    uint64
 	// costG is that of its steps, plus the value of the reels that they leave.
 	costG float64
+	// usualG is the sum of its jobs' usualG.
+	usualG float64
 }
 
 type trailStep struct {
@@ -84,6 +90,8 @@ func (s *search) plan(from *State, placed jobSet, nowH float64, width int) float
 	root.copyFrom(from)
 	root.placed, root.last, root.key = placed, None, 0
 	root.costG = s.valueAll(&root.State)
+	root.usualG = 0
+	s.guessUsualCosts(root)
 	for left := s.count - bits.OnesCount32(uint32(placed)); left > 0; left-- {
 		s.shortlist.Reset(width)
 		for i := range s.beam {
@@ -105,7 +113,9 @@ func (s *search) advance() {
 		n.copyFrom(&parent.State)
 		printer := n.Printers[c.step.printer]
 		s.start(&n.State, c.step, max(n.ClockH, printer.FreeH))
-		n.costG = parent.costG + c.paidG + s.revalue(&n.State, int(c.step.reel), printer.Reel)
+		riseG := s.revalue(&n.State, int(c.step.reel), printer.Reel)
+		n.costG = parent.costG + c.firmG + float64(s.firmness(n.ClockH)*(c.wasteG+riseG))
+		n.usualG = parent.usualG + s.usualG[c.step.job]
 		n.placed = parent.placed | 1<<c.step.job
 		n.key = s.shortlist.Entries[i].Key
 		n.last = int32(len(s.trail))

@@ -1,0 +1,108 @@
+package outlook
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/lastgram/lastgram/policy"
+	"github.com/lastgram/lastgram/policy/internal/worth"
+)
+
+// loadedShop has 1 kg reels of one pool, one on each printer, and no errors of weight.
+// Its network has learned nothing, and an order comes every ten hours.
+func loadedShop(t *testing.T, reelsG ...float64) (*Question, *State) {
+	t.Helper()
+	demand, err := policy.NewDemand([]policy.Size{{Grams: 170, Share: 1}, {Grams: 310, Share: 1}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	shop := worth.Shop{Printers: len(reelsG), Reels: len(reelsG), Shares: []float64{1}, Load: 1, OrderSize: 1, GramsPerHour: 40}
+	model := worth.NewTrainer(worth.Setup{Demand: demand, NewReelG: 1000, Choices: 1}, shop, 0, 1).Finish()
+	q := &Question{Pools: []Pool{{End: len(reelsG), Model: model, NewReelG: 1000}}, Traffic: &worth.Traffic{GapH: 10}}
+	st := &State{}
+	for i, usableG := range reelsG {
+		q.LoadG = append(q.LoadG, 25)
+		st.Printers = append(st.Printers, Printer{Reel: i})
+		st.Reels = append(st.Reels, Reel{UsableG: usableG, Printer: int8(i)})
+	}
+	return q, st
+}
+
+func (q *Question) addJob(grams, hours float64) {
+	q.Jobs = append(q.Jobs, Job{Grams: grams, NeedG: grams, Hours: hours, StartByH: 1000})
+}
+
+func newSearch(q *Question) *search {
+	s := &search{}
+	s.keyFactors.fill()
+	s.begin(q)
+	return s
+}
+
+// leastRiseG tries every order of the jobs that are not placed, on a loadedShop.
+func leastRiseG(s *search, from *State, placed jobSet) float64 {
+	if s.waiting(placed) == 0 {
+		return 0
+	}
+	startH := math.Inf(1)
+	for _, p := range from.Printers {
+		startH = min(startH, p.FreeH)
+	}
+	leastG := math.Inf(1)
+	for printer, p := range from.Printers {
+		for job := range s.count {
+			if p.FreeH > startH || placed&(1<<job) != 0 {
+				continue
+			}
+			var st State
+			st.copyFrom(from)
+			next := step{job: int8(job), reel: int8(p.Reel), printer: int8(printer), opens: st.Reels[p.Reel].UsableG < s.jobs[job].NeedG}
+			riseG := s.paidG(&st, next)
+			s.start(&st, next, startH)
+			riseG += s.revalue(&st, p.Reel, None)
+			leastG = min(leastG, s.firmness(startH)*riseG+leastRiseG(s, &st, placed|1<<job))
+		}
+	}
+	return leastG
+}
+
+// A search merges plans that share a key. This fails if it merges two that leave different reels.
+func TestAWideSearchFindsTheBestOfAllPlans(t *testing.T) {
+	for seed := range uint64(60) {
+		r := rand.New(rand.NewPCG(seed, 3))
+		reelsG := make([]float64, 1+r.IntN(3))
+		for i := range reelsG {
+			reelsG[i] = float64(r.IntN(1000))
+		}
+		q, st := loadedShop(t, reelsG...)
+		for range 2 + r.IntN(4) {
+			size := 1 + r.IntN(9)
+			q.addJob(float64(70*size), float64(size))
+		}
+		s := newSearch(q)
+		gotG := s.plan(st, 0, 0, 2000)
+		wantG := s.valueAll(st) + leastRiseG(s, st, 0)
+		if math.Abs(gotG-wantG) > 1e-6 {
+			t.Errorf("seed %d: the search found %v g, but the best plan costs %v g", seed, gotG, wantG)
+		}
+	}
+}
+
+// Whichever job goes second needs a new reel, and leaves a poor one. After 20 hours an order has
+// probably come that changes the plan, and after one hour it has not.
+func TestWasteCountsForLessTheFurtherAheadItLies(t *testing.T) {
+	q, st := loadedShop(t, 760)
+	q.addJob(700, 1)
+	q.addJob(700, 20)
+	s := newSearch(q)
+	riseG := q.Pools[0].Model.WasteG(300, worth.Opened) - q.Pools[0].Model.NewReelWasteG()
+	if riseG <= 0 {
+		t.Fatalf("the second job should leave a poor reel, but that changes the waste by %v g", riseG)
+	}
+	s.plan(st, 0, 0, planWidth)
+	if steps := s.appendBest(nil); !slices.Equal(steps, []step{{job: 1}, {job: 0, opens: true}}) {
+		t.Errorf("the plan is %+v", steps)
+	}
+}
