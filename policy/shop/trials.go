@@ -18,7 +18,7 @@ const (
 	mostExtraWait = 0.005
 	mostLate      = 0.003
 	// Trials begin with these prices.
-	leastIdleG = 0.5
+	leastIdleG = 0.1
 	leastWaitG = 0.05
 	mostRaises = 3
 )
@@ -128,7 +128,7 @@ func (tr *trials) fairerPrices(prices worth.Prices, trial Result) worth.Prices {
 		prices.WaitG *= 4
 	}
 	if mayIdle && trial.Late.Mean > mostLate {
-		prices.IdleG *= 3
+		prices.IdleG *= 5
 	}
 	return prices
 }

@@ -22,7 +22,7 @@ const (
 	mostLateH = 1e9
 	// noSlackG is for a job that has waited for a better reel until its latest
 	// start. The charge begins at most usualSlackH before that.
-	noSlackG    = 6
+	noSlackG    = 3
 	usualSlackH = 24
 )
 

@@ -60,7 +60,7 @@ func NewTrainer(setup Setup, shop Shop, work float64, seed uint64) *Trainer {
 	t.model.traffic = newTraffic(setup, shop)
 	t.draws = newDraws(setup, &t.shop)
 	meanJobH := shop.hoursOf(t.model.meanJobG)
-	bandOf := t.model.cutBands(shop.bandsFor(work))
+	bandOf := t.model.cutBands(shop.bandsFor(work, meanJobH))
 	t.model.network = newNetwork(bandOf, shop.Reels, t.shop.Shares, meanJobH)
 	t.fitter.net = newFloatNetwork(t.model.featuresOfBands(bandOf, setup.sizes()), t.random)
 	t.fitter.uses = make([]int32, len(t.fitter.net.tiles))
@@ -80,12 +80,14 @@ func NewTrainer(setup Setup, shop Shop, work float64, seed uint64) *Trainer {
 }
 
 // bandsFor is how many bands of weight some work can learn. More would only learn
-// the noise in their targets, which is least where each job comes alone and finds
-// every printer free.
-func (s *Shop) bandsFor(work float64) int {
-	const leastBands, workForMost = 60, 5e9
+// the noise in their targets, which is least where a job can choose among all reels.
+// It can if it comes alone and finds every printer free, and mostly if it may wait.
+func (s *Shop) bandsFor(work, meanJobH float64) int {
+	const leastBands, workForMost, choiceByWaiting = 60, 5e9, 0.75
 	alone := math.Pow(max(1-s.Load, 0), float64(s.Printers)) / s.OrderSize
-	bands := mostBands * math.Cbrt(work/workForMost) / (7 - 6*alone) / math.Sqrt(float64(len(s.Shares)))
+	patience := min(s.LongestWaitH, s.DelayH, meanJobH) / meanJobH
+	choice := max(alone, choiceByWaiting*patience)
+	bands := mostBands * math.Cbrt(work/workForMost) / (7 - 6*choice) / math.Sqrt(float64(len(s.Shares)))
 	return int(min(max(bands, leastBands), mostBands))
 }
 
