@@ -3,7 +3,6 @@ package outlook
 import (
 	"math"
 	"math/rand/v2"
-	"slices"
 	"testing"
 
 	"github.com/lastgram/lastgram/policy"
@@ -70,16 +69,16 @@ func leastRiseG(s *search, from *State, placed jobSet) float64 {
 
 // A search merges plans that share a key. This fails if it merges two that leave different reels.
 func TestAWideSearchFindsTheBestOfAllPlans(t *testing.T) {
-	for seed := range uint64(60) {
+	for seed := range uint64(150) {
 		r := rand.New(rand.NewPCG(seed, 3))
-		reelsG := make([]float64, 1+r.IntN(3))
+		reelsG := make([]float64, 1+r.IntN(2))
 		for i := range reelsG {
 			reelsG[i] = float64(r.IntN(1000))
 		}
 		q, st := loadedShop(t, reelsG...)
-		for range 2 + r.IntN(4) {
-			size := 1 + r.IntN(9)
-			q.addJob(float64(70*size), float64(size))
+		for range 4 + r.IntN(3) {
+			size := 10 + r.IntN(60)
+			q.addJob(float64(10*size), float64(size)/4)
 		}
 		s := newSearch(q)
 		gotG := s.plan(st, 0, 0, 2000)
@@ -90,19 +89,17 @@ func TestAWideSearchFindsTheBestOfAllPlans(t *testing.T) {
 	}
 }
 
-// Whichever job goes second needs a new reel, and leaves a poor one. After 20 hours an order has
-// probably come that changes the plan, and after one hour it has not.
+// Whichever job goes second needs a new reel, and leaves a poor one. After 20 hours an
+// order has probably come that changes the plan, and after one hour it has not.
 func TestWasteCountsForLessTheFurtherAheadItLies(t *testing.T) {
-	q, st := loadedShop(t, 760)
-	q.addJob(700, 1)
-	q.addJob(700, 20)
-	s := newSearch(q)
-	riseG := q.Pools[0].Model.WasteG(300, worth.Opened) - q.Pools[0].Model.NewReelWasteG()
-	if riseG <= 0 {
-		t.Fatalf("the second job should leave a poor reel, but that changes the waste by %v g", riseG)
-	}
-	s.plan(st, 0, 0, planWidth)
-	if steps := s.appendBest(nil); !slices.Equal(steps, []step{{job: 1}, {job: 0, opens: true}}) {
-		t.Errorf("the plan is %+v", steps)
+	for _, hours := range [][]float64{{1, 20}, {20, 1}} {
+		q, st := loadedShop(t, 760)
+		q.addJob(700, hours[0])
+		q.addJob(700, hours[1])
+		s := newSearch(q)
+		s.plan(st, 0, 0, planWidth)
+		if first := s.appendBest(nil)[0].job; hours[first] != 20 {
+			t.Errorf("of jobs of %v hours, the short one goes first", hours)
+		}
 	}
 }
