@@ -9,10 +9,10 @@ import (
 type candidate = shortlist.Entry[extension]
 
 type extension struct {
-	// firmG is the step's cost in time and changes, and wasteG in filament.
-	firmG, wasteG float64
-	step          step
-	parent        int32
+	// timeAndChangeG is the step's cost in time and changes. wasteG, its cost in filament, is yet to be discounted.
+	timeAndChangeG, wasteG float64
+	step                   step
+	parent                 int32
 }
 
 // A node's key is a sum with a term for each placed job, each reel's weight and each

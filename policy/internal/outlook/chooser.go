@@ -50,7 +50,6 @@ func (c *Chooser) Best(q *Question) (best, work int) {
 	s.begin(q)
 	if c.samples == nil {
 		c.samples = newSamples()
-		s.keyFactors.fill()
 	}
 	c.planOptions(q)
 	roundWork := 0

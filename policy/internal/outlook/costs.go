@@ -9,9 +9,9 @@ import (
 // mostDiscount is the share of a step's waste that does not count if it starts far ahead.
 const mostDiscount = 0.35
 
-// firmness is the share that counts of the filament that a step wastes or saves. The later
-// it starts, the likelier it is that an order comes first, and that the plan is made again.
-func (s *search) firmness(startH float64) float64 {
+// discountFactor is the share that counts of the filament that a step wastes or saves. The
+// later it starts, the likelier it is that an order comes first, and that the plan is made again.
+func (s *search) discountFactor(startH float64) float64 {
 	aheadH := startH - s.nowH
 	if aheadH <= 0 {
 		return 1
@@ -23,6 +23,15 @@ func (s *search) firmness(startH float64) float64 {
 // or later, so that is only what the remnant holds beyond the usual.
 func (s *search) remnantG(pool int, usableG float64) float64 {
 	return usableG - s.newReelWasteG[pool]
+}
+
+// draw returns what a job wastes on a reel, and the reel's usable grams and phase
+// after it. A reel that is too short gives its place to a new one.
+func (s *search) draw(job *Job, usableG float64, phase worth.Phase) (wasteG, leftG float64, after worth.Phase) {
+	if usableG < job.NeedG {
+		return s.remnantG(job.Pool, usableG), s.question.Pools[job.Pool].NewReelG - job.Grams, worth.Opened
+	}
+	return 0, usableG - job.Grams, max(phase, worth.Used)
 }
 
 // paidG is a step's waste and change.
@@ -58,9 +67,7 @@ func (s *search) timeG(job int8, startH float64) float64 {
 func (s *search) idleG(st *State, startH float64) float64 {
 	idleH := 0.0
 	for _, p := range st.Printers {
-		if p.FreeH < startH {
-			idleH += max(startH-max(p.FreeH, st.ClockH), 0)
-		}
+		idleH += max(startH-max(p.FreeH, st.ClockH), 0)
 	}
 	return float64(s.question.IdleGPerH * idleH)
 }

@@ -10,13 +10,13 @@ import (
 // The partial plans of a beam have placed different jobs. These shares say how much of
 // the likely cost of the rest counts in choosing among them. A whole plan's cost has none.
 const (
-	usualShare    = 0.5
+	likelyShare   = 0.5
 	unloadedShare = 0.4
 )
 
-// guessUsualCosts sets what each waiting job costs if they all take their best reel
+// guessJobCosts sets what each waiting job costs if they all take their best reel
 // in turn. Without it, a narrow search keeps only plans that put the costly jobs off.
-func (s *search) guessUsualCosts(from *node) {
+func (s *search) guessJobCosts(from *node) {
 	var usableG, valuesG [MostReels]float64
 	for i := range from.Reels {
 		r := &from.Reels[i]
@@ -30,10 +30,7 @@ func (s *search) guessUsualCosts(from *node) {
 		best := pool.First
 		bestG, bestLeftG, bestValueG := math.Inf(1), 0.0, 0.0
 		for reel := pool.First; reel < pool.End; reel++ {
-			wasteG, leftG, phase := 0.0, usableG[reel]-job.Grams, worth.Used
-			if usableG[reel] < job.NeedG {
-				wasteG, leftG, phase = s.remnantG(job.Pool, usableG[reel]), pool.NewReelG-job.Grams, worth.Opened
-			}
+			wasteG, leftG, phase := s.draw(job, usableG[reel], worth.Used)
 			valueG, _ := pool.Model.Reel(leftG, phase, worth.Loaded)
 			if costG := wasteG + valueG - valuesG[reel]; costG < bestG {
 				best = reel
@@ -41,7 +38,7 @@ func (s *search) guessUsualCosts(from *node) {
 			}
 		}
 		usableG[best], valuesG[best] = bestLeftG, bestValueG
-		s.usualG[index] = float64(usualShare * bestG)
+		s.likelyG[index] = float64(likelyShare * bestG)
 		s.work += pool.End - pool.First
 	}
 }

@@ -7,15 +7,15 @@ import (
 	"github.com/lastgram/lastgram/policy/internal/worth"
 )
 
-// opening is a printer on which a node's next step may start.
-type opening struct {
+// nextPrinter is a printer on which a node's next step may start.
+type nextPrinter struct {
 	parent  int32
 	printer int
 	// takesShelved says that no other printer is free sooner, so a reel from the shelf may go here.
-	takesShelved bool
-	startH       float64
-	firmness     float64
-	idleG        float64
+	takesShelved   bool
+	startH         float64
+	discountFactor float64
+	idleG          float64
 	// shelvingG is the change in the value of the printer's reel if it goes to the shelf.
 	shelvingG float64
 	// unloaded are the pools of waiting jobs that have no reel on another printer.
@@ -45,10 +45,10 @@ func (s *search) extend(parent int32) {
 		if jobs == 0 {
 			continue
 		}
-		o := opening{parent: parent, printer: printer, takesShelved: takesShelved}
-		s.describeOpening(&o, wanted)
+		on := nextPrinter{parent: parent, printer: printer, takesShelved: takesShelved}
+		s.describePrinter(&on, wanted)
 		for ; jobs != 0; jobs &= jobs - 1 {
-			s.offer(&o, bits.TrailingZeros32(uint32(jobs)))
+			s.offer(&on, bits.TrailingZeros32(uint32(jobs)))
 		}
 	}
 }
@@ -64,9 +64,7 @@ func (s *search) openJobs(placed jobSet) (open jobSet, wanted poolSet, longestWa
 		}
 		open |= 1 << job
 		wanted |= 1 << s.jobs[job].Pool
-		if s.waitsH[job] < longestWaitH {
-			longestWaitH = s.waitsH[job]
-		}
+		longestWaitH = min(longestWaitH, s.waitsH[job])
 	}
 	return open, wanted, longestWaitH
 }
@@ -89,72 +87,69 @@ func (s *search) soonestH(st *State, pools poolSet, readyH float64) float64 {
 	return soonestH
 }
 
-// describeOpening works out what all steps on a printer have in common.
-func (s *search) describeOpening(o *opening, wanted poolSet) {
-	n := &s.beam[o.parent]
-	own := n.Printers[o.printer]
-	o.startH = max(n.ClockH, own.FreeH)
-	o.firmness = s.firmness(o.startH)
-	o.idleG = s.idleG(&n.State, o.startH)
-	o.unloaded = wanted
+// describePrinter works out what all steps on a printer have in common.
+func (s *search) describePrinter(on *nextPrinter, wanted poolSet) {
+	n := &s.beam[on.parent]
+	own := n.Printers[on.printer]
+	on.startH = max(n.ClockH, own.FreeH)
+	on.discountFactor = s.discountFactor(on.startH)
+	on.idleG = s.idleG(&n.State, on.startH)
+	on.unloaded = wanted
 	for i, p := range n.Printers {
-		if i != o.printer && p.Reel != None {
-			o.unloaded &^= 1 << s.poolOf[p.Reel]
+		if i != on.printer && p.Reel != None {
+			on.unloaded &^= 1 << s.poolOf[p.Reel]
 		}
 	}
-	if o.takesShelved && own.Reel != None {
+	if on.takesShelved && own.Reel != None {
 		r := &n.Reels[own.Reel]
 		shelvedG, _ := s.question.Pools[s.poolOf[own.Reel]].Model.Reel(r.UsableG, r.Phase, worth.Shelved)
-		o.shelvingG = shelvedG - r.valueG
+		on.shelvingG = shelvedG - r.valueG
 	}
 	s.work += 1 + len(n.Printers)/4
 }
 
-// offer prices a job on each reel that can take it in an opening.
-func (s *search) offer(o *opening, index int) {
-	n := &s.beam[o.parent]
+// offer prices a job on each reel that can take it on a printer.
+func (s *search) offer(on *nextPrinter, index int) {
+	n := &s.beam[on.parent]
 	job := &s.jobs[index]
 	pool := &s.question.Pools[job.Pool]
-	endH := o.startH + job.Hours
+	endH := on.startH + job.Hours
 	place := pool.Model.PlaceOf(endH - s.nowH)
-	timeG := o.idleG + s.timeG(int8(index), o.startH)
-	baseG := n.costG - n.usualG - s.usualG[index] + s.unloadedG(o.unloaded&^(1<<job.Pool))
+	timeG := on.idleG + s.timeG(int8(index), on.startH)
+	baseG := n.costG - n.likelyG - s.likelyG[index] + s.unloadedG(on.unloaded&^(1<<job.Pool))
 	waitingG, knowsWaiting := 0.0, false
 	for reel := pool.First; reel < pool.End; reel++ {
 		r := &n.Reels[reel]
 		shelved := r.Printer == None
-		if int(r.Printer) != o.printer && (!shelved || !o.takesShelved) {
+		if int(r.Printer) != on.printer && (!shelved || !on.takesShelved) {
 			continue
 		}
 		s.work++
-		firmG, riseG := timeG, -r.valueG
+		timeAndChangeG, riseG := timeG, -r.valueG
 		if shelved {
-			riseG += o.shelvingG
+			riseG += on.shelvingG
 		}
 		opens := r.UsableG < job.NeedG
-		wasteG, leftG, phase := 0.0, r.UsableG-job.Grams, max(r.Phase, worth.Used)
-		switch {
-		case opens:
-			wasteG, leftG, phase = s.remnantG(job.Pool, r.UsableG), pool.NewReelG-job.Grams, worth.Opened
-		case shelved:
-			firmG += s.question.LoadG[reel]
+		wasteG, leftG, phase := s.draw(job, r.UsableG, r.Phase)
+		if !opens && shelved {
+			timeAndChangeG += s.question.LoadG[reel]
 		}
 		if !opens && worth.MayMiss(r.UsableG-job.NeedG, r.Variance) {
 			wasteG = s.missG(r, job)
 		}
 		afterG, _ := pool.Model.Reel(leftG, phase, place)
-		guessG := baseG + firmG + float64(o.firmness*(wasteG+riseG+afterG))
+		guessG := baseG + timeAndChangeG + float64(on.discountFactor*(wasteG+riseG+afterG))
 		if guessG+waitingG >= s.shortlist.LimitG() {
 			continue
 		}
 		if !knowsWaiting {
-			waitingG, knowsWaiting = s.waitingG(&n.State, n.placed|1<<index, o.printer, endH, o.startH), true
+			waitingG, knowsWaiting = s.waitingG(&n.State, n.placed|1<<index, on.printer, endH, on.startH), true
 			if guessG+waitingG >= s.shortlist.LimitG() {
 				continue
 			}
 		}
-		next := step{job: int8(index), reel: int8(reel), printer: int8(o.printer), opens: opens}
-		item := extension{firmG: firmG, wasteG: wasteG, step: next, parent: o.parent}
+		next := step{job: int8(index), reel: int8(reel), printer: int8(on.printer), opens: opens}
+		item := extension{timeAndChangeG: timeAndChangeG, wasteG: wasteG, step: next, parent: on.parent}
 		s.shortlist.Add(&candidate{Key: s.keyAfter(n, next, leftG, endH), GuessG: guessG + waitingG, Item: item})
 	}
 }

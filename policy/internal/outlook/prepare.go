@@ -4,6 +4,9 @@ import "slices"
 
 // begin takes up a question.
 func (s *search) begin(q *Question) {
+	if s.question == nil {
+		s.keyFactors.fill()
+	}
 	s.question = q
 	s.work = 0
 	s.allShares = 0

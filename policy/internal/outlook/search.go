@@ -50,8 +50,8 @@ type search struct {
 	jobsOfPool [MostPools]jobSet
 	// waitsH has how long a printer may idle instead of starting each job.
 	waitsH [mostQueue]float64
-	// usualG has a part of what each job is likely to cost.
-	usualG [mostQueue]float64
+	// likelyG has a part of what each job is likely to cost.
+	likelyG [mostQueue]float64
 
 	// nowH is the time from which the networks count how long a reel prints.
 	nowH       float64
@@ -71,8 +71,8 @@ type node struct {
 	key    uint64
 	// costG is that of its steps, plus the value of the reels that they leave.
 	costG float64
-	// usualG is the sum of its jobs' usualG.
-	usualG float64
+	// likelyG is the sum of its jobs' likelyG.
+	likelyG float64
 }
 
 type trailStep struct {
@@ -90,8 +90,8 @@ func (s *search) plan(from *State, placed jobSet, nowH float64, width int) float
 	root.copyFrom(from)
 	root.placed, root.last, root.key = placed, None, 0
 	root.costG = s.valueAll(&root.State)
-	root.usualG = 0
-	s.guessUsualCosts(root)
+	root.likelyG = 0
+	s.guessJobCosts(root)
 	for left := s.count - bits.OnesCount32(uint32(placed)); left > 0; left-- {
 		s.shortlist.Reset(width)
 		for i := range s.beam {
@@ -114,8 +114,8 @@ func (s *search) advance() {
 		printer := n.Printers[c.step.printer]
 		s.start(&n.State, c.step, max(n.ClockH, printer.FreeH))
 		riseG := s.revalue(&n.State, int(c.step.reel), printer.Reel)
-		n.costG = parent.costG + c.firmG + float64(s.firmness(n.ClockH)*(c.wasteG+riseG))
-		n.usualG = parent.usualG + s.usualG[c.step.job]
+		n.costG = parent.costG + c.timeAndChangeG + float64(s.discountFactor(n.ClockH)*(c.wasteG+riseG))
+		n.likelyG = parent.likelyG + s.likelyG[c.step.job]
 		n.placed = parent.placed | 1<<c.step.job
 		n.key = s.shortlist.Entries[i].Key
 		n.last = int32(len(s.trail))

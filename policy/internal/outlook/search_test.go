@@ -35,7 +35,6 @@ func (q *Question) addJob(grams, hours float64) {
 
 func newSearch(q *Question) *search {
 	s := &search{}
-	s.keyFactors.fill()
 	s.begin(q)
 	return s
 }
@@ -61,7 +60,7 @@ func leastRiseG(s *search, from *State, placed jobSet) float64 {
 			riseG := s.paidG(&st, next)
 			s.start(&st, next, startH)
 			riseG += s.revalue(&st, p.Reel, None)
-			leastG = min(leastG, s.firmness(startH)*riseG+leastRiseG(s, &st, placed|1<<job))
+			leastG = min(leastG, s.discountFactor(startH)*riseG+leastRiseG(s, &st, placed|1<<job))
 		}
 	}
 	return leastG
