@@ -63,6 +63,8 @@ func newRig(t *testing.T, printers int) *rig {
 	r.until("the printers", func(s api.State) bool {
 		return !slices.ContainsFunc(s.Printers, func(p api.Printer) bool { return !p.Online })
 	})
+	// The tuner's first choice is an event, which a test must not take for its own.
+	r.until("the pool's policy", func(s api.State) bool { return s.Pools[0].PolicyReason != "" })
 	return r
 }
 
